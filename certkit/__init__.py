@@ -1,0 +1,111 @@
+"""Checkable claims about blind quantum computation. The names in `__all__` are the public API.
+
+Each name loads on first use, so that checking a certificate never loads a solver.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from certkit.api.certificate import Certificate, load
+    from certkit.api.checking import check
+    from certkit.api.compiling import compile
+    from certkit.api.exporting import export, to_graphix, to_qasm3
+    from certkit.api.proving import (
+        prove_all,
+        prove_cells,
+        prove_closure,
+        prove_filtration,
+        prove_floor,
+        prove_hcount,
+        prove_l2,
+        prove_l2_class,
+        prove_ledger,
+        prove_nogo,
+        prove_witness,
+    )
+    from certkit.api.running import run, run_state
+    from certkit.kernel.errors import CertkitError, InputError, Rejected, Unresolved
+    from certkit.kernel.pattern import Pattern
+    from certkit.kernel.results import CheckResult
+    from certkit.runtime.admission import Refused
+    from certkit.runtime.qubits import Qubits
+    from certkit.runtime.server import AngleOffset, Depolarising, FlipReports, Server, ZAttack
+    from certkit.runtime.session import RunResult, TrapReport
+    from certkit.runtime.traps import Verification
+    from certkit.synth.compiler import Interrupted
+
+__all__ = [
+    "AngleOffset",
+    "Certificate",
+    "CertkitError",
+    "CheckResult",
+    "Depolarising",
+    "FlipReports",
+    "InputError",
+    "Interrupted",
+    "Pattern",
+    "Qubits",
+    "Refused",
+    "Rejected",
+    "RunResult",
+    "Server",
+    "TrapReport",
+    "Unresolved",
+    "Verification",
+    "ZAttack",
+    "check",
+    "compile",
+    "export",
+    "load",
+    "prove_all",
+    "prove_cells",
+    "prove_closure",
+    "prove_filtration",
+    "prove_floor",
+    "prove_hcount",
+    "prove_l2",
+    "prove_l2_class",
+    "prove_ledger",
+    "prove_nogo",
+    "prove_witness",
+    "run",
+    "run_state",
+    "to_graphix",
+    "to_qasm3",
+]
+
+_HOMES = {
+    "api.certificate": ("Certificate", "load"),
+    "api.checking": ("check",),
+    "api.compiling": ("compile",),
+    "api.exporting": ("export", "to_graphix", "to_qasm3"),
+    "api.proving": tuple(name for name in __all__ if name.startswith("prove_")),
+    "api.running": ("run", "run_state"),
+    "kernel.errors": ("CertkitError", "InputError", "Rejected", "Unresolved"),
+    "kernel.pattern": ("Pattern",),
+    "kernel.results": ("CheckResult",),
+    "runtime.admission": ("Refused",),
+    "runtime.qubits": ("Qubits",),
+    "runtime.server": ("AngleOffset", "Depolarising", "FlipReports", "Server", "ZAttack"),
+    "runtime.session": ("RunResult", "TrapReport"),
+    "runtime.traps": ("Verification",),
+    "synth.compiler": ("Interrupted",),
+}
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+def _load(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"certkit.{module}"), name)
+    raise AttributeError(f"module 'certkit' has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:  # so that type checkers still catch a misspelt name
+    __getattr__ = _load

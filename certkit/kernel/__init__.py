@@ -1,0 +1,5 @@
+"""The trusted base: the only code that says "verified".
+
+It uses the standard library only, integers only, and relative imports only, so that the
+package also runs alone as `check.pyz`.
+"""

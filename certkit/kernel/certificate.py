@@ -1,0 +1,94 @@
+"""A certificate that the kernel has verified."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+from . import limits
+from .document import Json, Node, dumps, loads
+from .errors import InputError
+from .evidence import Observer
+from .pattern import Pattern
+from .verify import verify
+
+PathLike = str | os.PathLike[str]
+
+
+def read_bytes(path: PathLike, limit: int = limits.CERTIFICATE_BYTES) -> bytes:
+    """At most limit + 1 bytes of a file, so that the caller can refuse an oversized one."""
+    try:
+        with open(path, "rb") as file:
+            return file.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it: {error.strerror}") from None
+
+
+class Certificate:
+    """Building one runs the kernel, and raises Rejected unless all the evidence checks."""
+
+    def __init__(self, content: bytes | Json, observer: Observer | None = None) -> None:
+        # Checking the bytes, not the caller's object, makes `save` write what was checked.
+        self._bytes = content if isinstance(content, bytes) else dumps(content)
+        self._document: Json = loads(self._bytes)
+        self.claim, self.statement = verify(self._document, observer)
+
+    def __getitem__(self, field: str) -> Any:
+        """A top-level field, to read."""
+        return self._document[field]
+
+    def get(self, field: str, default: Any = None) -> Any:
+        return self._document.get(field, default)
+
+    def __contains__(self, field: str) -> bool:
+        return field in self._document
+
+    def __bytes__(self) -> bytes:
+        return self._bytes
+
+    def __repr__(self) -> str:
+        return f"<Certificate {self.claim}>"
+
+    @property
+    def kind(self) -> str:
+        return str(self["kind"])
+
+    @property
+    def verdict(self) -> str:
+        """A counter-model to a no-go is "refuted"; anything else is "proved"."""
+        return str(self.get("verdict", "proved"))
+
+    @property
+    def pattern(self) -> Pattern:
+        if "pattern" not in self:
+            raise InputError(f"this {self.kind} certificate holds no pattern")
+        return Pattern.parse(Node(self["pattern"]))
+
+    @property
+    def root(self) -> Node:
+        return Node(self._document)
+
+    def save(self, path: PathLike) -> None:
+        write_atomically(path, self._bytes)
+
+
+def write_atomically(path: PathLike, data: bytes) -> None:
+    """Leave the old file or the whole new one, never a part."""
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):  # a device or pipe is not replaced
+            Path(path).write_bytes(data)
+            return
+        final = Path(os.path.realpath(path))
+        final.parent.mkdir(parents=True, exist_ok=True)
+        temporary = final.with_name(f".{os.urandom(8).hex()}.part")
+        try:
+            with open(temporary, "xb") as file:
+                if final.exists():  # angle tables are secrets: keep a file as private as it was
+                    temporary.chmod(final.stat().st_mode)
+                file.write(data)
+            os.replace(temporary, final)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it: {error.strerror}") from None

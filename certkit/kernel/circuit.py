@@ -1,0 +1,151 @@
+"""A circuit as certificates hold it: a flat gate list and its final measurements."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from . import angles, limits
+from .document import Json, Node, dumps
+from .errors import Rejected, require
+from .operations import Operation, relabelled
+
+PHASE_GATES = {"t": 1, "s": 2, "z": 4, "sdg": 6, "tdg": 7}
+
+# pi x0 x1 x2 as phases on the seven parities of three wires
+_CCZ: list[Operation] = [
+    ("p", 0, 1), ("p", 1, 1), ("p", 2, 1),
+    ("cx", 1, 2), ("p", 2, 7), ("cx", 0, 2), ("p", 2, 1), ("cx", 1, 2), ("p", 2, 7), ("cx", 0, 2),
+    ("cx", 0, 1), ("p", 1, 7), ("cx", 0, 1),
+]  # fmt: skip
+DEFINITIONS: dict[str, list[Operation]] = {
+    **{name: [("p", 0, k)] for name, k in PHASE_GATES.items()},
+    "h": [("h", 0, 0)],
+    "x": [("x", 0, 0)],
+    "y": [("p", 0, 4), ("x", 0, 0)],
+    "cx": [("cx", 0, 1)],
+    "cz": [("h", 1, 0), ("cx", 0, 1), ("h", 1, 0)],
+    "swap": [("cx", 0, 1), ("cx", 1, 0), ("cx", 0, 1)],
+    "ccz": _CCZ,
+    "ccx": [("h", 2, 0), *_CCZ, ("h", 2, 0)],
+}
+_ARITY = dict.fromkeys([*DEFINITIONS, "rz"], 1) | {"cx": 2, "cz": 2, "swap": 2, "ccz": 3, "ccx": 3}
+_GATE = re.compile(r"([a-z]+)(?:\(([^()]+)\))? ([0-9]{1,6}(?:,[0-9]{1,6})*)")
+
+
+class Gate(NamedTuple):
+    name: str
+    qubits: tuple[int, ...]
+    angle: str | None = None  # decimal radians, for rz
+
+    @staticmethod
+    def parse(text: str, width: int) -> Gate:
+        match = _GATE.fullmatch(text)
+        if match is None or match[1] not in _ARITY or (match[1] == "rz") != bool(match[2]):
+            raise Rejected(f"{text[:40]!r} is not a gate")
+        qubits = tuple(map(int, match[3].split(",")))
+        valid = len(qubits) == len(set(qubits)) == _ARITY[match[1]] and max(qubits) < width
+        require(valid, f"the gate {text[:40]!r} has wrong operands")
+        if match[2]:
+            angles.decimal(match[2])
+        return Gate(match[1], qubits, match[2])
+
+    @property
+    def head(self) -> str:
+        return self.name if self.angle is None else f"{self.name}({self.angle})"
+
+    def __str__(self) -> str:
+        return f"{self.head} {','.join(map(str, self.qubits))}"
+
+
+@dataclass(frozen=True)
+class Circuit:
+    """`decoder[b]` is the qubit that classical bit b reads, or -1 if the bit stays 0.
+
+    `name` and `registers` are labels: they change no verdict.
+    """
+
+    qubits: int
+    gates: tuple[Gate, ...]
+    decoder: tuple[int, ...]
+    name: str = "circuit"
+    registers: tuple[tuple[str, int], ...] = ()
+
+    @staticmethod
+    def of(qubits: int, gates: str, name: str = "circuit") -> Circuit:
+        """A circuit from text such as "h 0; cx 0,1", with every qubit measured."""
+        parsed = tuple(Gate.parse(g.strip(), qubits) for g in gates.split(";") if g.strip())
+        return Circuit(qubits, parsed, tuple(range(qubits)), name)
+
+    @staticmethod
+    def parse(node: Node) -> Circuit:
+        node.only("name", "qubits", "registers", "gates", "decoder")
+        qubits = node["qubits"].integer(1, limits.QUBITS)
+        gates = tuple(Gate.parse(item.text(), qubits) for item in node["gates"].items())
+        decoder = node["decoder"].integers(-1, qubits - 1)
+        node["decoder"].require(0 < len(decoder) <= limits.CLBITS, "no bits, or too many")
+        registers = []
+        for item in node["registers"].items(most=qubits):
+            item.only("name", "size")
+            registers.append((item["name"].text(), item["size"].integer(1, qubits)))
+        covered = sum(size for _, size in registers)
+        node["registers"].require(covered in (0, qubits), "sizes do not add up to the qubits")
+        return Circuit(qubits, gates, decoder, node["name"].text(), tuple(registers))
+
+    def to_json(self) -> Json:
+        return {
+            "name": self.name,
+            "qubits": self.qubits,
+            "registers": [{"name": name, "size": size} for name, size in self.registers],
+            "gates": [str(gate) for gate in self.gates],
+            "decoder": list(self.decoder),
+        }
+
+    def digest(self) -> str:
+        """Identifies the circuit in claims, whatever its labels."""
+        content = [self.qubits, [str(gate) for gate in self.gates], self.decoder]
+        return hashlib.sha256(dumps({"circuit": content})).hexdigest()
+
+    def inexact_angles(self) -> Counter[str]:
+        """How often each angle occurs that is no multiple of pi/4."""
+        used = (gate.angle for gate in self.gates if gate.angle is not None)
+        return Counter(angle for angle in used if angles.quarter_turns(angle) is None)
+
+    def snapped_angles(self) -> int:
+        return sum(gate.angle is not None for gate in self.gates) - self.inexact_angles().total()
+
+    def operations(self, words: Mapping[str, str] | None = None) -> list[Operation]:
+        """The gates as h, x, p and cx, with `words` standing in for inexact angles."""
+        result: list[Operation] = []
+        for name, qubits, angle in self.gates:
+            if angle is None:
+                result += relabelled(DEFINITIONS[name], qubits)
+            elif (k := angles.quarter_turns(angle)) is not None:
+                result.append(("p", qubits[0], k))
+            elif words is not None and angle in words:
+                result += angles.word_operations(words[angle], qubits[0])
+            else:
+                raise Rejected(f"rz({angle}) is outside Clifford+T")
+            if len(result) > 16 * limits.GATES:
+                raise Rejected("the approximated circuit is past the gate limit")
+        return result
+
+    def qasm(self) -> str:
+        """OpenQASM 2 text. It holds no label, so no user's text can become code."""
+        lines = ["OPENQASM 2.0;", 'include "qelib1.inc";']
+        lines += [f"qreg q[{self.qubits}];", f"creg c[{len(self.decoder)}];"]
+        for gate in self.gates:
+            wires = [f"q[{q}]" for q in gate.qubits]
+            operands = ",".join(wires)
+            if gate.name == "ccz":
+                lines.append(f"h {wires[2]}; ccx {operands}; h {wires[2]};")
+            elif gate.name == "swap":
+                lines.append(f"cx {operands}; cx {wires[1]},{wires[0]}; cx {operands};")
+            else:
+                lines.append(f"{gate.head} {operands};")
+        lines += [f"measure q[{q}] -> c[{b}];" for b, q in enumerate(self.decoder) if q >= 0]
+        return "\n".join(lines) + "\n"

@@ -1,0 +1,92 @@
+"""Stored proofs, and what a checker reports once all of a certificate's evidence has held."""
+
+from __future__ import annotations
+
+import base64
+import zlib
+from collections.abc import Callable, Collection, Iterator, Mapping
+from typing import NamedTuple
+
+from . import limits
+from .cnf import Cnf
+from .document import Node
+from .errors import Rejected, require
+from .lrat import check_lrat
+
+# Called with each formula that a claim means: its name, its clauses and its proof, if it has one.
+Observer = Callable[[str, Cnf, Node | None], None]
+
+
+class Finding(NamedTuple):
+    """`claim` is the stable form, "name key=value ..."; `statement` says it in words."""
+
+    claim: str
+    statement: str
+
+
+def claim(name: str, **terms: object) -> str:
+    def spelled(value: object) -> str:
+        return ",".join(map(str, value)) if isinstance(value, tuple) else str(value).lower()
+
+    return " ".join([name, *(f"{key}={spelled(value)}" for key, value in terms.items())])
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(words: Collection[object], joiner: str = "and") -> str:
+    *head, last = map(str, words)
+    return f"{', '.join(head)} {joiner} {last}" if head else last
+
+
+def tallied(counts: Mapping[int, int]) -> list[list[int]]:
+    return [[key, counts[key]] for key in sorted(counts)]
+
+
+def proof_lines(node: Node) -> Iterator[bytes]:
+    """The LRAT lines of a proof field, decompressed a piece at a time."""
+    if isinstance(node.value, list):
+        for item in node.items():
+            yield item.text(limits.PROOF_LINE_BYTES).encode("ascii", "replace")
+        return
+    node.only("bytes", "zlib")
+    remaining = node["bytes"].integer(1, limits.PROOF_BYTES)
+    try:
+        packed = base64.b64decode(node["zlib"].text(limits.CERTIFICATE_BYTES), validate=True)
+        stream, partial = zlib.decompressobj(), b""
+        for offset in range(0, len(packed), 4096):  # inflates to at most about 4 MiB
+            piece = stream.decompress(packed[offset : offset + 4096])
+            remaining -= len(piece)
+            require(remaining >= 0, "the proof is longer than its stated size")
+            *lines, partial = (partial + piece).split(b"\n")
+            require(len(partial) <= limits.PROOF_LINE_BYTES, "a proof line is past the limit")
+            yield from lines
+    except (ValueError, zlib.error):
+        raise Rejected("the proof is not base64 of zlib data") from None
+    whole = stream.eof and not (stream.unused_data or partial or remaining)
+    require(whole, "the proof is truncated, or does not have its stated size")
+
+
+class Evidence:
+    """Checks the proofs of one certificate within one size budget."""
+
+    def __init__(self, observer: Observer | None = None) -> None:
+        self._observer = observer
+        self._budget = limits.PROOF_BYTES
+
+    def satisfiable(self, name: str, build: Callable[[], Cnf]) -> None:
+        """Note a formula whose model is checked directly, without the encoding."""
+        if self._observer:
+            self._observer(name, build(), None)
+
+    def refutes(self, name: str, cnf: Cnf, proof: Node, unused: Collection[int] = ()) -> None:
+        if isinstance(proof.value, dict):
+            self._budget -= proof["bytes"].integer(1, limits.PROOF_BYTES)
+            proof.require(self._budget >= 0, "the proofs together are past the size limit")
+        try:
+            check_lrat(cnf, proof_lines(proof), unused)
+        except Rejected as error:
+            proof.fail(str(error).removeprefix(f"{proof.path}: "))
+        if self._observer:
+            self._observer(name, cnf, proof)

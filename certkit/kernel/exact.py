@@ -1,0 +1,126 @@
+"""Small unitaries over Z[w], w = exp(i pi/4), each kept up to a scalar."""
+
+from collections.abc import Iterable
+
+from . import limits
+from .errors import require
+from .operations import Operation
+
+Number = tuple[int, int, int, int]  # a + b w + c w^2 + d w^3
+Matrix = list[list[Number]]
+
+ZERO: Number = (0, 0, 0, 0)
+ONE: Number = (1, 0, 0, 0)
+
+
+def plus(u: Number, v: Number) -> Number:
+    return u[0] + v[0], u[1] + v[1], u[2] + v[2], u[3] + v[3]
+
+
+def minus(u: Number, v: Number) -> Number:
+    return u[0] - v[0], u[1] - v[1], u[2] - v[2], u[3] - v[3]
+
+
+def times(u: Number, v: Number) -> Number:
+    a, b, c, d = u
+    e, f, g, h = v
+    return (
+        a * e - b * h - c * g - d * f,
+        a * f + b * e - c * h - d * g,
+        a * g + b * f + c * e - d * h,
+        a * h + b * g + c * f + d * e,
+    )
+
+
+def total(terms: Iterable[Number]) -> Number:
+    result = ZERO
+    for term in terms:
+        result = plus(result, term)
+    return result
+
+
+def conjugate(u: Number) -> Number:
+    return u[0], -u[3], -u[2], -u[1]
+
+
+def turned(u: Number, k: int) -> Number:
+    """u w^k."""
+    a, b, c, d = u
+    for _ in range(k % 8):
+        a, b, c, d = -d, a, b, c
+    return a, b, c, d
+
+
+def applied(matrix: Matrix, operations: Iterable[Operation]) -> Matrix:
+    """The matrix followed by the operations. H is left unnormalised."""
+    rows, size = list(matrix), len(matrix)
+    for count, (name, first, second) in enumerate(operations):
+        require(count * size * size <= limits.DENSE_WORK, "too long for an exact matrix")
+        bit = 1 << first
+        for high in (index for index in range(size) if index & bit):
+            low = high ^ bit
+            if name == "h":
+                pair = rows[low], rows[high]
+                rows[low], rows[high] = list(map(plus, *pair)), list(map(minus, *pair))
+            elif name == "x":
+                rows[low], rows[high] = rows[high], rows[low]
+            elif name == "p":
+                rows[high] = [turned(entry, second) for entry in rows[high]]
+            elif name == "cz" and high >> second & 1:
+                rows[high] = [minus(ZERO, entry) for entry in rows[high]]
+            elif name == "cx" and high >> second & 1:
+                other = high ^ 1 << second
+                rows[high], rows[other] = rows[other], rows[high]
+    return rows
+
+
+def unitary(qubits: int, operations: Iterable[Operation]) -> Matrix:
+    most = limits.DENSE_QUBITS
+    require(qubits <= most, f"exact matrices are limited to {most} qubits, not {qubits}")
+    size = 1 << qubits
+    identity = [[ONE if i == j else ZERO for j in range(size)] for i in range(size)]
+    return applied(identity, operations)
+
+
+def transposed(matrix: Matrix) -> Matrix:
+    return [list(column) for column in zip(*matrix)]
+
+
+def product(left: Matrix, right: Matrix) -> Matrix:
+    return [[total(map(times, row, column)) for column in zip(*right)] for row in left]
+
+
+def squared_scale(matrix: Matrix) -> int:
+    """The power of two by which matrix^dagger matrix exceeds the identity."""
+    return total(times(entry, conjugate(entry)) for entry in matrix[0])[0]
+
+
+def monomial(matrix: Matrix) -> tuple[list[int], list[int]] | None:
+    """(image, phase) if the matrix is a scalar times |x> -> w^phase[x] |image[x]>, else None."""
+    image, entries = [], []
+    for column in zip(*matrix):
+        filled = [row for row, entry in enumerate(column) if entry != ZERO]
+        if len(filled) != 1:
+            return None
+        image.append(filled[0])
+        entries.append(column[filled[0]])
+    turns = [turned(entries[0], k) for k in range(8)]
+    if not all(entry in turns for entry in entries):
+        return None
+    return image, [turns.index(entry) for entry in entries]
+
+
+def as_pauli(matrix: Matrix) -> tuple[tuple[int, ...], tuple[int, ...]] | None:
+    """The x and z bits of the Pauli that the matrix is a multiple of, or None."""
+    form = monomial(matrix)
+    if form is None:
+        return None
+    image, phase = form
+    wires = range(len(matrix).bit_length() - 1)
+    z = sum(1 << q for q in wires if phase[1 << q])
+    if any(
+        image[x] != x ^ image[0] or phase[x] != 4 * ((x & z).bit_count() % 2)
+        for x in range(len(matrix))
+    ):
+        return None
+    return tuple(image[0] >> q & 1 for q in wires), tuple(z >> q & 1 for q in wires)

@@ -1,0 +1,76 @@
+"""Find and check the certificates and bundles under the paths that a user names."""
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from .bundle import FIXED_FILES, Extra, check_bundle
+from .certificate import Certificate, PathLike, read_bytes
+from .document import SUFFIX
+from .errors import InputError, Rejected
+from .results import CheckResult
+
+
+def _is_bundle(folder: Path, markers: int) -> bool:
+    return sum(os.path.lexists(folder / name) for name in FIXED_FILES) >= markers
+
+
+def _refuse(error: OSError) -> None:
+    raise InputError(f"{error.filename}: cannot read it: {error.strerror}")
+
+
+def find(path: PathLike, markers: int = 3) -> list[Path]:
+    """Certificates and bundles. A folder with `markers` of a bundle's fixed files is a bundle."""
+    if not os.path.isdir(path):
+        return [Path(path)]
+    found = []
+    for folder, folders, files in os.walk(path, onerror=_refuse):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        if _is_bundle(Path(folder), markers):
+            found.append(Path(folder))
+            folders.clear()
+        else:
+            found += [Path(folder, name) for name in sorted(files) if name.endswith(SUFFIX)]
+    if not found:
+        raise InputError(f"{path}: no certificate (*{SUFFIX}) in this folder")
+    return found
+
+
+def check_file(path: Path, extra: Extra = None) -> list[CheckResult]:
+    if os.path.isdir(path) or (path.suffix.lower() == ".zip" and os.path.isfile(path)):
+        return list(check_bundle(path, extra))
+    try:
+        data = read_bytes(path)
+        if data.startswith(b"PK\x03\x04"):
+            return list(check_bundle(path, extra))
+        certificate = Certificate(data)
+        if extra:
+            extra(certificate)
+    except Rejected as error:
+        return [CheckResult(str(path), False, str(error))]
+    except InputError as error:
+        return [_unreadable(path, error)]
+    return [CheckResult.of(str(path), certificate)]
+
+
+def _unreadable(path: PathLike, error: InputError) -> CheckResult:
+    return CheckResult(str(path), False, str(error).removeprefix(f"{path}: "), unreadable=True)
+
+
+def gather(paths: Iterable[PathLike], markers: int = 3) -> tuple[list[Path], list[CheckResult]]:
+    """What there is to check, and a result for each path that holds nothing."""
+    found, failures = [], []
+    for path in paths:
+        try:
+            found += find(path, markers)
+        except InputError as error:
+            failures.append(_unreadable(path, error))
+    return found, failures
+
+
+def check_alone(paths: Iterable[PathLike]) -> Iterator[CheckResult]:
+    """For `check.pyz`, which takes a folder with any of a bundle's fixed files for a bundle."""
+    found, failures = gather(paths, markers=1)
+    yield from failures
+    for path in found:
+        yield from check_file(path)

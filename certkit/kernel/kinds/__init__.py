@@ -1,0 +1,1 @@
+"""One checker for each kind of certificate, beside the derivations that it rests on."""

@@ -1,0 +1,96 @@
+"""Kinds "floor" and "cells": a target's least number of cells in the phase-gadget family."""
+
+from collections.abc import Sequence
+
+from .. import limits
+from ..demand import IDENTITY, Demand, gauged_demands
+from ..document import Json, Node
+from ..evidence import Evidence, Finding, claim, counted, listed
+from ..geometry import rungs, window_columns
+from ..operations import Operation, hadamards
+from ..pattern import Pattern
+from ..rotation_form import RotationForm, check_implements
+from ..schedule import Wires, blocks, members_met
+from .nogo import check_cases, parse_demands, parse_starts
+
+_HEAD = ("format", "kind", "target", "starts", "below")
+
+
+def _check_below(root: Node, cells: int, demands: Sequence[Demand], evidence: Evidence) -> None:
+    starts = parse_starts(root["starts"])
+    for fewer, cases in enumerate(root["below"].items(cells)):
+        _, feasible = check_cases(cases, fewer, starts, demands, evidence)
+        cases.require(not feasible, f"{counted(fewer, 'cell')} must be refuted")
+
+
+def check_floor(root: Node, evidence: Evidence) -> Finding:
+    root.only(*_HEAD, "floor", "at_floor")
+    target, demands = parse_demands(root["target"])
+    starts, floor = parse_starts(root["starts"]), root["floor"].integer(0, limits.FLOOR_CELLS)
+    _check_below(root, floor, demands, evidence)
+    _, feasible = check_cases(root["at_floor"], floor, starts, demands, evidence)
+    root["at_floor"].require(feasible, "no schedule at the floor")
+    return Finding(
+        claim("floor", family="gadget", target=target.key, starts=starts, floor=floor),
+        f"In the phase-gadget family at start {listed(starts, 'or')}, {target} needs at least "
+        f"{counted(floor, 'cell')}, under every Hadamard gauge. A schedule exists at {floor}; "
+        "it is not an angle witness.",
+    )
+
+
+def _carried(form: RotationForm) -> Wires:
+    """The input parity that each row carries in some local basis, or 0 if it carries none."""
+    return tuple(
+        x[1] * (x[0] == 0) + z[1] * (z[0] == 0) + (x[1] ^ z[1]) * (x[0] == z[0])
+        for x, z in zip(form.x, form.z)
+    )
+
+
+def _schedule_under(pattern: Pattern, demand: Demand) -> list[str] | None:
+    """Read the pattern as phase gadgets: between blocks each row carries a parity, and every odd
+    angle is a phase on a parity. None if it is not of that form under the demand's gauge."""
+    window = blocks((pattern.columns - 1) // 8, pattern.start)
+    closing = {block.columns[-1]: block for block in window}
+    form, schedule = RotationForm(3, hadamards(demand.gauge[0])), []
+    wires: Wires = IDENTITY
+    for column, angles in enumerate(zip(*pattern.angles)):
+        form.apply(("cz", row, row + 1) for row in rungs(3, pattern.start + column))
+        if block := closing.get(column):
+            before, wires = wires, _carried(form)
+            actions = [a for a in block.menu if block.after(before, a) == wires]
+            if not actions:
+                return None
+            schedule += actions
+        for row, k in enumerate(angles):
+            if k % 2 and form.z[row][0]:
+                return None
+            form.apply([("p", row, -k % 8 & 6), ("h", row, 0)])
+    return schedule if members_met(demand, window, schedule).issuperset(demand.members) else None
+
+
+def gadget_reading(pattern: Pattern, operations: Sequence[Operation]) -> Json | None:
+    """The gauge and schedule that put a pattern in the phase-gadget family, or None."""
+    for demand in gauged_demands(operations):
+        if (schedule := _schedule_under(pattern, demand)) is not None:
+            return {"gauge": list(demand.gauge), "schedule": schedule}
+    return None
+
+
+def check_cells(root: Node, evidence: Evidence) -> Finding:
+    root.only(*_HEAD, "cells", "pattern", "reading")
+    target, demands = parse_demands(root["target"])
+    starts, cells = parse_starts(root["starts"]), root["cells"].integer(0, limits.FLOOR_CELLS)
+    pattern, operations = Pattern.parse(root["pattern"]), target.circuit.operations()
+    fits = pattern.columns == window_columns(cells) and pattern.start in starts and pattern.in_place
+    root["pattern"].require(fits and pattern.input == "quantum", "not the claim's window")
+    check_implements(pattern, 3, operations)
+    reading = gadget_reading(pattern, operations)
+    root["pattern"].require(reading, "the witness is not in the phase-gadget family")
+    root["reading"].expect(reading)
+    _check_below(root, cells, demands, evidence)
+    return Finding(
+        claim("cells", family="gadget", target=target.key, starts=starts, cells=cells),
+        f"In the phase-gadget family, {target} takes exactly {counted(cells, 'cell')}: every "
+        f"shorter window at start {listed(starts, 'or')} is refuted, and a 3x{pattern.columns} "
+        f"witness at start {pattern.start} implements it and lies in the family.",
+    )

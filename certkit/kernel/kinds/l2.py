@@ -1,0 +1,141 @@
+"""Kinds "l2" and "l2-class": the CNOT cost of two-wire unitaries, and the cells that it forces.
+
+A two-wire cell is one brick, with two rungs. The boundary gauge is, on each output, a one-qubit
+Clifford and perhaps a T: the phase that the output column supplies once a next cell measures it.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import combinations, permutations, product
+
+from .. import exact, limits
+from ..angles import word_operations
+from ..circuit import Circuit
+from ..document import Node
+from ..evidence import Evidence, Finding, claim, counted, listed, tallied
+from ..operations import Operation, pauli
+from ..pattern import Pattern
+from ..rotation_cnf import Goal, RotationCnf
+from ..rotation_form import find_frame
+from ..targets import Target
+
+CLASSES = {
+    "clifford": "two-qubit Cliffords modulo Paulis",
+    "t-context": "{I, T, T-dagger} contexts around a CNOT",
+}
+GAUGES = [word + phase for phase in ("", "T") for word in ("", "H", "S", "HS", "SH", "HSH")]
+_CLIFFORDS = 720  # the order of Sp(4, 2)
+_REASONS = (
+    "G1 = 1",
+    "G1 = 0 and G2 = 1",
+    "G1 is real and not negative",
+    "G1 is negative or complex",
+)
+
+
+def _determinant(matrix: exact.Matrix) -> exact.Number:
+    result = exact.ZERO
+    for order in permutations(range(4)):
+        term = exact.turned(exact.ONE, 4 * sum(a > b for a, b in combinations(order, 2)))
+        for row, column in enumerate(order):
+            term = exact.times(term, matrix[row][column])
+        result = exact.plus(result, term)
+    return result
+
+
+def cnot_cost(operations: Sequence[Operation]) -> int:
+    """From Makhlin's G1 = tr(m)^2 / 16 det U and G2 = (tr(m)^2 - tr(m^2)) / 4 det U, where
+    m = U YY U^T YY, by the criteria of Shende, Bullock and Markov."""
+    matrix, yy = exact.unitary(2, operations), pauli((1, 1), (1, 1))
+    m = exact.product(exact.applied(matrix, yy), exact.applied(exact.transposed(matrix), yy))
+    trace = exact.total(m[i][i] for i in range(4))
+    trace_of_square = exact.total(row[i] for i, row in enumerate(exact.product(m, m)))
+    square, determinant = exact.times(trace, trace), _determinant(matrix)
+    if square == exact.times((16, 0, 0, 0), determinant):
+        return 0
+    if trace == exact.ZERO and trace_of_square == exact.times((-4, 0, 0, 0), determinant):
+        return 1
+    g1 = exact.times(square, exact.conjugate(determinant))  # a positive multiple of G1
+    whole, root = g1[:2]
+    return 2 if g1 == exact.conjugate(g1) and whole * abs(whole) + 2 * root * abs(root) >= 0 else 3
+
+
+def check_l2(root: Node, evidence: Evidence) -> Finding:
+    root.only("format", "kind", "target", "cnot_cost", "floor")
+    target = Target.parse(root["target"], wires=2)
+    cost = cnot_cost(target.circuit.operations())
+    floor = (cost + 1) // 2
+    root.expect_fields({"cnot_cost": cost, "floor": floor})
+    return Finding(
+        claim("l2", family="two-wire", target=target.key, cost=cost, floor=floor),
+        f"Among all two-wire patterns, {target} needs at least {counted(floor, 'cell')}: its "
+        f"CNOT cost is {cost}, as its exact Makhlin invariants show ({_REASONS[cost]}).",
+    )
+
+
+def floor_columns(cost: int) -> int:
+    """The length from column 0 that ends with the last rung of ceil(cost / 2) cells."""
+    return max(1, 8 * ((cost + 1) // 2) - 3)
+
+
+def t_contexts() -> list[str]:
+    members = []
+    for cx, phases in product(("cx 0,1", "cx 1,0"), product(("", "t", "tdg"), repeat=4)):
+        gates = [f"{name} {slot % 2}" if name else "" for slot, name in enumerate(phases)]
+        members.append("; ".join(filter(None, [*gates[:2], cx, *gates[2:]])))
+    return members
+
+
+def with_gauge(operations: Sequence[Operation], gauge: Sequence[str]) -> list[Operation]:
+    return [*operations, *word_operations(gauge[0], 0), *word_operations(gauge[1], 1)]
+
+
+def _witness_columns(node: Node, operations: Sequence[Operation]) -> int:
+    upper = node.items(2)[0].integers(0, 7)
+    angles = upper, node.items(2)[1].integers(0, 7, len(upper))
+    find_frame(Pattern(angles, 0, "quantum", ((0, 0), (0, 0)), (0, 1), (0, 1)), operations)
+    return len(upper) + 1
+
+
+def _check_member(node: Node, name: str, evidence: Evidence) -> tuple[Goal, int, int]:
+    """Return the member's goal, its CNOT cost, and its shortest length with no gauge."""
+    operations = Circuit.of(2, node["gates"].text()).operations()
+    goal, cost = Goal.of(2, operations), cnot_cost(operations)
+    node["cnot_cost"].expect(cost)
+    columns = _witness_columns(node["shortest"], operations)
+    node["shortest"].require(columns <= limits.CELLS, "too long")
+    node.only("gates", "cnot_cost", "shortest", "gauge", "at_floor", *["proof"] * (columns > 1))
+    if columns > 1:
+        cnf = RotationCnf(goal, 0, range(1, columns), (0, 1), (0, 1))
+        evidence.refutes(name, cnf, node["proof"])
+    gauged = with_gauge(operations, [item.choice(GAUGES) for item in node["gauge"].items(2)])
+    at_floor = _witness_columns(node["at_floor"], gauged) == floor_columns(cost)
+    node["at_floor"].require(at_floor, "the witness does not have the floor's length")
+    return goal, cost, columns
+
+
+def check_class(root: Node, evidence: Evidence) -> Finding:
+    root.only("format", "kind", "class", "costs", "lengths", "need_gauge", "members")
+    name = root["class"].choice(CLASSES)
+    members = root["members"].items(_CLIFFORDS if name == "clifford" else len(t_contexts()))
+    goals, costs, lengths = zip(
+        *(_check_member(member, f"member{i}", evidence) for i, member in enumerate(members))
+    )
+    if name == "clifford":
+        different = {tuple(goal.last) for goal in goals if not goal.rotations}
+        root["members"].require(len(different) == _CLIFFORDS, "not 720 different Cliffords")
+    else:
+        for member, gates in zip(members, t_contexts()):
+            member["gates"].expect(gates)
+    need_gauge = sum(length > floor_columns(cost) for cost, length in zip(costs, lengths))
+    by_cost, by_length = tallied(Counter(costs)), tallied(Counter(lengths))
+    root.expect_fields({"costs": by_cost, "lengths": by_length, "need_gauge": need_gauge})
+    use_phase = sum("T" in "".join(member["gauge"].value) for member in members)
+    return Finding(
+        claim("l2-class", family="rotation", members=name),
+        f"All {len(members)} {CLASSES[name]} ({listed([f'{n} at cost {c}' for c, n in by_cost])}) "
+        f"meet their floor under the boundary gauge; {need_gauge} need a gauge, and {use_phase} "
+        f"use its T. With no gauge, their shortest patterns in the rotation family have "
+        f"{listed([c for c, _ in by_length])} columns, for {listed([n for _, n in by_length])} "
+        "of them.",
+    )

@@ -1,0 +1,132 @@
+"""Kind "ledger": whether the parities with odd deposits are an invariant of a phase function."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import pairwise, product
+from math import gcd, prod
+
+from .. import exact, limits
+from ..cnf import Cnf
+from ..demand import demand_of
+from ..document import Json, Node
+from ..evidence import Evidence, Finding, claim, counted
+from ..operations import pauli
+from ..targets import Target
+
+Table = Sequence[Sequence[int]]
+
+
+def evaluation_matrix(wires: int) -> list[list[int]]:
+    """Row x, column L holds the parity L of x; column 0 is the constant."""
+    size = 1 << wires
+    return [
+        [(x & mask).bit_count() % 2 if mask else 1 for mask in range(size)] for x in range(size)
+    ]
+
+
+def _product(left: Table, right: Table) -> list[list[int]]:
+    columns = list(zip(*right))
+    return [[sum(a * b for a, b in zip(row, column)) for column in columns] for row in left]
+
+
+def _is_unimodular(matrix: Table) -> bool:
+    """Bareiss elimination: the last pivot is the determinant, up to sign."""
+    rows, previous = [list(row) for row in matrix], 1
+    while rows:
+        pivot = next((row for row in rows if row[0]), None)
+        if pivot is None:
+            return False
+        rows.remove(pivot)
+        rows = [
+            [(pivot[0] * a - row[0] * b) // previous for a, b in zip(row[1:], pivot[1:])]
+            for row in rows
+        ]
+        previous = pivot[0]
+    return abs(previous) == 1
+
+
+def kernel_mod_8(factors: Sequence[int], right: Table) -> Json:
+    """With left M right = diag(factors), each column of `right` gives a cyclic subgroup."""
+    orders = [gcd(factor, 8) for factor in factors]
+    cyclic = [(order, column) for order, column in zip(orders, zip(*right)) if order > 1]
+    return {
+        "order": prod(orders),
+        "cyclic_orders": [order for order, _ in cyclic],
+        "generators": [[8 // order * entry % 8 for entry in column] for order, column in cyclic],
+    }
+
+
+class OddKernelCnf(Cnf):
+    """Some vector mod 8 in the kernel has an odd entry outside the constant."""
+
+    def __init__(self, wires: int) -> None:
+        super().__init__()
+        self.entries = [self.vector(3) for _ in range(1 << wires)]
+        self.add(*(bits[0] for bits in self.entries[1:]))
+        for row in evaluation_matrix(wires):
+            running, *terms = (bits for bits, used in zip(self.entries, row) if used)
+            for term in terms:
+                running = self._sum(running, term)
+            for bit in running:
+                self.add(-bit)
+
+    def _sum(self, left: list[int], right: list[int]) -> list[int]:
+        result, carries = self.vector(3), self.vector(3)
+        self.add(-carries[0])
+        for bits in zip(left, right, carries, result):
+            self.parity(bits, 0)
+        for a, b, (c, out) in zip(left, right, pairwise(carries)):
+            for (u, v), sign in product(((a, b), (a, c), (b, c)), (1, -1)):  # the majority
+                self.add(-sign * u, -sign * v, sign * out)
+        return result
+
+
+def ccz_syndromes() -> Json:
+    """CCZ's syndrome, and the number of Pauli frames that leave it unchanged."""
+    ccz = exact.unitary(3, Target.named("ccz").circuit.operations())
+    frames = product(product((0, 1), repeat=3), repeat=2)
+    demands = [demand_of(exact.applied(ccz, pauli(x, z))) for x, z in frames]
+    syndromes = [list(demand.syndrome) if demand else [] for demand in demands]
+    return {"syndrome": syndromes[0], "frames_preserving": syndromes.count(syndromes[0])}
+
+
+def check(root: Node, evidence: Evidence) -> Finding:
+    wires = root["wires"].integer(1, limits.LEDGER_WIRES)
+    matrix, size, most = evaluation_matrix(wires), 1 << wires, 1 << 64
+    left, right = (
+        [row.integers(-most, most, size) for row in root[side].items(size)]
+        for side in ("left", "right")
+    )
+    factors = root["invariant_factors"].integers(1, most, size)
+    root["invariant_factors"].require(all(b % a == 0 for a, b in pairwise(factors)), "not a chain")
+    diagonal = [[factor * (i == j) for j in range(size)] for i, factor in enumerate(factors)]
+    root.require(_product(_product(left, matrix), right) == diagonal, "not the Smith form")
+    root.require(_is_unimodular(left) and _is_unimodular(right), "a transform is not unimodular")
+    kernel = kernel_mod_8(factors, right)
+    invariant = not any(entry % 2 for vector in kernel["generators"] for entry in vector[1:])
+    derived: Json = {"kernel": kernel, "syndrome_invariant": invariant}
+    derived |= {"ccz": ccz_syndromes()} if wires == 3 else {}
+    root.expect_fields(derived)
+    extra = "proof" if invariant else "odd_vector"
+    root.only("format", "kind", "wires", "invariant_factors", "left", "right", *derived, extra)
+    if invariant:
+        evidence.refutes("odd-kernel", OddKernelCnf(wires), root["proof"])
+        outcome = "no kernel vector is odd, so the syndrome is an invariant"
+    else:
+        vector = root["odd_vector"].integers(0, 7, size)
+        in_kernel = all(value % 8 == 0 for (value,) in _product(matrix, list(zip(vector))))
+        odd = any(entry % 2 for entry in vector[1:])
+        root["odd_vector"].require(in_kernel and odd, "not an odd kernel vector")
+        evidence.satisfiable("odd-kernel", partial(OddKernelCnf, wires))
+        outcome = "an odd kernel vector exists, so the syndrome is NOT an invariant"
+    if ccz := derived.get("ccz"):
+        outcome += (
+            f". CCZ needs an odd phase on {len(ccz['syndrome'])} of the 7 parities, under "
+            f"{ccz['frames_preserving']} of the 64 Pauli frames"
+        )
+    powers = ", ".join(f"{f} (x{factors.count(f)})" for f in dict.fromkeys(factors))
+    return Finding(
+        claim("ledger", wires=wires, invariant=invariant),
+        f"On {counted(wires, 'wire')} the parity-evaluation matrix has invariant factors {powers} "
+        f"and a kernel mod 8 of order {kernel['order']}; {outcome}.",
+    )

@@ -1,0 +1,149 @@
+"""Kind "nogo": no window of K cells realises the target, or a counter-model to that claim."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from .. import limits
+from ..demand import IDENTITY, RETURN, RUNG, Demand, distinct_demands
+from ..document import Node
+from ..evidence import Evidence, Finding, claim, counted, listed
+from ..geometry import CLEAN_STARTS, window_columns
+from ..pattern import Pattern
+from ..rotation_cnf import Goal, RotationCnf
+from ..rotation_form import check_implements
+from ..schedule import Block, Enumeration, ScheduleCnf, blocks, members_met
+from ..targets import Target
+
+FAMILIES = ("gadget", "rotation")
+_HEAD = ("format", "kind", "family", "target", "cells", "starts", "verdict")
+
+
+def parse_starts(node: Node) -> tuple[int, ...]:
+    starts = node.integers(0, 7)
+    node.require(starts in ((5,), (7,), CLEAN_STARTS), "expected [5], [7] or [5, 7]")
+    return starts
+
+
+def parse_demands(node: Node) -> tuple[Target, list[Demand]]:
+    target = Target.parse(node, wires=3)
+    demands = distinct_demands(target.circuit.operations())
+    node.require(demands, "no Hadamard gauge makes this target a CNOT+T circuit")
+    return target, demands
+
+
+def check_schedule(
+    node: Node, window: Sequence[Block], demand: Demand, members: Sequence[str]
+) -> None:
+    schedule = [item.choice(block.menu) for item, block in zip(node.items(len(window)), window)]
+    met = members_met(demand, window, schedule)
+    missed = [member for member in members if member not in met]
+    node.require(not missed, f"the schedule does not meet {', '.join(missed)}")
+
+
+def formula_name(cells: int, start: int, index: int) -> str:
+    return f"cells{cells}-start{start}-demand{index}"
+
+
+def core_in_words(demand: Demand, core: Sequence[str]) -> str:
+    parities = [member for member in core if member not in (RETURN, RUNG)]
+    needs = [f"exposes {listed(parities)}"] if parities else []
+    needs += ["has a rung"] * (RUNG in core)
+    ending = "the identity" if demand.skeleton == IDENTITY else "the target's linear map"
+    needs += [f"returns to {ending}"] * (RETURN in core)
+    return "no schedule " + " and also ".join(needs)
+
+
+def _check_core(case: Node, window: Sequence[Block], demand: Demand) -> list[str]:
+    """A core is minimal when each member comes with a schedule that meets all the others."""
+    entries = case["core"].items(most=len(demand.members))
+    core = [entry["member"].choice(demand.members) for entry in entries]
+    case["core"].require(core and len(set(core)) == len(core), "empty, or repeats a member")
+    for entry, member in zip(entries, core):
+        entry.only("member", "model_without")
+        check_schedule(entry["model_without"], window, demand, [m for m in core if m != member])
+    return core
+
+
+def check_cases(
+    node: Node, cells: int, starts: Sequence[int], demands: Sequence[Demand], evidence: Evidence
+) -> tuple[list[str], list[int]]:
+    """Check one case for each start and demand; return the obstacles and the feasible starts."""
+    cases = iter(node.items(len(starts) * len(demands)))
+    obstacles, feasible = [], []
+    for start in starts:
+        window = blocks(cells, start)
+        enumeration = Enumeration(cells, start) if cells <= limits.FLOOR_CELLS else None
+        for index, (demand, case) in enumerate(zip(demands, cases)):
+            case.expect_fields({"start": start, "demand": demand.to_json()})
+            name = formula_name(cells, start, index)
+            if "schedule" in case:
+                case.only("start", "demand", "schedule")
+                check_schedule(case["schedule"], window, demand, demand.members)
+                evidence.satisfiable(name, partial(ScheduleCnf, cells, start, demand))
+                feasible.append(start)
+                continue
+            case.only("start", "demand", "core", "proof")
+            core = _check_core(case, window, demand)
+            cnf = ScheduleCnf(cells, start, demand)
+            evidence.refutes(name, cnf, case["proof"], cnf.outside(core))
+            if enumeration is not None:
+                case.require(not enumeration.can_meet(demand, core), "enumeration disagrees")
+            obstacles.append(f"at start {start} {core_in_words(demand, core)}")
+    return obstacles, sorted(set(feasible))
+
+
+def _check_gadget(root: Node, cells: int, starts: tuple[int, ...], evidence: Evidence) -> Finding:
+    root.only(*_HEAD, "enumeration", "cases")
+    target, demands = parse_demands(root["target"])
+    obstacles, feasible = check_cases(root["cases"], cells, starts, demands, evidence)
+    counted_starts = starts if cells <= limits.FLOOR_CELLS else ()
+    root["enumeration"].expect([Enumeration(cells, start).to_json() for start in counted_starts])
+    root["verdict"].expect("refuted" if feasible else "proved")
+    terms = {"family": "gadget", "target": target.key, "cells": cells}
+    if feasible:
+        return Finding(
+            claim("nogo-refuted", **terms, starts=tuple(feasible)),
+            f"The phase-gadget no-go fails for {counted(cells, 'cell')}: at start "
+            f"{listed(feasible)} a schedule meets the demand of {target}. "
+            "This is a schedule, not an angle witness.",
+        )
+    return Finding(
+        claim("nogo", **terms, starts=starts),
+        f"In the phase-gadget family, no window of {counted(cells, 'cell')} at start "
+        f"{listed(starts, 'or')} realises {target} up to a Pauli frame: "
+        f"{'; '.join(dict.fromkeys(obstacles))}.",
+    )
+
+
+def _check_rotation(root: Node, cells: int, starts: tuple[int, ...], evidence: Evidence) -> Finding:
+    target, columns = Target.parse(root["target"]), window_columns(cells)
+    rows, operations = target.circuit.qubits, target.circuit.operations()
+    terms = {"family": "rotation", "target": target.key, "cells": cells}
+    if root["verdict"].choice(("proved", "refuted")) == "refuted":
+        root.only(*_HEAD, "pattern")
+        pattern = Pattern.parse(root["pattern"])
+        fits = pattern.columns == columns and pattern.start in starts and pattern.in_place
+        root["pattern"].require(fits and pattern.input == "quantum", "not the claim's window")
+        check_implements(pattern, rows, operations)
+        return Finding(
+            claim("nogo-refuted", **terms, starts=pattern.start),
+            f"There is no no-go for {counted(cells, 'cell')}: a {rows}x{columns} pattern at "
+            f"start {pattern.start} implements {target}.",
+        )
+    root.only(*_HEAD, "proofs")
+    goal = Goal.of(rows, operations)
+    for start, proof in zip(starts, root["proofs"].items(len(starts))):
+        cnf = RotationCnf(goal, start, [columns], range(rows), range(rows))
+        evidence.refutes(f"cells{cells}-start{start}", cnf, proof)
+    return Finding(
+        claim("nogo", **terms, starts=starts),
+        f"In the rotation family, no window of exactly {counted(cells, 'cell')} ({columns} "
+        f"columns) at start {listed(starts, 'or')} implements {target} with each qubit on "
+        "its own row.",
+    )
+
+
+def check(root: Node, evidence: Evidence) -> Finding:
+    checker = _check_gadget if root["family"].choice(FAMILIES) == "gadget" else _check_rotation
+    cells = root["cells"].integer(0, limits.CELLS)
+    return checker(root, cells, parse_starts(root["starts"]), evidence)

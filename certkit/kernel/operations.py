@@ -1,0 +1,37 @@
+"""The five operations that circuits and patterns are both reduced to."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+# ("h", q, 0), ("x", q, 0), ("p", q, k) for diag(1, exp(i k pi/4)), ("cx", c, t), ("cz", a, b)
+Operation = tuple[str, int, int]
+
+
+def inverse(operations: Sequence[Operation]) -> Iterator[Operation]:
+    for name, first, second in reversed(operations):
+        yield name, first, -second % 8 if name == "p" else second
+
+
+def relabelled(operations: Iterable[Operation], wire: Sequence[int]) -> Iterator[Operation]:
+    for name, first, second in operations:
+        yield name, wire[first], wire[second] if name in ("cx", "cz") else second
+
+
+def moved(source: Sequence[int], destination: Sequence[int]) -> Iterator[Operation]:
+    """Swaps that carry wire source[i] to wire destination[i], for every i."""
+    position = list(source)
+    for qubit, goal in enumerate(destination):
+        here = position[qubit]
+        if here != goal:
+            yield from (("cx", here, goal), ("cx", goal, here), ("cx", here, goal))
+            position[position.index(goal)] = here
+            position[qubit] = goal
+
+
+def hadamards(mask: int) -> list[Operation]:
+    return [("h", q, 0) for q in range(mask.bit_length()) if mask >> q & 1]
+
+
+def pauli(x: Sequence[int], z: Sequence[int]) -> list[Operation]:
+    """X^x[q] Z^z[q] on each wire q."""
+    phases = [("p", q, 4) for q, bit in enumerate(z) if bit]
+    return phases + [("x", q, 0) for q, bit in enumerate(x) if bit]

@@ -1,0 +1,61 @@
+"""What a claim is about: a built-in name, whose meaning is fixed here, or a stored circuit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .circuit import Circuit
+from .document import Json, Node
+from .errors import printable
+
+# name: (words for it, wires, gates)
+BUILT_IN = {
+    "h": ("H", 1, "h 0"),
+    "t": ("T", 1, "t 0"),
+    "cx": ("CNOT", 2, "cx 0,1"),
+    "cz": ("CZ", 2, "cz 0,1"),
+    "swap": ("SWAP", 2, "swap 0,1"),
+    "iswap": ("iSWAP", 2, "s 0; s 1; cz 0,1; swap 0,1"),
+    "cnot": ("CNOT on wires 0 and 1 of three", 3, "cx 0,1"),
+    "cx01-cx21": ("CX01.CX21", 3, "cx 0,1; cx 2,1"),
+    "tc": ("the Toffoli phase core", 3, "cx 2,1; tdg 1; cx 0,1; t 1; cx 2,1; tdg 1; cx 0,1"),
+    "ccz": ("CCZ", 3, "ccz 0,1,2"),
+    "h3-ccz": ("CCZ followed by H on every wire", 3, "ccz 0,1,2; h 0; h 1; h 2"),
+    "ccx0": ("Toffoli with target 0", 3, "ccx 1,2,0"),
+    "ccx1": ("Toffoli with target 1", 3, "ccx 0,2,1"),
+    "ccx2": ("Toffoli with target 2", 3, "ccx 0,1,2"),
+}
+
+
+@dataclass(frozen=True)
+class Target:
+    circuit: Circuit
+    built_in: bool = False
+
+    @staticmethod
+    def named(name: str) -> Target:
+        _, wires, gates = BUILT_IN[name]
+        return Target(Circuit.of(wires, gates, name), built_in=True)
+
+    @staticmethod
+    def parse(node: Node, wires: int | None = None) -> Target:
+        if isinstance(node.value, dict):
+            target = Target(Circuit.parse(node))
+        else:
+            target = Target.named(node.choice(BUILT_IN))
+        node.require(wires in (None, target.circuit.qubits), f"expected {wires} wires")
+        return target
+
+    def to_json(self) -> str | Json:
+        return self.circuit.name if self.built_in else self.circuit.to_json()
+
+    @property
+    def key(self) -> str:
+        """The target as `check --require` names it."""
+        return self.circuit.name if self.built_in else self.circuit.digest()[:32]
+
+    def __str__(self) -> str:
+        if self.built_in:
+            return BUILT_IN[self.circuit.name][0]
+        label = printable(self.circuit.name).replace('"', "'")
+        return f'the circuit {self.key[:8]} (labelled "{label}")'

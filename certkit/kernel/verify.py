@@ -1,0 +1,35 @@
+"""Check one certificate, whatever its kind."""
+
+from collections.abc import Callable
+from typing import Any
+
+from .document import FORMAT, Node
+from .errors import Rejected, Unresolved
+from .evidence import Evidence, Finding, Observer
+from .kinds import closure, compiled, floor, hcount, l2, ledger, nogo, witness
+
+CHECKERS: dict[str, Callable[[Node, Evidence], Finding]] = {
+    "nogo": nogo.check,
+    "floor": floor.check_floor,
+    "cells": floor.check_cells,
+    "ledger": ledger.check,
+    "hcount": hcount.check_hcount,
+    "filtration": hcount.check_filtration,
+    "l2": l2.check_l2,
+    "l2-class": l2.check_class,
+    "witness": witness.check,
+    "closure": closure.check,
+    "pattern": compiled.check,
+}
+
+
+def verify(document: Any, observer: Observer | None = None) -> Finding:
+    """Return what the certificate proves, or raise Rejected."""
+    root = Node(document)
+    version = root["format"].integer(1, 1 << 30)
+    if version > FORMAT:
+        raise Rejected(f"format {version} is newer than format {FORMAT}; upgrade certkit")
+    try:
+        return CHECKERS[root["kind"].choice(CHECKERS)](root, Evidence(observer))
+    except Unresolved as error:
+        raise Rejected(str(error)) from None
