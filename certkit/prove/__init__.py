@@ -1,0 +1,18 @@
+"""One module for each claim. Each builds evidence; the kernel decides whether it holds."""
+
+from typing import Any
+
+from certkit.kernel.certificate import Certificate
+from certkit.kernel.document import FORMAT
+from certkit.kernel.errors import InputError
+from certkit.kernel.geometry import CLEAN_STARTS
+
+
+def certify(kind: str, /, **fields: Any) -> Certificate:
+    return Certificate({"format": FORMAT, "kind": kind, **fields})
+
+
+def clean_starts(start: int | None) -> tuple[int, ...]:
+    if start is not None and start not in CLEAN_STARTS:
+        raise InputError(f"--start must be 5 or 7, the clean starts, not {start}")
+    return CLEAN_STARTS if start is None else (start,)

@@ -1,0 +1,99 @@
+"""The least number of cells in the phase-gadget family: as a floor, and joined with a witness."""
+
+from collections.abc import Sequence
+
+from certkit.kernel import limits
+from certkit.kernel.certificate import Certificate
+from certkit.kernel.demand import Demand, gauged_demands
+from certkit.kernel.document import Json
+from certkit.kernel.errors import InputError, Unresolved
+from certkit.kernel.geometry import window_columns
+from certkit.kernel.kinds.floor import gadget_reading
+from certkit.kernel.pattern import Pattern
+from certkit.kernel.rotation_cnf import Goal, RotationCnf
+from certkit.kernel.schedule import blocks
+from certkit.kernel.targets import Target
+from certkit.solve import sat
+from certkit.solve.steering import read_steering
+
+from . import certify, clean_starts
+from .nogo import decide, demands_of, feasible
+from .paper import paper_table
+from .witness import framed, signed_pattern
+
+
+def _up_to_floor(target: Target, starts: Sequence[int], cap: int) -> list[list[Json]]:
+    if not 0 <= cap <= limits.FLOOR_CELLS:
+        raise InputError(f"--cap must be from 0 to {limits.FLOOR_CELLS}, not {cap}")
+    demands, decided = demands_of(target), []
+    for cells in range(cap + 1):
+        decided.append(decide(cells, starts, demands))
+        if feasible(decided[-1]):
+            return decided
+    raise Unresolved(f"no schedule for {target} within the cap of {cap} cells; raise --cap")
+
+
+def prove_floor(target: Target, start: int, cap: int) -> Certificate:
+    starts = clean_starts(start)
+    *below, at_floor = _up_to_floor(target, starts, cap)
+    claim = {"target": target.to_json(), "starts": starts, "floor": len(below)}
+    return certify("floor", **claim, below=below, at_floor=at_floor)
+
+
+def _gadget_witness(
+    target: Target, cells: int, start: int, demand: Demand, budget: int
+) -> Pattern | None:
+    """Search the rotation family for a pattern whose rows carry parities between blocks."""
+    operations = target.circuit.operations()
+    cnf = RotationCnf(Goal.of(3, operations), start, [window_columns(cells)], range(3), range(3))
+    off_axis = [q + 3 * (demand.gauge[0] >> q & 1) for q in range(3)]
+    for block in blocks(cells, start):
+        column = block.columns[-1] + 1  # no rung here, so these two columns' Z span each row
+        for first, second in zip(cnf.z[column - 1], cnf.z[column]):
+            ways = cnf.vector(3)
+            cnf.add(*ways)
+            for way, terms in zip(ways, ([first], [second], [first, second])):
+                for bit in off_axis:
+                    cnf.parity([term[bit] for term in terms], 0, way)
+    model = sat.solve(cnf, budget=budget).model
+    return None if model is None else signed_pattern(read_steering(cnf, model), start, operations)
+
+
+def prove_cells(
+    target: Target, table: Pattern | None, start: int | None, budget: int
+) -> Certificate:
+    starts, operations = clean_starts(start), target.circuit.operations()
+    *below, _ = _up_to_floor(target, starts, limits.FLOOR_CELLS)
+    cells = len(below)
+
+    def fits(pattern: Pattern | None) -> bool:
+        return (
+            pattern is not None
+            and (pattern.columns, pattern.input) == (window_columns(cells), "quantum")
+            and pattern.start in starts
+            and pattern.in_place
+            and gadget_reading(pattern, operations) is not None
+        )
+
+    witness = framed(table, target) if table else paper_table(target)
+    if table and not fits(witness):
+        raise Unresolved(
+            f"the table is not a phase-gadget witness in {cells} clean cells, the floor"
+        )
+    if not fits(witness):
+        searches = ((s, demand) for s in starts for demand in gauged_demands(operations))
+        found = (_gadget_witness(target, cells, s, demand, budget) for s, demand in searches)
+        witness = next(filter(fits, found), None)
+    if witness is None:
+        raise Unresolved(
+            f"the floor is {cells} cells, but no witness in the family was found there"
+        )
+    return certify(
+        "cells",
+        target=target.to_json(),
+        starts=starts,
+        cells=cells,
+        pattern=framed(witness, target).to_json(),
+        reading=gadget_reading(witness, operations),
+        below=below,
+    )

@@ -1,0 +1,20 @@
+"""Run Z3 on SMT-LIB text."""
+
+import z3
+
+
+def unsat_core(script: str) -> list[str] | None:
+    """The named constraints that Z3 blames, or None if the script is satisfiable."""
+    context = z3.Context()
+    try:
+        verdict = z3.Z3_eval_smtlib2_string(context.ref(), script).strip()
+    except z3.Z3Exception as error:
+        if "canceled" in str(error):
+            raise KeyboardInterrupt from None
+        raise
+    if verdict == "sat":
+        return None
+    if verdict == "unknown":  # with no budget set, only Ctrl-C gives this
+        raise KeyboardInterrupt
+    names: str = z3.Z3_eval_smtlib2_string(context.ref(), "(get-unsat-core)")
+    return sorted(name.strip("|") for name in names.strip()[1:-1].split())

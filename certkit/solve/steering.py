@@ -1,0 +1,32 @@
+"""Read a model of the rotation-family formula as a pattern without its signs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from certkit.kernel.rotation_cnf import RotationCnf
+
+
+@dataclass(frozen=True)
+class Steering:
+    """`angles[column][row]` holds the vertex's even part, 0 or 2."""
+
+    angles: list[list[int]]
+    fired: dict[tuple[int, int], int]  # (column, row): the index of the rotation
+    entry: tuple[int, ...]
+    exit: tuple[int, ...]
+
+
+def read_steering(cnf: RotationCnf, model: frozenset[int]) -> Steering:
+    columns = min(length for length, chosen in cnf.ends.items() if chosen in model)
+    angles = [[2 * (bit in model) for bit in bits] for bits in cnf.s[: columns - 1]]
+    fired = {}
+    for index, (axis, done) in enumerate(zip(cnf.goal.rotations, cnf.done)):
+        column = [flag in model for flag in done].index(True) - 1
+        axes = [sum((bit in model) << i for i, bit in enumerate(bits)) for bits in cnf.z[column]]
+        fired[column, axes.index(axis)] = index
+    entry, exit_ = (
+        tuple(row for (_, row), placed in placement.items() if placed in model)
+        for placement in (cnf.entry, cnf.exit)
+    )
+    return Steering(angles, fired, entry, exit_)
