@@ -1,0 +1,125 @@
+"""One entry for every input: OpenQASM 2 or 3, a Qiskit circuit, or a pattern in JSON."""
+
+from __future__ import annotations
+
+import os
+import re
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from certkit.kernel.certificate import PathLike
+from certkit.kernel.circuit import Circuit
+from certkit.kernel.document import Node, loads
+from certkit.kernel.errors import InputError, Rejected
+from certkit.kernel.kinds.compiled import Source
+from certkit.kernel.pattern import Pattern
+from certkit.kernel.targets import BUILT_IN, Target
+
+from .text import Text
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+    Readable: TypeAlias = PathLike | QuantumCircuit | Circuit | Pattern | dict[str, Any]
+
+ALIASES = {"ccx": "ccx2", "toffoli": "ccx2", "ccx-mid": "ccx1"}
+
+_VERSION_3 = re.compile(r'\s*OPENQASM\s+3|^\s*(qubit\b|include\s*"stdgates\.inc")', re.MULTILINE)
+
+
+def _read_qasm(text: Text, allow_inexact: bool) -> Circuit:
+    from .qasm2 import read_qasm2, without_comments
+
+    code = without_comments(text).lstrip()
+    if re.match(r"OPENQASM\s+2", code) or not _VERSION_3.search(re.sub(r"\s*\n\s*", "\n", code)):
+        return read_qasm2(text, allow_inexact)
+    try:
+        from .qasm3 import read_qasm3
+    except ImportError:
+        raise InputError(f"{text.path}: OpenQASM 3 needs certkit's `qasm3` extra") from None
+    return read_qasm3(text, allow_inexact)
+
+
+def _from_qiskit(circuit: Any, allow_inexact: bool) -> Circuit:
+    from qiskit import QuantumCircuit
+
+    from .unroll import require_width, unroll
+
+    if not isinstance(circuit, QuantumCircuit):
+        raise InputError(f"expected a path, a QuantumCircuit or a pattern, not {type(circuit)}")
+    # Qiskit numbers unnamed circuits by a global counter, which must not reach the certificate.
+    name = re.sub(r"^circuit-[0-9-]+$", "circuit", circuit.name)
+    require_width(circuit.num_qubits, circuit.num_clbits, name)
+    return unroll(circuit, name, lambda i: f"{name}: instruction {i}", allow_inexact=allow_inexact)
+
+
+def parse_table(value: Any, where: str) -> Pattern:
+    """A `pattern` object, bare or inside a certificate. Only `angles` is required."""
+    try:
+        node = Node(value)
+        if "pattern" in node:
+            node = node["pattern"]
+        rows = node["angles"].items()
+        node["angles"].require(rows, "a pattern needs a row")
+        zeros, in_place = [0] * len(rows), list(range(len(rows)))
+        defaults = {"rows": len(rows), "start": 0, "input": "quantum"}
+        defaults["columns"] = len(rows[0].items(most=1 << 30)) + 1
+        defaults["frame"] = {"x": zeros, "z": zeros}
+        defaults["layout"] = {"input": in_place, "output": in_place}
+        return Pattern.parse(Node(defaults | node.value, node.path))
+    except Rejected as error:
+        raise InputError(f"{where}: not a pattern: {error}") from None
+
+
+def _table_in(text: Text) -> Pattern:
+    try:
+        return parse_table(loads(text.content.encode()), text.path)
+    except Rejected as error:
+        raise InputError(f"{text.path}: {error}") from None
+
+
+def read_table(source: PathLike | Pattern | dict[str, Any]) -> Pattern:
+    if isinstance(source, Pattern | dict):
+        return parse_table(source.to_json() if isinstance(source, Pattern) else source, "pattern")
+    return _table_in(Text.read(source))
+
+
+def read_source(source: Readable, *, allow_inexact: bool = False) -> Source:
+    if isinstance(source, Pattern | dict):
+        original = read_table(source)
+        return Source(original.as_circuit("pattern"), original)
+    if isinstance(source, Circuit):
+        circuit, where = source, source.name
+    elif isinstance(source, str | os.PathLike):
+        text = Text.read(source)
+        if text.content.lstrip().startswith(("{", "[")):
+            original = _table_in(text)
+            return Source(original.as_circuit(text.name), original)
+        circuit, where = _read_qasm(text, allow_inexact), text.path
+    else:
+        circuit = _from_qiskit(source, allow_inexact)
+        where = circuit.name
+    if not circuit.qubits:
+        raise InputError(f"{where}: the circuit is empty: it declares no qubits")
+    return Source(circuit)
+
+
+def read_target(target: Readable, wires: int | None = None) -> Target:
+    """A built-in name or a circuit. A built-in name wins over a file; write ./ccz for the file."""
+    name = ALIASES.get(target.lower(), target.lower()) if isinstance(target, str) else None
+    if name in ("cx", "cnot") and wires in (2, 3):
+        name = "cx" if wires == 2 else "cnot"
+    if name in BUILT_IN:
+        result = Target.named(name)
+    elif (
+        isinstance(target, str) and re.fullmatch(r"\w[\w-]*", target) and not os.path.exists(target)
+    ):
+        raise InputError(f"{target}: no such file or built-in target ({', '.join(BUILT_IN)})")
+    else:
+        result = Target(read_source(target).circuit)
+    found = result.circuit.qubits
+    if wires not in (None, found):
+        where = target if isinstance(target, str | os.PathLike) else result.circuit.name
+        raise InputError(
+            f"{where}: this claim is about {wires} wire(s), but the target has {found}"
+        )
+    return result

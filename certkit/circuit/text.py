@@ -1,0 +1,79 @@
+"""Circuit files as text: decoding, size limits and includes."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from certkit.kernel.certificate import PathLike, read_bytes
+from certkit.kernel.errors import InputError
+
+FILE_BYTES = 32 << 20  # a file and its includes together
+NESTING = 64  # of gate definitions
+INCLUDES = 64
+STANDARD_INCLUDES = ("qelib1.inc", "stdgates.inc")
+STDIN = "-"
+
+
+def decode(data: bytes) -> str:
+    """Honour a byte-order mark. Other bytes may be in any code page: only comments hold them."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8"
+    text = data.decode(encoding, "replace").replace("\ufeff", "").replace("\xa0", " ")
+    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+@dataclass(frozen=True)
+class Text:
+    path: str  # as messages give it
+    content: str
+    folder: Path | None  # where includes resolve; standard input has none
+
+    @staticmethod
+    def read(path: PathLike) -> Text:
+        if os.fspath(path) == STDIN:
+            label, data, folder = "stdin", sys.stdin.buffer.read(FILE_BYTES + 1), None
+        else:
+            label, data, folder = os.fspath(path), read_bytes(path, FILE_BYTES), Path(path).parent
+        if len(data) > FILE_BYTES:
+            raise InputError(f"{label}: larger than the limit of {FILE_BYTES >> 20} MiB")
+        return Text(label, decode(data), folder)
+
+    @property
+    def name(self) -> str:
+        return Path(self.path).name
+
+
+class Includes:
+    """Opens the files that one circuit includes: only those beside it, and each only once."""
+
+    def __init__(self, main: Text) -> None:
+        self._folder, self._size = main.folder, len(main.content)
+        self._opened = {main.name}
+
+    def open(self, name: str, where: str) -> Text:
+        problem = f'{where}: cannot include "{name}"'
+        if self._folder is None:
+            raise InputError(f"{problem}: standard input has no folder to look in")
+        path = self._folder / name
+        if "\0" in name or Path(os.path.realpath(path)).parent != self._folder.resolve():
+            raise InputError(f"{problem}: only a file in the circuit's own folder can be included")
+        if not os.path.isfile(path):
+            raise InputError(f"{problem}: there is no such file beside the circuit")
+        if path.name in self._opened:
+            raise InputError(f"{problem}: it is included twice, or includes itself")
+        self._opened.add(path.name)
+        text = Text.read(path.absolute() if os.fspath(path) == STDIN else path)
+        self._size += len(text.content)
+        if self._size > FILE_BYTES or len(self._opened) > INCLUDES:
+            raise InputError(f"{problem}: past the limit of {INCLUDES} files or their total size")
+        return text

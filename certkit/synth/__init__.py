@@ -1,0 +1,1 @@
+"""From a circuit to its shortest pattern. Untrusted: the kernel checks each result."""

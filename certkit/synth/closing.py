@@ -1,0 +1,105 @@
+"""Reach any frame from any other in O(rows) layers, by a construction that always ends.
+
+Each qubit in turn is swept to its row at the edge of the unfinished rows: one staircase of bricks
+for its X, and one for its Z. Staircases follow each other two layers apart.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from certkit.kernel.rotation_cnf import Layout, Wire
+
+from .bricks import CLASS, PAIR, PREIMAGE, STEPS, SUPPORT
+from .frame import Frame, anticommute
+from .problem import Candidate
+from .tiling import Plan, Tiler
+
+_MOVES = np.unique(CLASS[PAIR], return_index=True)[1]  # one of each class, idle first
+_SUPPORT = SUPPORT[PAIR, _MOVES]
+_WEIGHT = (_SUPPORT & 1) + (_SUPPORT >> 1)
+
+
+class _Closer:
+    def __init__(self, plan: Plan, wires: Sequence[Wire]) -> None:
+        self._plan, frame, n = plan, plan.frame, plan.frame.rows
+        # codes[row, 2q + i]: what qubit q's X (i = 0) or Z (i = 1) has on the row
+        self.codes = np.array(
+            [
+                [anticommute(p, z, n) + 2 * anticommute(p, x, n) for wire in wires for p in wire]
+                for x, z in frame.wires()
+            ]
+        )
+
+    def _brick(self, upper: int, needs: dict[int, int]) -> None:
+        """Move each given generator onto the given side, and keep the others light."""
+        local = self.codes[upper] | self.codes[upper + 1] << 2
+        fits = np.all([_SUPPORT[:, local[g]] | side == side for g, side in needs.items()], axis=0)
+        if not fits.any():  # a plain SWAP is wanted, which takes two bricks
+            self._apply(upper, int(_MOVES[1]))
+            self._brick(upper, needs)
+        elif not fits[0]:
+            weight = _WEIGHT @ np.bincount(local, minlength=16)
+            self._apply(upper, int(_MOVES[np.argmin(np.where(fits, weight, np.inf))]))
+
+    def _apply(self, upper: int, move: int) -> None:
+        frame, preimage = self._plan.frame, PREIMAGE[PAIR, STEPS, move]
+        after = np.argsort(preimage)[self.codes[upper] | self.codes[upper + 1] << 2]
+        self.codes[upper], self.codes[upper + 1] = after & 3, after >> 2
+        paulis = [0]
+        for generator in (*frame.wires()[upper], *frame.wires()[upper + 1]):
+            paulis += [pauli ^ generator for pauli in paulis]
+        new = [paulis[preimage[code]] for code in (1, 2, 4, 8)]
+        frame.x[upper], frame.z[upper], frame.x[upper + 1], frame.z[upper + 1] = new
+        self._plan.note_brick(upper)
+
+    def reach(self, generator: int, edge: int) -> int:
+        return int(np.abs(np.flatnonzero(self.codes[:, generator]) - edge).max())
+
+    def sweep(self, qubit: int, edge: int, inward: int) -> None:
+        side = 1 if inward > 0 else 2
+        first, second = sorted((2 * qubit, 2 * qubit + 1), key=lambda g: self.reach(g, edge))
+        for generator in (first, second):
+            for distance in range(self.reach(generator, edge), 0, -1):
+                needs = {generator: side} | ({first: side} if distance == 1 else {})
+                self._brick(min(edge + inward * distance, edge + inward * (distance - 1)), needs)
+
+
+def plan_closing(plan: Plan, wires: Sequence[Wire], exit_: Layout) -> Frame:
+    """Extend the plan until each row holds one of the wires; return the frame to end in."""
+    closer, goal = _Closer(plan, wires), plan.frame.copy()
+    left, top, bottom = list(range(len(wires))), 0, len(wires) - 1
+    while left:
+        # Changing sides stalls the pipeline, so the bottom takes only a qubit that is there.
+        options = [
+            (closer.reach(2 * q, edge) + closer.reach(2 * q + 1, edge), q, edge)
+            for edge in (top, bottom)
+            for q in left
+            if exit_ is None or exit_[q] == edge
+        ]
+        _, qubit, edge = min(option for option in options if option[2] == top or not option[0])
+        closer.sweep(qubit, edge, 1 if edge == top else -1)
+        goal.x[edge], goal.z[edge] = wires[qubit]
+        left.remove(qubit)
+        top, bottom = (top + 1, bottom) if edge == top else (top, bottom - 1)
+    return goal
+
+
+def aligned(candidate: Candidate) -> Candidate:
+    """Add zero columns until a layer begins."""
+    missing = -(candidate.problem.start + len(candidate.bits)) % STEPS
+    return candidate.with_bits(candidate.bits, np.zeros((missing, len(candidate.entry)), np.uint8))
+
+
+def completed(
+    prefix: Candidate, plan: Plan | None, wires: Sequence[Wire], exit_: Layout
+) -> Candidate:
+    """An aligned prefix, then a plan that starts from its last frame, then the closing."""
+    frame = prefix.frame_at(len(prefix.bits))
+    plan = plan or Plan(frame)
+    goal = plan_closing(plan, wires, exit_)
+    tiler = Tiler(frame, prefix.problem.start + len(prefix.bits))
+    tiler.run(plan, goal)
+    return prefix.with_bits(prefix.bits, tiler.bits)

@@ -1,0 +1,149 @@
+"""The compiler: search, optimality, padding, and the certificate that the kernel then checks."""
+
+from __future__ import annotations
+
+import logging
+from dataclasses import dataclass
+
+from certkit.kernel import limits
+from certkit.kernel.certificate import Certificate
+from certkit.kernel.document import FORMAT, Json
+from certkit.kernel.errors import InputError
+from certkit.kernel.kinds.compiled import (
+    EFFORTS,
+    LAYOUTS,
+    Source,
+    execution_plan,
+    plain_columns,
+)
+from certkit.kernel.pattern import INPUTS, Pattern
+from certkit.solve.sat import Proof
+
+from .optimal import refutations
+from .padding import Padding, padded
+from .plain import plain_lowering
+from .problem import Candidate, Problem
+from .replay import to_pattern
+from .search import Mapper, improving
+
+_log = logging.getLogger("certkit")
+
+
+@dataclass(frozen=True)
+class Options:
+    """`input` and `start` default to those of an original pattern, or else to "zero" and 0."""
+
+    input: str | None
+    layout: str
+    effort: str
+    start: int | None
+    padding: Padding | None
+    budget: int | None  # conflicts for the proof of optimality; None asks for no proof
+
+    def __post_init__(self) -> None:
+        for name, allowed in (("input", (*INPUTS, None)), ("layout", LAYOUTS), ("effort", EFFORTS)):
+            if getattr(self, name) not in allowed:
+                raise InputError(f"--{name} must be one of {', '.join(filter(None, allowed))}")
+        if not 0 <= (self.start or 0) <= limits.START:
+            raise InputError(f"--start must be from 0 to {limits.START:,}, not {self.start}")
+
+    def window(self, source: Source) -> tuple[str, int]:
+        original = source.original
+        start = self.start if self.start is not None else original.start if original else 0
+        return self.input or (original.input if original else "zero"), start
+
+    def to_json(self, finished: bool = True) -> Json:
+        return {
+            "layout": self.layout,
+            "effort": self.effort,
+            "pad": self.padding and self.padding.text,
+            "budget": self.budget,
+            "finished": finished,
+        }
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a compile; `certificate` holds the best pattern found before it."""
+
+    def __init__(self, certificate: Certificate) -> None:
+        super().__init__()
+        self.certificate = certificate
+
+
+class _Compilation:
+    def __init__(self, source: Source, options: Options) -> None:
+        self.source, self.options = source, options
+        self.input, start = options.window(source)
+        self.operations = source.under(self.input)
+        layouts = source.layouts(options.layout)
+        self.problem = Problem(source.circuit.qubits, self.operations, start, *layouts)
+        self.found: list[Candidate] = []  # each shorter than the one before
+        self.proofs: list[Proof] = []
+
+    def search(self, mapper: Mapper) -> None:
+        options = self.options
+        whole_layers = options.padding is not None and options.padding.whole_layers
+        for found in improving(self.problem, options.effort, whole_layers, mapper):
+            self.found.append(found)
+        if options.budget is not None:
+            columns = self.found[-1].columns
+            for outcome in refutations(self.problem, columns, options.budget, mapper):
+                if isinstance(outcome, Candidate):
+                    self.found.append(outcome)
+                else:
+                    self.proofs.append(outcome)
+
+    def _pattern(self, best: Candidate) -> Pattern:
+        """The best solution, unless the original or plain lowering is at least as short."""
+        original, problem, padding = self.source.original, self.problem, self.options.padding
+        if padding is not None:
+            return to_pattern(padded(self.found, padding), self.input)
+        if original is None:
+            if problem.start == 0 and plain_columns(self.operations) < best.columns:
+                return plain_lowering(problem.qubits, self.operations, self.input)
+        elif (original.input, original.start) == (self.input, problem.start):
+            return original if original.columns <= best.columns else to_pattern(best, self.input)
+        return to_pattern(best, self.input)
+
+    def certificate(self, finished: bool) -> Certificate:
+        best = self.found[-1]
+        if best.columns * self.problem.qubits > limits.VERTICES:
+            name, most = self.source.circuit.name, limits.VERTICES
+            raise InputError(f"{name}: its pattern is past the limit of {most:,} vertices")
+        pattern = self._pattern(best)
+        document = {
+            "format": FORMAT,
+            "kind": "pattern",
+            "options": self.options.to_json(finished),
+            "plan": execution_plan(self.source, pattern, self.options.padding is not None),
+            "pattern": pattern.to_json(),
+            **self.source.to_json(),
+        }
+        if self.options.budget is not None:
+            proofs = self.proofs[: pattern.columns - 1]
+            bound = {"family": "rotation", "columns": len(proofs) + 1, "refutations": proofs}
+            document["lower_bound"] = bound
+        _log.info("checking the %dx%d pattern", pattern.rows, pattern.columns)
+        return Certificate(document)
+
+
+def compile_source(source: Source, options: Options, mapper: Mapper = map) -> Certificate:
+    compilation = _Compilation(source, options)
+    try:
+        compilation.search(mapper)
+    except KeyboardInterrupt:
+        if not compilation.found:
+            raise
+        _log.warning("interrupted: certifying the best pattern so far; Ctrl-C again abandons it")
+        raise Interrupted(compilation.certificate(finished=False)) from None
+    return compilation.certificate(finished=True)
+
+
+def is_current(certificate: Certificate, source: Source, options: Options) -> bool:
+    """Whether a certificate is the finished result of compiling this source with these options."""
+    return (
+        certificate.kind == "pattern"
+        and certificate["options"] == options.to_json()
+        and (certificate.pattern.input, certificate.pattern.start) == options.window(source)
+        and Source.parse(certificate.root) == source
+    )

@@ -1,0 +1,100 @@
+"""Lengthen a solution to a length that tools accept, or that says less about the circuit."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from certkit.kernel import limits
+from certkit.kernel.errors import InputError, Unresolved
+
+from .closing import aligned, completed
+from .frame import Frame
+from .problem import Candidate
+from .windows import Windows
+
+_NAMED = {"bfk09": "8L+5", "bfk": "8L+5"}
+_FORMS = "a length, 4L+1, bfk09, pow2, or a bucket such as 64L or 32L+1"
+
+
+@dataclass(frozen=True)
+class Padding:
+    """The allowed lengths: step L + offset for every L >= 0, or else the powers of two."""
+
+    text: str
+    step: int = 0
+    offset: int = 0
+
+    @staticmethod
+    def parse(option: str | int) -> Padding:
+        text = str(option).replace(" ", "").lower()
+        text = _NAMED.get(text, text).replace("l", "L")
+        if text == "pow2":
+            return Padding(text)
+        match = re.fullmatch(r"([1-9][0-9]{0,7})(L(?:\+([0-9]{1,8}))?)?", text)
+        if match is None:
+            raise InputError(f"--pad takes {_FORMS}, not {str(option)!r}")
+        number = int(match[1])
+        return Padding(text, number, int(match[3] or 0)) if match[2] else Padding(text, 0, number)
+
+    @property
+    def whole_layers(self) -> bool:
+        return self.step > 0 and self.step % 4 == 0 and self.offset % 4 == 1
+
+    def at_least(self, columns: int) -> int | None:
+        if self.step:
+            return max(self.offset, columns + (self.offset - columns) % self.step)
+        if self.offset:
+            return self.offset if self.offset >= columns else None
+        return 1 << (columns - 1).bit_length()
+
+
+def _idle(candidate: Candidate, columns: int) -> Candidate:
+    return candidate.with_bits(candidate.bits, np.zeros((columns, len(candidate.entry)), np.uint8))
+
+
+def _by_construction(candidate: Candidate, columns: int) -> Candidate | None:
+    """Idle layers are the identity. A last, partial layer is undone in advance."""
+    start, missing = candidate.problem.start, columns - candidate.columns
+    if missing % 8 == 0 and (not missing or start + len(candidate.bits) > 0):
+        return _idle(candidate, missing)
+    goal: Frame = candidate.frame_at(len(candidate.bits))
+    partial = (start + columns - 1) % 4
+    for column in range(start + columns - 1, start + columns - 1 - partial, -1):
+        goal.cross_rungs(column)
+        goal.x, goal.z = goal.z, goal.x
+    longer = completed(aligned(candidate), None, goal.wires(), range(goal.rows))
+    return _idle(longer, columns - longer.columns) if longer.columns + partial <= columns else None
+
+
+def _by_sat(candidate: Candidate, columns: int) -> Candidate | None:
+    """Rewrite the ending, for the lengths too near a solution's to be reached from it."""
+    windows = Windows(candidate, budget=400_000, each=100_000)
+    for first in dict.fromkeys(max(0, min(columns, candidate.columns) - n) for n in (8, 16, 32)):
+        if windows.rewrite(first, None, [columns - first]):
+            return windows.best
+    return None
+
+
+def padded(solutions: Sequence[Candidate], padding: Padding) -> Candidate:
+    """The first allowed length that one of the solutions, shortest last, can be brought to."""
+    best = solutions[-1]
+    columns = padding.at_least(best.columns)
+    while columns is not None:
+        if columns * len(best.entry) > limits.VERTICES:
+            raise InputError(
+                f"--pad {padding.text} is past the limit of {limits.VERTICES:,} vertices"
+            )
+        attempts = (
+            _by_construction(each, columns) for each in solutions[::-1] if each.columns <= columns
+        )
+        if found := next(filter(None, attempts), None) or _by_sat(best, columns):
+            return found
+        columns = padding.at_least(columns + 1)
+    raise Unresolved(
+        f"no pattern of exactly {padding.text} columns was found; the shortest found has "
+        f"{best.columns}, and not every length above it is possible"
+    )

@@ -1,0 +1,45 @@
+"""Starting rows for the qubits, annealed so that those that interact early stand close."""
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from .problem import Problem
+from .routing import without_swaps
+
+
+@numba.njit(cache=True)
+def _anneal(
+    affinity: NDArray[np.float64], row: NDArray[np.int64], draws: NDArray[np.float64]
+) -> None:
+    qubits = len(row)
+    hottest = affinity.sum() / qubits * (1 + qubits / 16)
+    for step in range(len(draws)):
+        a, b = int(draws[step, 0] * qubits), int(draws[step, 1] * qubits)
+        change = 0.0
+        for other in range(qubits):
+            if other != a and other != b:
+                further = abs(row[b] - row[other]) - abs(row[a] - row[other])
+                change += (affinity[a, other] - affinity[b, other]) * further
+        if change <= -hottest * 1e-3 ** (step / len(draws)) * np.log(1 - draws[step, 2]):
+            row[a], row[b] = row[b], row[a]
+
+
+def placements(problem: Problem, count: int, seed: int) -> list[tuple[int, ...]]:
+    """Different layouts, looking from a short way to all the way into the circuit."""
+    if problem.entry is not None:
+        return [tuple(problem.entry)]
+    qubits, rng = problem.qubits, np.random.default_rng(seed)
+    operations = without_swaps(qubits, problem.operations)
+    pairs = np.array([(a, b) for name, a, b in operations if name in ("cx", "cz")], int)
+    found = [tuple(range(qubits))]
+    for attempt in range(count if len(pairs) else 0):
+        horizon = qubits * (3, 10, 1e6)[attempt % 3]
+        affinity = np.zeros((qubits, qubits))
+        np.add.at(
+            affinity, (pairs[:, 0], pairs[:, 1]), 1 / (1 + np.arange(len(pairs)) / horizon) ** 2
+        )
+        row = rng.permutation(qubits)
+        _anneal(affinity + affinity.T, row, rng.random((min(400_000, 60 * qubits**2), 3)))
+        found += [tuple(row.tolist()), tuple((qubits - 1 - row).tolist())]
+    return list(dict.fromkeys(found))

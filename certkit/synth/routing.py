@@ -1,0 +1,75 @@
+"""Route the circuit's gates onto a line with Qiskit, then tile them. This never fails."""
+
+from collections.abc import Sequence
+
+from qiskit import QuantumCircuit
+from qiskit.transpiler import CouplingMap, PassManager, generate_preset_pass_manager
+
+from certkit.kernel.operations import Operation, relabelled
+
+from .closing import aligned, completed, plan_closing
+from .frame import Frame
+from .problem import Candidate, Problem
+from .tiling import Plan
+
+
+def without_swaps(qubits: int, operations: Sequence[Operation]) -> list[Operation]:
+    """Drop each SWAP of three CNOTs, and rename the wires after it instead."""
+    wire, result, position = list(range(qubits)), list[Operation](), 0
+    while position < len(operations):
+        name, a, b = operations[position]
+        following = list(operations[position + 1 : position + 3])
+        if name == "cx" and following == [("cx", b, a), ("cx", a, b)]:
+            wire[a], wire[b] = wire[b], wire[a]
+            position += 3
+        else:
+            result += relabelled([operations[position]], wire)
+            position += 1
+    return result
+
+
+def _routed(problem: Problem, seed: int) -> tuple[tuple[int, ...], list[Operation]]:
+    """The entry layout, and the operations on neighbouring rows."""
+    qubits, operations = problem.qubits, without_swaps(problem.qubits, problem.operations)
+    skeleton = QuantumCircuit(qubits)
+    before: list[list[int]] = []  # for each two-qubit gate, the operations that end with it
+    pending: list[list[int]] = [[] for _ in range(qubits)]
+    for index, (name, a, b) in enumerate(operations):
+        pending[a].append(index)
+        if name in ("cx", "cz"):
+            skeleton.rzz(len(before), a, b)  # the angle only numbers the gate
+            before.append(pending[b] + pending[a])
+            pending[a], pending[b] = [], []
+    entry = tuple(problem.entry or range(qubits))
+    if qubits > 1:
+        stages = generate_preset_pass_manager(
+            2,
+            coupling_map=CouplingMap.from_line(qubits),
+            initial_layout=problem.entry and list(problem.entry),
+            seed_transpiler=seed,
+        )
+        skeleton = PassManager([(stages.layout + stages.routing).to_flow_controller()]).run(
+            skeleton
+        )
+        entry = tuple(skeleton.layout.initial_index_layout())
+    row, result = list(entry), list[Operation]()
+    for item in skeleton.data:
+        if item.name == "swap":
+            a, b = (skeleton.find_bit(bit).index for bit in item.qubits)
+            result += [("cx", a, b), ("cx", b, a), ("cx", a, b)]
+            row = [b if r == a else a if r == b else r for r in row]
+        else:
+            result += relabelled((operations[i] for i in before[int(item.params[0])]), row)
+    result += relabelled((operations[i] for indices in pending for i in indices), row)
+    return entry, result
+
+
+def route_and_tile(problem: Problem, seed: int) -> Candidate:
+    entry, operations = _routed(problem, seed)
+    prefix = aligned(Candidate.empty(problem, entry))
+    plan = Plan(prefix.frame_at(len(prefix.bits)))
+    # A window that opens on a rung, or inside a brick, has entangled the rows already.
+    plan.frame = plan_closing(plan, Frame(range(problem.qubits)).wires(), entry)
+    for operation in operations:
+        plan.apply(operation)
+    return completed(prefix, plan, problem.last.wires(), problem.exit)

@@ -1,0 +1,59 @@
+"""The shapes of the beam's cost, a weighted sum over pending Paulis of how spread out each is.
+
+No one shape wins on every circuit, so the search tries several. docs/compiler.md says how the
+figures were fitted.
+"""
+
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Tuning:
+    # The weight of a rotation
+    depth_decay: float = 0.36  # for each rotation in the chain that must fire before it
+    depth_floor: float = 0.008
+    rank_scale: float = 3.0  # how far down the circuit the weight starts to fall
+    rank_power: float = 0.9
+    slack_power: float = 0.12  # how fast it falls off the longest chain
+    impatience: float = 6.0  # extra for the oldest rotation, once it has waited a layer
+    age_power: float = 2.3  # how that grows with further layers
+    # The cost of a Pauli
+    span_power: float = 1.25
+    brick_share: float = 0.08  # how far span counts the next layer's bricks instead of rows
+    row_cost: float = 0.025  # for each row that it acts on
+    reward: float = 0.3  # for firing, times the weight
+    flat_reward: float = 0.08
+    # The weight of frames
+    guide: float = 0.08  # the circuit's own frame
+    guide_ahead: int = 4  # rotations ahead
+    ending: float = 0.45  # the final frame, once no rotation is left
+    ending_scale: float = 5.0  # the rotations left at which that starts to count
+    edge_bias: float = 0.05  # extra on the final frame for each row nearer an edge
+    stall_bias: float = 0.025  # what a layer without progress adds to that
+    # The breadth of the search
+    children: int = 2  # of one state
+    lookahead: int = 100  # rotations in the window, beside four for each qubit
+
+
+_NARROW = Tuning()
+_NARROW_NEAR = replace(
+    _NARROW, rank_scale=1.0, rank_power=0.68, impatience=1.5, flat_reward=0.11, guide=0.028,
+    guide_ahead=3, ending=1.1, ending_scale=3.2, lookahead=56,
+)  # fmt: skip
+_WIDE = replace(
+    _NARROW, depth_floor=0.013, rank_scale=4.2, rank_power=1.6, impatience=30, age_power=2.0,
+    span_power=1.9, reward=1.7, flat_reward=0.02, guide=0.012, guide_ahead=1, edge_bias=0.02,
+    children=12, lookahead=200,
+)  # fmt: skip
+_MIDDLE = replace(
+    _WIDE, depth_decay=0.48, depth_floor=0.04, rank_scale=5.4, rank_power=2.0, slack_power=0.05,
+    impatience=16, brick_share=0.27, reward=5.0, guide=0.04, guide_ahead=3, ending=0.2,
+    ending_scale=6.0, edge_bias=0.065, stall_bias=0.15, children=18, lookahead=140,
+)  # fmt: skip
+
+
+def portfolio(qubits: int) -> list[Tuning]:
+    """The likeliest winner comes first."""
+    if qubits <= 12:
+        return [_NARROW, _NARROW_NEAR, _MIDDLE, replace(_WIDE, children=3)]
+    return [_WIDE, _MIDDLE, _NARROW, replace(_WIDE, children=3)]

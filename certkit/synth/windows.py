@@ -1,0 +1,99 @@
+"""Let the SAT solver rewrite a stretch of a solution at another length."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from certkit.kernel.errors import Unresolved
+from certkit.kernel.geometry import rungs
+from certkit.kernel.rotation_cnf import Goal, RotationCnf
+from certkit.solve import sat
+from certkit.solve.steering import Steering, read_steering
+
+from .frame import Frame
+from .problem import Candidate
+from .replay import firing_columns
+
+MOST_ROWS = 8  # past this the solver finds nothing within its budgets
+
+_log = logging.getLogger("certkit")
+
+
+def steering_bits(steering: Steering) -> list[list[int]]:
+    return [[k // 2 for k in column] for column in steering.angles]
+
+
+class Windows:
+    """Holds the best solution, and a budget of conflicts that all attempts draw on."""
+
+    def __init__(self, best: Candidate, budget: int, each: int) -> None:
+        self.budget, self._each = budget, each
+        self._adopt(best)
+
+    def _adopt(self, best: Candidate) -> None:
+        self.best, self._fired_in = best, firing_columns(best)
+
+    def _goal(self, first: int, last: int | None) -> Goal:
+        """What the columns from `first` to `last` achieve, seen from the frame before `first`."""
+        problem, rows = self.best.problem, self.best.problem.qubits
+        opening = self.best.frame_at(first) if first else Frame(range(rows))
+        for row in rungs(rows, problem.start + first) if first else ():
+            opening.cz(row, row + 1)  # the formula crosses the first column's rungs itself
+
+        def local(pauli: int) -> int:
+            dual = pauli >> rows | (pauli & (1 << rows) - 1) << rows
+            basis = opening.z + opening.x
+            return sum((dual & other).bit_count() % 2 << bit for bit, other in enumerate(basis))
+
+        closing = problem.last if last is None else self.best.frame_at(last)
+        rotations = [
+            local(axis)
+            for axis, column in zip(problem.rotations, self._fired_in)
+            if column is not None and first <= column and (last is None or column < last)
+        ]
+        ending = [(local(x), local(z)) for x, z in closing.wires()]
+        return Goal(Frame(range(rows)).wires(), rotations, ending)
+
+    def rewrite(self, first: int, last: int | None, lengths: Sequence[int]) -> bool:
+        """Replace the columns from `first` to `last`, or to the end, by one of these lengths."""
+        best, problem = self.best, self.best.problem
+        in_place = range(problem.qubits)
+        if self.budget <= 0 or problem.qubits > MOST_ROWS:
+            return False
+        entry, exit_ = (
+            in_place if first else problem.entry,
+            problem.exit if last is None else in_place,
+        )
+        try:
+            cnf = RotationCnf(self._goal(first, last), problem.start + first, lengths, entry, exit_)
+        except Unresolved:
+            return False
+        answer = sat.solve(cnf, budget=self._each)
+        self.budget -= answer.conflicts + len(cnf.clauses) // 10  # building it is work too
+        if answer.model is None:
+            return False
+        steering = read_steering(cnf, answer.model)
+        rest = best.bits[len(best.bits) if last is None else last :]
+        found = best.with_bits(best.bits[:first], steering_bits(steering), rest)
+        self._adopt(found if first else replace(found, entry=steering.entry))
+        return True
+
+    def shorten_tail(self, reach: int) -> Iterator[Candidate]:
+        """Ask for any shorter ending, again and again. Feasibility is not monotone in length."""
+        while self.best.columns > 1:
+            first = max(0, self.best.columns - reach)
+            _log.info("SAT on the last columns; best so far %d columns", self.best.columns)
+            if not self.rewrite(first, None, range(1, self.best.columns - first)):
+                return
+            yield self.best
+
+    def shorten_inside(self, reach: int) -> Iterator[Candidate]:
+        """Cut a period out of a window. Any other cut would move the rungs after it."""
+        last = self.best.columns - 1
+        while last >= reach and self.budget > 0:
+            _log.info("SAT before column %d; best so far %d columns", last, self.best.columns)
+            if self.rewrite(last - reach, last, [reach - 7]):
+                yield self.best
+            last -= 8
