@@ -1,0 +1,1 @@
+"""What others get from verified certificates: bundles, reports, pictures, exports."""

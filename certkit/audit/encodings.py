@@ -1,0 +1,21 @@
+"""The DIMACS and SMT-LIB files of a certificate, as the encodings folder holds them."""
+
+from certkit.kernel.certificate import Certificate
+from certkit.kernel.cnf import Cnf
+from certkit.kernel.document import Node
+
+from .bundle import Scripts
+
+
+def encoding_files(stem: str, data: bytes, scripts: Scripts) -> dict[str, bytes]:
+    """Series are left to bundles: a class gives no file, and an optimality proof only its last."""
+    files: dict[str, bytes] = {}
+
+    def observe(name: str, cnf: Cnf, proof: Node | None) -> None:
+        if name.startswith("columns"):
+            files.clear()
+        if not name.startswith("member"):
+            files[f"{stem}.{name}.cnf"] = cnf.dimacs()
+
+    certificate = Certificate(data, observe)
+    return files | {f"{stem}.{name}.smt2": text.encode() for name, text in scripts(certificate)}

@@ -1,0 +1,155 @@
+"""Plain words around a verified claim: its family, its limits and its evidence."""
+
+from typing import NamedTuple
+
+from certkit.kernel.certificate import Certificate
+
+
+class Explanation(NamedTuple):
+    title: str
+    family: str
+    not_claimed: str
+    evidence: str
+
+
+_GADGET = (
+    "Phase-gadget patterns on three wires: between bricks each wire carries a parity (an XOR) of "
+    "the input bits, and every T-type angle puts a phase on one such parity."
+)
+_ROTATION = (
+    "The rotation family: patterns whose odd (T-type) angles match, one to one, the target's pi/4 "
+    "rotations after those that commute together have been merged."
+)
+_ONE_TABLE = "None: the claim is about this one table of angles."
+_OUTSIDE_GADGET = "Nothing is said about patterns outside the phase-gadget family."
+_OUTSIDE_ROTATION = "A pattern with other or extra T-type angles could be shorter."
+_CORES = (
+    "For each window, an LRAT proof that no schedule meets a minimal set of demands, and a "
+    "schedule for each demand dropped. The checker rebuilds the formula, and also enumerates the "
+    "schedules."
+)
+_DERIVED = "The checker derives the figures again in exact arithmetic."
+_FORMS = "The checker undoes the circuit against the pattern, rotation by rotation, exactly."
+
+_EXPLANATIONS = {
+    "nogo gadget": ("A window that is too short", _GADGET, _OUTSIDE_GADGET, _CORES),
+    "nogo-refuted gadget": (
+        "A window that is not ruled out",
+        _GADGET,
+        "A schedule is not a table of angles: no pattern of this length is claimed to exist.",
+        "The schedule, which the checker plays through block by block.",
+    ),
+    "nogo rotation": (
+        "A window that is too short",
+        _ROTATION,
+        f"Other lengths are not covered, not even shorter ones. {_OUTSIDE_ROTATION}",
+        "An LRAT proof for each start, against a formula that the checker rebuilds.",
+    ),
+    "nogo-refuted rotation": (
+        "A window that is long enough",
+        _ONE_TABLE,
+        "No lower bound.",
+        _FORMS,
+    ),
+    "floor gadget": (
+        "A least number of cells",
+        _GADGET,
+        f"The floor need not be reachable with real angles. {_OUTSIDE_GADGET}",
+        _CORES,
+    ),
+    "cells gadget": (
+        "An exact number of cells",
+        _GADGET,
+        _OUTSIDE_GADGET,
+        f"{_CORES} It checks the witness exactly, and reads a schedule off its angles to confirm "
+        "that it lies in the family.",
+    ),
+    "ledger": (
+        "Which phases a target must receive",
+        "Phase functions that are sums of multiples of pi/4 on parities.",
+        "The result holds for this number of wires only.",
+        "The Smith normal form with both transforms, which the checker multiplies out; and an LRAT "
+        "proof that no kernel vector is odd, or an odd one.",
+    ),
+    "hcount one-wire": (
+        "A least number of Hadamards",
+        "All words in H and T on one wire.",
+        "Nothing is said about patterns that use a second wire.",
+        f"A word that attains the count, and a denominator that rules out fewer. {_DERIVED}",
+    ),
+    "filtration one-wire": (
+        "What one-wire cells can reach",
+        "All words in H and T on one wire; a cell supplies two Hadamards.",
+        "The enumeration stops at three cells.",
+        _DERIVED,
+    ),
+    "l2 two-wire": (
+        "A least number of two-wire cells",
+        "All patterns on two wires; a cell supplies two entangling rungs.",
+        "The floor counts rungs only, and need not be reachable.",
+        _DERIVED,
+    ),
+    "l2-class rotation": (
+        "A whole class of two-wire gates",
+        _ROTATION,
+        f"A gauge is work left to the next cell; it is not free at the end. {_OUTSIDE_ROTATION}",
+        "For each member, a witness at its floor, a shortest witness with no gauge, and an LRAT "
+        "proof that refutes all shorter lengths.",
+    ),
+    "witness": (
+        "A table of angles",
+        _ONE_TABLE,
+        "It is not claimed to be shortest.",
+        "The checker multiplies out the pattern and the target as exact matrices.",
+    ),
+    "closure": (
+        "Random outcomes can be corrected",
+        "Every brickwork pattern.",
+        "The induction over columns is a written argument; blindness is not claimed here.",
+        "The tracker's rules as tables, each entry checked against exact matrices.",
+    ),
+    "pattern": (
+        "A compiled circuit",
+        _ONE_TABLE,
+        "It is not claimed to be shortest, nor that the stored gate list is that of any file.",
+        _FORMS,
+    ),
+    "pattern rotation": (
+        "A compiled circuit, with a lower bound",
+        _ROTATION,
+        f"{_OUTSIDE_ROTATION} It is not claimed that the stored gate list is that of any file.",
+        f"{_FORMS} An LRAT proof refutes each length below the bound.",
+    ),
+}
+
+
+def explain(certificate: Certificate) -> Explanation:
+    name, *terms = certificate.claim.split()
+    family = [term.removeprefix("family=") for term in terms if term.startswith("family=")]
+    return Explanation(*_EXPLANATIONS[" ".join([name, *family])])
+
+
+def resources(certificate: Certificate) -> list[tuple[str, str]]:
+    """What running the pattern costs, in the terms of the paper's resource table."""
+    rows, columns = certificate["pattern"]["rows"], certificate["pattern"]["columns"]
+    odd = sum(k % 2 for row in certificate["pattern"]["angles"] for k in row)
+    return [
+        ("geometry", f"{rows}x{columns}"),
+        ("vertices", f"{rows * columns:,}"),
+        ("T vertices", f"{odd:,}"),
+        ("full amplitudes", f"2^{rows * columns}"),
+        ("active qubits", f"{2 * rows} (two-column window), or {rows + 1}"),
+        ("measurements and resets", f"{rows * (columns - 1):,}"),
+        ("column cycles", f"{columns - 1:,}"),
+    ]
+
+
+def lengths(certificate: Certificate) -> list[tuple[str, int | None]]:
+    """A compiled pattern's columns, beside what it replaces and its floor, if one is proved."""
+    before = "original pattern" if "original" in certificate else "plain lowering"
+    floor = certificate["lower_bound"]["columns"] if "lower_bound" in certificate else None
+    return [
+        (before, certificate["plan"]["before"]["columns"]),
+        ("this pattern", certificate["pattern"]["columns"]),
+        ("floor (rotation family)", floor),
+    ]

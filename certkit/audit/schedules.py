@@ -1,0 +1,75 @@
+"""The schedules inside a certificate, laid out for drawing."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from certkit.kernel.certificate import Certificate
+from certkit.kernel.demand import IDENTITY, RETURN, RUNG, parity_name
+from certkit.kernel.document import Json
+from certkit.kernel.evidence import counted, listed
+from certkit.kernel.schedule import blocks
+
+MOST_BLOCKS = 17
+
+
+class Step(NamedTuple):
+    upper: int
+    action: str
+    exposes: list[str]
+    wires: list[str]  # after the block
+
+
+class Schedule(NamedTuple):
+    caption: str
+    steps: list[Step]
+
+
+class Case(NamedTuple):
+    heading: str
+    wanted: list[str]
+    schedules: list[Schedule]
+
+
+def _steps(cells: int, start: int, actions: Sequence[str]) -> list[Step]:
+    wires: tuple[int, ...] = IDENTITY
+    steps = []
+    for block, action in zip(blocks(cells, start)[:MOST_BLOCKS], actions):
+        exposes, wires = block.span(wires), block.after(wires, action)
+        joint = [parity_name(parity) for parity in exposes if parity not in IDENTITY]
+        steps.append(Step(block.upper, action, joint, list(map(parity_name, wires))))
+    return steps
+
+
+def _in_words(member: str) -> str:
+    return {RETURN: "the required ending", RUNG: "a rung"}.get(member, member)
+
+
+def _case(cells: int, case: Json) -> Case:
+    start = case["start"]
+    window = f"{counted(cells, 'cell')} at start {start}"
+    if "schedule" in case:
+        wanted = [parity_name(parity) for parity in case["demand"]["syndrome"]]
+        cut = f" (its first {MOST_BLOCKS} blocks)" * (len(case["schedule"]) > MOST_BLOCKS)
+        schedule = Schedule(f"Every demand is met{cut}:", _steps(cells, start, case["schedule"]))
+        return Case(f"{window}: a schedule, not an angle witness", wanted, [schedule])
+    core = [entry["member"] for entry in case["core"]]
+    schedules = [
+        Schedule(
+            f"Without {_in_words(entry['member'])}, the rest can be met:",
+            _steps(cells, start, entry["model_without"]),
+        )
+        for entry in case["core"]
+    ]
+    heading = f"{window}: no schedule has {listed(list(map(_in_words, core)))}"
+    return Case(heading, core, schedules if cells else [])
+
+
+def cases(certificate: Certificate) -> Iterator[Case]:
+    """A no-go's cases; for a floor, those just below it and at it."""
+    if "cases" in certificate:
+        yield from (_case(certificate["cells"], case) for case in certificate["cases"])
+    if "below" in certificate and (below := certificate["below"]):
+        yield from (_case(len(below) - 1, case) for case in below[-1])
+    if "at_floor" in certificate:
+        feasible = (case for case in certificate["at_floor"] if "schedule" in case)
+        yield _case(certificate["floor"], next(feasible))

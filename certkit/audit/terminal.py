@@ -1,0 +1,77 @@
+"""A certificate drawn in plain ASCII."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+
+from certkit.kernel.certificate import Certificate
+from certkit.kernel.geometry import rungs
+from certkit.kernel.pattern import Pattern
+
+from . import schedules
+from .explain import explain, lengths, resources
+
+MOST_VERTICES = 40_000
+
+
+def _brickwork(pattern: Pattern, width: int) -> Iterator[str]:
+    yield "k is the angle k pi/4; [k] is a T vertex, o the output and | a rung."
+    shown = range(min(pattern.columns, MOST_VERTICES // pattern.rows))
+    band, last = max(8, (width - 12) // 24 * 8), pattern.columns - 1
+    for first in shown[::band]:
+        columns = shown[first : first + band]
+        yield ""
+        yield (" " * 7 + "".join(f"{pattern.start + c:<24}" for c in columns[::8])).rstrip()
+        for row, angles in enumerate(pattern.angles):
+            marks = (
+                "-o " if c == last else f"[{angles[c]}]" if angles[c] % 2 else f"-{angles[c]}-"
+                for c in columns
+            )
+            entering = "" if first else f"q{pattern.layout_input.index(row)}"
+            leaving = f"q{pattern.layout_output.index(row)}" if last in columns else ""
+            yield f"{entering:>5} {''.join(marks)}{leaving}"
+            if row < pattern.rows - 1:
+                bars = (
+                    " | " if row in rungs(pattern.rows, pattern.start + c) else "   "
+                    for c in columns
+                )
+                yield (" " * 6 + "".join(bars)).rstrip()
+    if len(shown) < pattern.columns:
+        yield f"Only the first {len(shown):,} columns are drawn."
+
+
+def _table(rows: Sequence[tuple[str, object]]) -> Iterator[str]:
+    yield ""
+    yield from (f"  {label:<25} {value}" for label, value in rows)
+
+
+def _lines(certificate: Certificate, width: int) -> Iterator[str]:
+    explanation = explain(certificate)
+    for paragraph in (
+        certificate.statement,
+        f"Family: {explanation.family}",
+        f"Not claimed: {explanation.not_claimed}",
+    ):
+        yield from (*textwrap.wrap(paragraph, width), "")
+    if "pattern" in certificate:
+        yield from _brickwork(certificate.pattern, width)
+        frame = certificate.pattern.frame
+        yield from _table(
+            [*resources(certificate), ("output frame", f"x={list(frame[0])} z={list(frame[1])}")]
+        )
+    if "plan" in certificate:
+        bars = [
+            (label, f"{n:,} columns" if n else "none proved") for label, n in lengths(certificate)
+        ]
+        yield from _table([*bars, ("status", certificate["plan"]["status"])])
+    for case in schedules.cases(certificate):
+        yield from ("", case.heading)
+        for caption, steps in case.schedules:
+            yield f"  {caption}"
+            for upper, action, exposes, wires in steps:
+                exposed, carried = ", ".join(exposes), ", ".join(wires)
+                block = f"wires {upper},{upper + 1}  {action:<13}"
+                yield f"    {block} exposes {exposed:<23} leaves {carried}"
+
+
+def drawing(certificate: Certificate, width: int) -> str:
+    return "\n".join(_lines(certificate, width)).replace("\n\n\n", "\n\n").rstrip()

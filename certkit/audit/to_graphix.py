@@ -1,0 +1,39 @@
+"""A pattern as a graphix Pattern, with the brickwork's flow as its corrections."""
+
+from typing import Any
+
+from certkit.kernel.errors import InputError
+from certkit.kernel.geometry import rungs
+from certkit.kernel.pattern import Pattern
+
+
+def graphix_pattern(pattern: Pattern) -> Any:
+    """Vertex (row, column) is node column * rows + row. Inputs and outputs are in qubit order."""
+    try:
+        import graphix
+        from graphix import command
+        from graphix.clifford import Clifford
+        from graphix.measurements import Measurement
+    except ImportError:
+        raise InputError("a graphix Pattern needs certkit's `graphix` extra") from None
+    rows, last = pattern.rows, pattern.columns - 1
+    result = graphix.Pattern(input_nodes=list(pattern.layout_input))
+    for column in range(pattern.columns):
+        upper, base = rungs(rows, column), column * rows
+        for row in upper:
+            result.add(command.E((base + row, base + row + 1)))
+        for row, node in enumerate(range(base, base + rows)):
+            across = [node + 1] if row in upper else [node - 1] if row - 1 in upper else []
+            flips = {node - rows} if column else set()
+            shifts = {other - rows for other in (node - rows, *across) if other >= rows}
+            if column < last:
+                result.add(command.N(node + rows))
+                result.add(command.E((node, node + rows)))
+                basis = Measurement.XY(pattern.angles[row][column] / 4)  # in units of pi
+                result.add(command.M(node, basis, flips, shifts))
+                continue
+            result.extend([command.X(node, flips), command.Z(node, shifts)])
+            for gate, bits in zip((Clifford.X, Clifford.Z), pattern.frame):
+                result.extend([command.C(node, gate)] * bits[row])
+    result.reorder_output_nodes([last * rows + row for row in pattern.layout_output])
+    return result

@@ -1,0 +1,96 @@
+"""Nothing runs unless it passes these gates and the kernel."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from certkit.kernel import limits
+from certkit.kernel.certificate import Certificate
+from certkit.kernel.document import Node, loads
+from certkit.kernel.errors import Rejected, require
+from certkit.kernel.kinds.compiled import Source, execution_plan, saves_columns
+from certkit.kernel.pattern import Pattern
+from certkit.kernel.rotation_form import find_frame
+
+from .tracker import Tracker, adapted
+
+
+class Refused(Rejected):
+    """A pattern that is not admitted. `reason` names the gate that it failed."""
+
+    def __init__(self, reason: str, detail: str) -> None:
+        super().__init__(reason, detail)
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return f"not admitted ({self.args[0]}): {self.args[1]}"
+
+
+@dataclass(frozen=True)
+class Admitted:
+    pattern: Pattern
+    source: Source
+
+
+@contextmanager
+def _gate(reason: str) -> Iterator[None]:
+    try:
+        yield
+    except Rejected as error:
+        raise Refused(reason, str(error)) from None
+
+
+def _replay_a_branch(pattern: Pattern, source: Source) -> None:
+    """The tracker must predict the frame that the kernel finds on an arbitrary branch."""
+    rng = np.random.default_rng(0)
+    tracker, columns = Tracker(np.zeros((pattern.rows, 1), np.uint8)), []
+    angles = np.array(pattern.angles, np.uint8)
+    for column in range(pattern.columns - 1):
+        outcomes = rng.integers(0, 2, (pattern.rows, 1), np.uint8)
+        columns.append((adapted(angles[:, column, None], tracker.x) + 4 * outcomes) % 8)
+        tracker.advance(outcomes, column + 1)
+    table = np.hstack([angles[:, :0], *columns]).tolist()
+    found = find_frame(replace(pattern, angles=tuple(map(tuple, table))), source.operations)
+    predicted = np.array([tracker.x[:, 0], tracker.z[:, 0]]) ^ pattern.frame
+    require((predicted == found).all(), "the tracker's frame is not the branch's frame")
+
+
+def admit(certificate: Certificate | bytes) -> Admitted:
+    """Each gate comes before the kernel's full check, so that a refusal can name it."""
+    with _gate("malformed"):
+        root = Node(loads(bytes(certificate)))
+        kind = root["kind"].text(40)
+    with _gate("not_a_pattern"):
+        require(kind == "pattern", f"a {kind} certificate has no plan; `certkit compile` makes one")
+        table = root["pattern"]
+    with _gate("angle_alphabet"):
+        for row in table["angles"].items():
+            row.integers(0, 7, len(row.items(most=limits.VERTICES)))
+    with _gate("output_frame"):
+        for part in ("x", "z"):
+            table["frame"][part].integers(0, 1, len(table["angles"].items()))
+    with _gate("nonstandard_graph"):
+        pattern = Pattern.parse(table)
+        require(pattern.start == 0, f"it starts at column {pattern.start}; compile with --start 0")
+    with _gate("malformed"):
+        source, padded = Source.parse(root), root["options"]["pad"].value is not None
+    with _gate("semantics"):
+        require(pattern.rows == source.circuit.qubits, "rows and qubits differ")
+        frame = find_frame(pattern, source.operations)
+    with _gate("output_frame"):
+        require(frame == pattern.frame, "the stored frame is not the pattern's frame")
+    with _gate("branch_frame"):
+        _replay_a_branch(pattern, source)
+    with _gate("no_saving"):
+        saves = padded or saves_columns(source, pattern)
+        require(saves, "the replacement is no shorter than its original, and is not padding")
+    with _gate("plan_mismatch"):
+        root["plan"].expect(execution_plan(source, pattern, padded))
+    with _gate("certificate_rejected"):
+        if not isinstance(certificate, Certificate):
+            Certificate(certificate)
+    return Admitted(pattern, source)

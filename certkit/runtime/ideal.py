@@ -1,0 +1,33 @@
+"""The circuit's own output distribution, to show beside a run. No run samples from it."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from certkit.kernel.kinds.compiled import Source
+
+from .session import bit_string
+
+_MOST_QUBITS = 16
+_MOST_WORK = 50_000_000
+
+
+def ideal_distribution(source: Source) -> dict[str, float] | None:
+    """Probabilities by bit string, from |0...0>; None if they are not cheap to compute."""
+    qubits = source.circuit.qubits
+    if qubits > _MOST_QUBITS or len(source.operations) << max(qubits, 10) > _MOST_WORK:
+        return None
+    index, state = np.arange(1 << qubits), np.zeros(1 << qubits, complex)
+    state[0] = 1
+    for name, a, b in source.operations:
+        bit = index >> a & 1
+        if name == "h":
+            state = (state[index ^ 1 << a] + (1 - 2 * bit) * state) / np.sqrt(2)
+        elif name == "p":
+            state = np.where(bit, state * np.exp(0.25j * np.pi * b), state)
+        else:
+            state = state[index ^ (bit << b if name == "cx" else 1 << a)]
+    distribution: defaultdict[str, float] = defaultdict(float)
+    for basis in np.flatnonzero(abs(state) > 1e-7).tolist():
+        distribution[bit_string(basis, source.circuit.decoder)] += float(abs(state[basis]) ** 2)
+    return {bits: round(share, 12) for bits, share in sorted(distribution.items())}

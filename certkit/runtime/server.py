@@ -1,0 +1,119 @@
+"""Servers, honest and not. A server sees the dimensions, the qubits and delta, and nothing else."""
+
+from __future__ import annotations
+
+import importlib
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from certkit.kernel.errors import InputError
+
+from . import Array
+from .qubits import Qubits
+
+
+class Server:
+    """The honest server. Override any hook to deviate; arrays are [row, round]."""
+
+    def begin(self, rows: int, columns: int, rounds: int, rng: np.random.Generator) -> None:
+        """A batch of rounds starts."""
+        self.rows, self.columns, self.rounds, self.rng = rows, columns, rounds, rng
+
+    def receive(self, column: int, qubits: Qubits) -> None:
+        """A column's qubits arrive, before they are entangled."""
+
+    def offset(self, column: int, delta: Array) -> Array | float | None:
+        """The radians to add to the angles delta pi/4 that the client asks for."""
+        return None
+
+    def report(self, column: int, outcomes: Array) -> Array:
+        """The bits to send back, for a measured column or for the output column."""
+        return outcomes
+
+
+class AngleOffset(Server):
+    """Measures every vertex off by a fixed angle."""
+
+    def __init__(self, radians: float) -> None:
+        if not math.isfinite(radians):
+            raise InputError("the angle offset must be a finite number")
+        self.radians = radians
+
+    def offset(self, column: int, delta: Array) -> float:
+        return self.radians
+
+
+class _Aimed(Server):
+    """Acts on a vertex, on a column (no row), or on a random measured column (neither)."""
+
+    def __init__(self, column: int | None = None, row: int | None = None) -> None:
+        self.column, self.row = column, row
+
+    def begin(self, rows: int, columns: int, rounds: int, rng: np.random.Generator) -> None:
+        super().begin(rows, columns, rounds, rng)
+        if not (0 <= (self.row or 0) < rows and 0 <= (self.column or 0) < columns):
+            raise InputError(f"the server aims outside the {rows}x{columns} pattern")
+        self._aim = (
+            rng.integers(max(1, columns - 1), size=rounds) if self.column is None else self.column
+        )
+
+    def _hits(self, column: int) -> Array:
+        hits = np.zeros((self.rows, self.rounds), bool)
+        hits[slice(None) if self.row is None else self.row] = self._aim == column
+        return hits
+
+
+class ZAttack(_Aimed):
+    """Applies Z to a vertex or a column."""
+
+    def receive(self, column: int, qubits: Qubits) -> None:
+        qubits.apply_z(self._hits(column))
+
+
+class FlipReports(_Aimed):
+    """Reports the wrong bit for a vertex or a column."""
+
+    def report(self, column: int, outcomes: Array) -> Array:
+        flipped: Array = outcomes ^ self._hits(column)
+        return flipped
+
+
+class Depolarising(Server):
+    """Each arriving qubit suffers X, Y or Z, each with a third of the probability."""
+
+    def __init__(self, probability: float) -> None:
+        if not 0 <= probability <= 1:
+            raise InputError("the depolarising probability must be from 0 to 1")
+        self.probability = probability
+
+    def receive(self, column: int, qubits: Qubits) -> None:
+        draws, third = self.rng.random(qubits.shape), self.probability / 3
+        qubits.apply_x(draws < 2 * third)
+        qubits.apply_z((third <= draws) & (draws < self.probability))
+
+
+_NAMED: dict[str, tuple[Callable[..., Server], Callable[[str], float]]] = {
+    "honest": (Server, int),
+    "offset": (AngleOffset, float),
+    "z": (ZAttack, int),
+    "flip": (FlipReports, int),
+    "depolarise": (Depolarising, float),
+    "depolarize": (Depolarising, float),
+}
+FORMS = "honest, offset:RADIANS, z[:COLUMN[,ROW]], flip[:COLUMN[,ROW]], depolarise:P, MODULE:CLASS"
+
+
+def parse_server(text: str) -> Server:
+    name, _, arguments = text.partition(":")
+    try:
+        if name in _NAMED:
+            build, number = _NAMED[name]
+            return build(*map(number, filter(None, arguments.split(","))))
+        server = getattr(importlib.import_module(name), arguments)()
+    except (AttributeError, ImportError, TypeError, ValueError) as error:
+        raise InputError(f"--server {text}: {error}; the forms are {FORMS}") from None
+    if not isinstance(server, Server):
+        raise InputError(f"--server {text}: the class must derive from certkit.Server")
+    return server
