@@ -1,0 +1,99 @@
+"""Compile a folder of circuits, and compare the columns with route-then-tile in the same run.
+
+The baseline routes onto a line with Qiskit (level 3, the best of five seeds, any placement), gives
+each CX the earliest brick that is free, and counts one-qubit gates as free.
+"""
+
+import argparse
+import json
+import math
+import multiprocessing
+import statistics
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
+
+from common import certkit, print_header, print_row
+
+
+def baseline(path: Path) -> tuple[int, int, float]:
+    """Its columns, the circuit's T gates before merging, and the seconds taken."""
+    from qiskit import qasm2, transpile
+    from qiskit.transpiler import CouplingMap
+
+    from certkit.circuit.reader import read_source
+
+    began, lengths = time.perf_counter(), []
+    circuit = qasm2.load(path, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
+    circuit.data = [item for item in circuit.data if item.name not in ("measure", "barrier")]
+    line = CouplingMap.from_line(circuit.num_qubits)
+    for seed in range(5):
+        options = {"basis_gates": ["u", "cx"], "optimization_level": 3, "seed_transpiler": seed}
+        routed = transpile(circuit, coupling_map=line, **options)
+        first_free: dict[int, int] = {}
+        for item in (item for item in routed.data if item.name == "cx"):
+            upper = min(routed.find_bit(qubit).index for qubit in item.qubits)
+            earliest = max(first_free.get(upper, 0), first_free.get(upper + 1, 0))
+            layer = earliest if earliest % 2 == upper % 2 else earliest + 1
+            first_free |= {upper: layer + 1, upper + 1: layer + 1}
+        lengths.append(4 * max(first_free.values(), default=1) + 1)
+    seconds = time.perf_counter() - began
+    t_gates = sum(name == "p" and k % 2 for name, _, k in read_source(path).operations)
+    return min(lengths), t_gates, seconds
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--effort", default="default")
+    parser.add_argument("--most-qubits", type=int, default=10**6)
+    parser.add_argument("--jobs", type=int, default=1, help="files at a time")
+    arguments = parser.parse_args()
+    # Qiskit stays out of this process: a child's peak memory starts from its parent's.
+    helpers = ProcessPoolExecutor(arguments.jobs, multiprocessing.get_context("spawn"))
+
+    def measure(path: Path) -> tuple[object, ...] | None:
+        if helpers.submit(qubits_of, path).result() > arguments.most_qubits:
+            return None
+        with tempfile.TemporaryDirectory() as scratch:
+            output, options = Path(scratch, "a.cert.json"), ("--effort", arguments.effort, "--json")
+            compiled = certkit("compile", path, "-o", output, "--input", "quantum", *options)
+            checked = certkit("check", output)
+        if compiled.exit_code or checked.exit_code:
+            raise SystemExit(f"{path}: exit {compiled.exit_code}, then {checked.exit_code}")
+        return path, json.loads(compiled.stdout), compiled, checked, *helpers.submit(baseline, path).result()
+
+    names = "circuit,qubits,T,baseline,certkit,ratio,baseline s,compile s,check s,MB"
+    print_header(names.split(","))
+    ratios: dict[str, list[float]] = {"up to 20 qubits": [], "wider": []}
+    excess = -math.inf
+    with helpers, ThreadPoolExecutor(arguments.jobs) as pool:
+        for row in filter(None, pool.map(measure, sorted(arguments.folder.rglob("*.qasm")))):
+            path, fields, compiled, checked, columns, t_gates, seconds = row
+            ratio, excess = fields["columns"] / columns, max(excess, fields["columns"] - columns)
+            if t_gates:
+                ratios["wider" if fields["rows"] > 20 else "up to 20 qubits"].append(ratio)
+            sizes = fields["rows"], t_gates, columns, fields["columns"], f"{ratio:.2f}"
+            times = (f"{each:.1f}" for each in (seconds, compiled.seconds, checked.seconds))
+            print_row([path.stem, *sizes, *times, compiled.megabytes])
+    print()
+    for name, values in ratios.items():
+        if values:
+            print(f"With T gates, {name}: geometric mean {statistics.geometric_mean(values):.3f} over {len(values)} files.")
+    print(f"The most columns above the baseline: {excess}.")
+
+
+def qubits_of(path: Path) -> float:
+    """Infinite for a file that is not a unitary Clifford+T circuit, which the table leaves out."""
+    from certkit import InputError
+    from certkit.circuit.reader import read_source
+
+    try:
+        return read_source(path).circuit.qubits
+    except InputError:
+        return math.inf
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,151 @@
+"""Compile one circuit, or a batch of files."""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections.abc import Iterable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from certkit.circuit.approximate import approximated
+from certkit.circuit.reader import read_source
+from certkit.kernel.certificate import PathLike
+from certkit.kernel.document import SUFFIX
+from certkit.kernel.errors import CertkitError, InputError
+from certkit.kernel.kinds.compiled import Source
+from certkit.parallel import executor
+from certkit.synth.compiler import Interrupted, Options, compile_source, is_current
+from certkit.synth.padding import Padding
+
+from . import DEFAULT_BUDGET, require_budget
+from .certificate import Certificate, load, public
+
+if TYPE_CHECKING:
+    from certkit.circuit.reader import Readable
+
+_log = logging.getLogger("certkit")
+
+
+def options_of(
+    input_mode: str | None,
+    layout: str,
+    effort: str,
+    optimal: bool,
+    budget: int,
+    start: int | None,
+    pad: str | int | None,
+) -> Options:
+    padding = None if pad is None else Padding.parse(pad)
+    return Options(
+        input_mode, layout, effort, start, padding, require_budget(budget) if optimal else None
+    )
+
+
+def _source(circuit: Readable, epsilon: float | None) -> Source:
+    source = read_source(circuit, allow_inexact=epsilon is not None)
+    return source if epsilon is None else approximated(source, float(epsilon))
+
+
+def compile(
+    circuit: Readable,
+    *,
+    input: str | None = None,
+    layout: str = "free",
+    effort: str = "default",
+    optimal: bool = False,
+    budget: int = DEFAULT_BUDGET,
+    start: int | None = None,
+    epsilon: float | None = None,
+    pad: str | int | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> Certificate:
+    """The shortest pattern found for a circuit file, a Qiskit circuit or an existing pattern.
+
+    The options are those of `certkit compile`. Ctrl-C raises Interrupted, which holds the best
+    certificate so far.
+    """
+    options = options_of(input, layout, effort, optimal, budget, start, pad)
+    source = _source(circuit, epsilon)
+    with executor(jobs, scheduler) as pool:
+        try:
+            return public(compile_source(source, options, pool.map))
+        except Interrupted as interrupted:
+            raise Interrupted(public(interrupted.certificate)) from None
+
+
+class BatchItem(NamedTuple):
+    file: Path
+    output: Path
+    outcome: Certificate | CertkitError
+    skipped: bool = False
+
+
+def certificate_name(file: PathLike) -> str:
+    path = Path(file)
+    if path.name.endswith(SUFFIX):
+        return path.name.removesuffix(SUFFIX) + ".shorter" + SUFFIX
+    return ("stdin" if path.name == "-" else path.stem) + SUFFIX
+
+
+def _outputs(paths: Iterable[PathLike], folder: PathLike) -> dict[Path, Path]:
+    """The circuit file behind each output."""
+    files: dict[Path, Path] = {}
+    for path in map(Path, paths):
+        inside = sorted(path.glob("*.qasm")) if os.path.isdir(path) else [path]
+        if not inside:
+            raise InputError(f"{path}: no circuit (*.qasm) in this folder")
+        for file in inside:
+            output = Path(folder, certificate_name(file))
+            if files.setdefault(output, file) != file:
+                raise InputError(f"{files[output]} and {file} would both be written to {output}")
+    return files
+
+
+def _attempt(
+    options: Options, task: Source | Certificate | CertkitError
+) -> Certificate | CertkitError:
+    try:
+        return public(compile_source(task, options)) if isinstance(task, Source) else task
+    except CertkitError as error:
+        return error
+
+
+def compile_batch(
+    paths: Iterable[PathLike],
+    folder: PathLike,
+    options: Options,
+    epsilon: float | None,
+    jobs: int,
+    scheduler: str | None,
+) -> Iterator[BatchItem]:
+    """Write each file's certificate, unless the folder holds one that verifies and is current."""
+    files, current = _outputs(paths, folder), dict[Path, Certificate]()
+
+    def task(output: Path) -> Source | Certificate | CertkitError:
+        try:
+            source = _source(files[output], epsilon)
+        except CertkitError as error:
+            return error
+        try:
+            if is_current(existing := load(output), source, options):
+                return current.setdefault(output, existing)
+        except CertkitError:
+            _log.debug("%s is missing or does not verify", output)
+        return source
+
+    with executor(jobs, scheduler) as pool:
+        outcomes = pool.map(partial(_attempt, options), map(task, files))
+        for done, (output, file) in enumerate(files.items(), 1):
+            try:
+                outcome = next(outcomes)
+            except Interrupted as interrupted:
+                interrupted.certificate.save(output)
+                raise
+            skipped = current.pop(output, None) is not None
+            if isinstance(outcome, Certificate) and not skipped:
+                outcome.save(output)
+            _log.info("compiled %d of %d files", done, len(files))
+            yield BatchItem(file, output, outcome, skipped)

@@ -1,0 +1,174 @@
+"""Prove claims. A target is a built-in name, a circuit file or a Qiskit circuit."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from certkit.circuit.reader import read_table, read_target
+from certkit.kernel import limits
+from certkit.kernel.certificate import PathLike
+from certkit.kernel.document import SUFFIX
+from certkit.kernel.errors import Rejected, Unresolved
+from certkit.kernel.kinds.hcount import QUOTIENTS
+from certkit.kernel.kinds.l2 import CLASSES
+from certkit.kernel.kinds.nogo import FAMILIES
+from certkit.kernel.pattern import Pattern
+from certkit.kernel.targets import Target
+from certkit.parallel import executor
+
+from . import DEFAULT_BUDGET, require_budget, require_choice
+from .certificate import Certificate, public
+
+if TYPE_CHECKING:
+    from certkit.circuit.reader import Readable
+
+Table = PathLike | Pattern | dict[str, Any]
+
+_log = logging.getLogger("certkit")
+
+
+def _small_target(target: Readable, wires: int) -> Target:
+    """A target that the kernel can multiply out as an exact matrix."""
+    result = read_target(target, wires)
+    most = limits.DENSE_WORK // 4**wires // 2
+    if len(result.circuit.operations()) > most:
+        raise Unresolved(f"{result} is past the limit of {most:,} operations for an exact matrix")
+    return result
+
+
+def prove_nogo(
+    cells: int,
+    *,
+    target: Readable = "ccz",
+    start: int | None = None,
+    family: str = "gadget",
+    budget: int = DEFAULT_BUDGET,
+) -> Certificate:
+    """Decide whether a window of `cells` cells is too short. See the result's `verdict`."""
+    from certkit.prove import nogo
+
+    gadget = require_choice("family", family, FAMILIES) == "gadget"
+    subject = _small_target(target, 3) if gadget else read_target(target)
+    return public(nogo.prove_nogo(subject, cells, start, family, require_budget(budget)))
+
+
+def prove_floor(target: Readable, *, start: int = 5, cap: int = limits.FLOOR_CELLS) -> Certificate:
+    """A three-wire target's least number of cells in the phase-gadget family."""
+    from certkit.prove import floor
+
+    return public(floor.prove_floor(_small_target(target, 3), start, cap))
+
+
+def prove_cells(
+    target: Readable,
+    *,
+    table: Table | None = None,
+    start: int | None = None,
+    budget: int = DEFAULT_BUDGET,
+) -> Certificate:
+    """Join the phase-gadget floor with a witness in that family: an exact number of cells."""
+    from certkit.prove import floor
+
+    given = None if table is None else read_table(table)
+    return public(floor.prove_cells(_small_target(target, 3), given, start, require_budget(budget)))
+
+
+def prove_witness(
+    target: Readable, *, table: Table | None = None, budget: int = DEFAULT_BUDGET
+) -> Certificate:
+    """Check an angle table exactly and find its frame. With no table, use the paper's or search."""
+    from certkit.prove import witness
+
+    given = None if table is None else read_table(table)
+    subject = read_target(target, given.rows if given else None)
+    try:
+        return public(witness.prove_witness(subject, given, require_budget(budget)))
+    except Rejected as error:
+        raise Rejected(
+            f"{table}: {error}" if isinstance(table, str | Path) else str(error)
+        ) from None
+
+
+def prove_ledger(wires: int = 3) -> Certificate:
+    """The ledger's kernel, and whether the syndrome is an invariant on this many wires."""
+    from certkit.prove import ledger
+
+    return public(ledger.prove_ledger(wires))
+
+
+def prove_hcount(target: Readable, *, modulo: str = "frame") -> Certificate:
+    """A one-wire target's least number of Hadamards, modulo a Pauli "frame" or a "phase"."""
+    from certkit.prove import hcount
+
+    require_choice("modulo", modulo, tuple(QUOTIENTS))
+    return public(hcount.prove_hcount(_small_target(target, 1), modulo))
+
+
+def prove_filtration() -> Certificate:
+    """What one to three one-wire cells reach."""
+    from certkit.prove import hcount
+
+    return public(hcount.prove_filtration())
+
+
+def prove_l2(target: Readable) -> Certificate:
+    """A two-wire target's CNOT cost, and its floor."""
+    from certkit.prove import l2
+
+    return public(l2.prove_l2(_small_target(target, 2)))
+
+
+def prove_l2_class(name: str) -> Certificate:
+    """Witnesses and refutations for every member of the class "clifford" or "t-context"."""
+    from certkit.prove import l2
+
+    return public(l2.prove_class(require_choice("class", name, tuple(CLASSES))))
+
+
+def prove_closure() -> Certificate:
+    """The local identities and tracker rules behind branch-frame closure."""
+    from certkit.prove import closure
+
+    return public(closure.prove_closure())
+
+
+_BATTERY = ("cnot", "cx01-cx21", "tc", "ccz", "ccx1", "h3-ccz")
+_STORED: dict[str, Callable[[], Certificate]] = {
+    **{f"l2-{name}": partial(prove_l2_class, name) for name in CLASSES},  # the slowest go first
+    "nogo-ccz-2": partial(prove_nogo, 2),
+    "nogo-ccz-3": partial(prove_nogo, 3),
+    "nogo-ccz-2-rotation": partial(prove_nogo, 2, family="rotation"),
+    **{f"floor-{name}": partial(prove_floor, name) for name in _BATTERY},
+    **{f"cells-{name}": partial(prove_cells, name) for name in ("ccz", "ccx1")},
+    **{
+        f"witness-{name}": partial(prove_witness, name)
+        for name in ("ccz", "h3-ccz", "ccx2", "ccx1")
+    },
+    **{f"ledger-{wires}": partial(prove_ledger, wires) for wires in (3, 4)},
+    **{f"l2-{name}": partial(prove_l2, name) for name in ("cx", "iswap", "swap")},
+    "hcount-h": partial(prove_hcount, "h"),
+    "filtration": prove_filtration,
+    "closure": prove_closure,
+}
+
+
+def _stored(name: str) -> Certificate:
+    return _STORED[name]()
+
+
+def prove_all(
+    folder: PathLike, *, jobs: int = 1, scheduler: str | None = None
+) -> dict[Path, Certificate]:
+    """Write a certificate for each result of the paper into a folder."""
+    written = {}
+    with executor(jobs, scheduler) as pool:
+        for name, certificate in zip(_STORED, pool.map(_stored, _STORED)):
+            path = Path(folder, name + SUFFIX)
+            certificate.save(path)
+            written[path] = certificate
+            _log.info("proved %d of %d claims", len(written), len(_STORED))
+    return written

@@ -1,0 +1,105 @@
+"""What every command shares: options, progress on stderr, and failures as exit codes."""
+
+from __future__ import annotations
+
+import json
+import logging
+import os
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from certkit.kernel.errors import CertkitError, InputError, Rejected, Unresolved, printable
+
+INTERRUPTED = 130
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object on stdout.")]
+Jobs = Annotated[
+    int, typer.Option("--jobs", "-j", metavar="N", help="Spread the work over N processes.")
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Spread the work over the Dask cluster at this address."),
+]
+Budget = Annotated[
+    int, typer.Option(metavar="N", help="The solver conflicts that a proof may spend.")
+]
+Epsilon = Annotated[
+    float | None,
+    typer.Option(metavar="E", help="Approximate other angles within a total error E."),
+]
+
+
+class _Progress(logging.Handler):
+    """Warnings always; progress once the work has taken a while, and then now and again."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._due = time.monotonic() + 2
+
+    def emit(self, record: logging.LogRecord) -> None:
+        warning = record.levelno >= logging.WARNING
+        if warning or time.monotonic() >= self._due:
+            complain(f"{'warning: ' * warning}{record.getMessage()}")
+            self._due = time.monotonic() + (2 if sys.stderr.isatty() else 5)
+
+
+def complain(message: str) -> None:
+    print(f"certkit: {printable(message)}", file=sys.stderr, flush=True)
+
+
+def say(*lines: str) -> None:
+    for line in lines:
+        print(printable(line), flush=True)
+
+
+def print_json(fields: dict[str, Any]) -> None:
+    print(json.dumps(fields), flush=True)
+
+
+def failure_fields(error: CertkitError) -> dict[str, Any]:
+    verdict = "unresolved" if isinstance(error, Unresolved) else "error"
+    fields = {
+        "verdict": "rejected" if isinstance(error, Rejected) else verdict,
+        "error": str(error),
+    }
+    return fields | ({"reason": error.reason} if hasattr(error, "reason") else {})
+
+
+def require_writable(output: Path, *inputs: str | Path | None) -> Path:
+    """Refuse a bad output path before any long work, and never overwrite an input."""
+    if os.path.isdir(output):
+        raise InputError(f"{output}: the output is a folder; name a file")
+    if os.path.realpath(output) in (os.path.realpath(path) for path in inputs if path):
+        raise InputError(f"{output}: the output would overwrite an input")
+    nearest = next(parent for parent in output.absolute().parents if os.path.exists(parent))
+    if not os.path.exists(output) and not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        raise InputError(f"{output}: cannot write it: {nearest} is not a writable folder")
+    return output
+
+
+@contextmanager
+def reporting(as_json: bool) -> Iterator[None]:
+    log, progress = logging.getLogger("certkit"), _Progress()
+    log.addHandler(progress)
+    log.setLevel(logging.INFO)
+    try:
+        yield
+    except (CertkitError, MemoryError) as caught:
+        error = caught if isinstance(caught, CertkitError) else Unresolved("out of memory")
+        complain(f"{failure_fields(error)['verdict']}: {error}")
+        if as_json:
+            print_json(failure_fields(error))
+        raise typer.Exit(error.exit_code) from None
+    except KeyboardInterrupt:
+        complain("interrupted")
+        if as_json:
+            print_json({"verdict": "unresolved", "error": "interrupted", "interrupted": True})
+        raise typer.Exit(INTERRUPTED) from None
+    finally:
+        log.removeHandler(progress)

@@ -1,0 +1,169 @@
+"""`certkit compile`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import certkit
+from certkit.api import DEFAULT_BUDGET
+
+from .common import (
+    INTERRUPTED,
+    AsJson,
+    Budget,
+    Epsilon,
+    Jobs,
+    Scheduler,
+    complain,
+    failure_fields,
+    print_json,
+    reporting,
+    require_writable,
+    say,
+)
+
+if TYPE_CHECKING:
+    from certkit.api.compiling import BatchItem
+
+
+def _fields(path: Path, certificate: certkit.Certificate) -> dict[str, Any]:
+    plan, pattern = certificate["plan"], certificate["pattern"]
+    bound = certificate["lower_bound"]["columns"] if "lower_bound" in certificate else None
+    before = "original_columns" if "original" in certificate else "plain_columns"
+    return {
+        **plan["after"],
+        "optimal": bound == pattern["columns"],
+        "lower_bound": bound,
+        "family": "rotation" if bound else None,
+        before: plan["before"]["columns"],
+        "t_vertices": sum(k % 2 for row in pattern["angles"] for k in row),
+        "status": plan["status"],
+        "path": str(path),
+        "statement": certificate.statement,
+        "claim": certificate.claim,
+    }
+
+
+def _exit_code(certificate: certkit.Certificate) -> int:
+    """3 when a proof of optimality was asked for and its budget ran out."""
+    asked = "lower_bound" in certificate and certificate["options"]["pad"] is None
+    return (
+        3
+        if asked and certificate["lower_bound"]["columns"] < certificate["pattern"]["columns"]
+        else 0
+    )
+
+
+def _summary(certificate: certkit.Certificate) -> str:
+    plan = certificate["plan"]
+    before = "the original has" if "original" in certificate else "plain lowering takes"
+    return (
+        f"{plan['after']['rows']}x{plan['after']['columns']}: {plan['after']['columns']:,} "
+        f"columns, where {before} {plan['before']['columns']:,}"
+    )
+
+
+def _report_batch(items: Iterable[BatchItem], as_json: bool) -> int:
+    results, codes = [], {0}
+    for file, output, outcome, skipped in items:
+        if isinstance(outcome, certkit.CertkitError):
+            complain(str(outcome) if str(file) in str(outcome) else f"{file}: {outcome}")
+            results.append({"file": str(file), **failure_fields(outcome)})
+            codes.add(outcome.exit_code)
+            continue
+        results.append({"file": str(file), "skipped": skipped, **_fields(output, outcome)})
+        codes.add(_exit_code(outcome))
+        if not as_json:
+            say(f"{'skipped ' if skipped else 'compiled'}  {output}: {_summary(outcome)}")
+    if as_json:
+        print_json({**(results[0] if len(results) == 1 else {}), "results": results})
+    return min(codes - {0}, default=0)
+
+
+def compile(
+    files: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="FILE...",
+            help="OpenQASM 2 or 3, a pattern in JSON, a folder of *.qasm, or - for stdin.",
+        ),
+    ],
+    output: Annotated[
+        str | None,
+        typer.Option(
+            "--output", "-o", metavar="PATH", help="The certificate, or a folder for a batch."
+        ),
+    ] = None,
+    input_mode: Annotated[
+        str | None,
+        typer.Option(
+            "--input",
+            metavar="zero|quantum",
+            help="Start from |0...0>, or from any state. [default: zero]",
+        ),
+    ] = None,
+    layout: Annotated[
+        str,
+        typer.Option(
+            metavar="free|fixed", help="Choose each qubit's rows, or keep qubit i on row i."
+        ),
+    ] = "free",
+    effort: Annotated[
+        str, typer.Option(metavar="fast|default|best", help="How long to search.")
+    ] = "default",
+    optimal: Annotated[
+        bool, typer.Option("--optimal", help="Refute every shorter length in the rotation family.")
+    ] = False,
+    budget: Budget = DEFAULT_BUDGET,
+    start: Annotated[
+        int | None, typer.Option(metavar="S", help="The first column; only 0 can run. [default: 0]")
+    ] = None,
+    epsilon: Epsilon = None,
+    pad: Annotated[
+        str | None,
+        typer.Option(
+            metavar="RULE", help="Pad to a length N, to 4L+1, bfk09, pow2, or a bucket such as 64L."
+        ),
+    ] = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find a short pattern for a circuit, and certify it. Ctrl-C keeps the best so far."""
+    with reporting(as_json):
+        from certkit.api.certificate import public
+        from certkit.api.compiling import certificate_name, compile_batch, options_of
+
+        into_folder = output is not None and (
+            os.path.isdir(output) or output.endswith(("/", os.sep))
+        )
+        if len(files) > 1 or os.path.isdir(files[0]) or into_folder:
+            if output and output.endswith(".json"):
+                raise certkit.InputError(f"{output}: a batch needs a folder for its output")
+            require_writable(Path(output or ".", certificate_name(files[0])))
+            options = options_of(input_mode, layout, effort, optimal, budget, start, pad)
+            items = compile_batch(files, output or ".", options, epsilon, jobs, scheduler)
+            raise typer.Exit(_report_batch(items, as_json))
+        path = require_writable(Path(output or certificate_name(files[0])), files[0])
+        try:
+            certificate = certkit.compile(
+                files[0], input=input_mode, layout=layout, effort=effort, optimal=optimal,
+                budget=budget, start=start, epsilon=epsilon, pad=pad,
+                jobs=jobs, scheduler=scheduler,
+            )  # fmt: skip
+            code = _exit_code(certificate)
+        except certkit.Interrupted as interrupted:
+            certificate, code = public(interrupted.certificate), INTERRUPTED
+        certificate.save(path)
+        if code == 3:
+            complain("unresolved: the budget ran out before every shorter length was refuted")
+        if as_json:
+            print_json(_fields(path, certificate) | {"interrupted": code == INTERRUPTED})
+        else:
+            say(_summary(certificate), f"  {certificate.statement}", f"  Certificate: {path}")
+    raise typer.Exit(code)

@@ -1,0 +1,69 @@
+"""`certkit export` and `certkit show`."""
+
+import shutil
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import certkit
+
+from .common import AsJson, print_json, reporting, say
+
+
+def export(
+    paths: Annotated[list[str], typer.Argument(metavar="PATH...", help="Certificates or folders.")],
+    output: Annotated[
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="OUT", help="A file, or a folder if there are several."
+        ),
+    ],
+    format: Annotated[
+        str | None,
+        typer.Option(
+            metavar="bundle|qasm3|svg|html|encodings", help="[default: by OUT's suffix, or bundle]"
+        ),
+    ] = None,
+    two_columns: Annotated[
+        bool, typer.Option("--two-columns", help="qasm3: use 2*rows qubits instead of rows+1.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Export verified certificates: an audit bundle, a dynamic circuit, pictures or formulas."""
+    with reporting(as_json):
+        written = certkit.export(paths, output, format=format, two_columns=two_columns)
+        if as_json:
+            print_json({"path": str(output), "files": list(map(str, written))})
+        else:
+            say(
+                f"wrote {written[0]}"
+                if len(written) == 1
+                else f"wrote {len(written)} files in {output}"
+            )
+
+
+def show(
+    path: Annotated[str, typer.Argument(metavar="CERT", help="A certificate.")],
+    as_json: AsJson = False,
+) -> None:
+    """Verify a certificate and draw it, with the resources that its pattern needs."""
+    with reporting(as_json):
+        from certkit.audit.explain import explain, resources
+        from certkit.audit.terminal import drawing
+
+        certificate = certkit.load(path)
+        if not as_json:
+            say(
+                *drawing(certificate, max(40, shutil.get_terminal_size((100, 24)).columns)).split(
+                    "\n"
+                )
+            )
+            return
+        fields = {
+            "kind": certificate.kind,
+            "claim": certificate.claim,
+            "statement": certificate.statement,
+        }
+        costs = {"resources": dict(resources(certificate))} if "pattern" in certificate else {}
+        print_json({**fields, **explain(certificate)._asdict(), **costs})

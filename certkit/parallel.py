@@ -1,0 +1,108 @@
+"""One executor interface over this process, local processes and a Dask cluster.
+
+Tasks are pure functions and results come back in order, so every executor gives the same output.
+"""
+
+from __future__ import annotations
+
+import os
+import signal
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from itertools import islice
+from typing import Any, TypeVar
+
+from certkit.kernel.errors import CertkitError, InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+MOST_JOBS = 256
+CONNECT_SECONDS = 10
+
+
+def _prepare_worker() -> None:
+    # The parent handles Ctrl-C, and the processes already fill the cores.
+    if hasattr(os, "setpgrp"):
+        os.setpgrp()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.environ.setdefault("NUMBA_NUM_THREADS", "1")
+
+
+class Executor:
+    """Runs tasks in this process, unless it is given a way to submit them elsewhere."""
+
+    def __init__(self, submit: Callable[..., Any] | None = None, ahead: int = 1) -> None:
+        self._submit, self._ahead = submit, ahead
+
+    def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        """Results in order. Few tasks run ahead, so a caller that stops early wastes little."""
+        if self._submit is None:
+            yield from map(function, items)
+            return
+        futures = (self._submit(function, item) for item in items)
+        running = deque(islice(futures, self._ahead))
+        try:
+            while running:
+                result = running.popleft().result()
+                running.extend(islice(futures, 1))
+                yield result
+        finally:
+            for future in running:
+                future.cancel()
+
+
+@contextmanager
+def _processes(jobs: int) -> Iterator[Executor]:
+    import multiprocessing
+    from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
+
+    before = set(multiprocessing.active_children())
+    # Forking a process that has started numba's threads is unsafe.
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _prepare_worker)
+    try:
+        yield Executor(pool.submit, 4 * jobs)
+    except BrokenProcessPool:
+        raise CertkitError("a worker process died; it may have run out of memory") from None
+    finally:
+        for worker in set(multiprocessing.active_children()) - before:
+            worker.terminate()  # nobody waits for the tasks that are still running
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Executor]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs certkit's `dask` extra") from None
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{address}: cannot reach the Dask scheduler: {error}") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        except TimeoutError:
+            raise InputError(f"{address}: the Dask scheduler has no workers") from None
+        try:
+            threads = sum(client.nthreads().values())
+            yield Executor(partial(client.submit, pure=False), 4 * threads)
+        except (distributed.KilledWorker, distributed.CancelledError) as error:
+            raise CertkitError(f"{address}: the cluster lost a task: {error}") from None
+
+
+@contextmanager
+def executor(jobs: int = 1, scheduler: str | None = None) -> Iterator[Executor]:
+    """Open `jobs` local processes, or connect to the Dask scheduler at an address."""
+    if not 1 <= jobs <= MOST_JOBS:
+        raise InputError(f"--jobs must be from 1 to {MOST_JOBS}, not {jobs}")
+    if scheduler is not None and jobs > 1:
+        raise InputError("give --jobs or --scheduler, not both")
+    if scheduler is None and jobs == 1:
+        yield Executor()
+        return
+    with _processes(jobs) if scheduler is None else _cluster(scheduler) as opened:
+        yield opened
