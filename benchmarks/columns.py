@@ -62,7 +62,13 @@ def main() -> None:
             checked = certkit("check", output)
         if compiled.exit_code or checked.exit_code:
             raise SystemExit(f"{path}: exit {compiled.exit_code}, then {checked.exit_code}")
-        return path, json.loads(compiled.stdout), compiled, checked, *helpers.submit(baseline, path).result()
+        return (
+            path,
+            json.loads(compiled.stdout),
+            compiled,
+            checked,
+            *helpers.submit(baseline, path).result(),
+        )
 
     names = "circuit,qubits,T,baseline,certkit,ratio,baseline s,compile s,check s,MB"
     print_header(names.split(","))
@@ -80,7 +86,8 @@ def main() -> None:
     print()
     for name, values in ratios.items():
         if values:
-            print(f"With T gates, {name}: geometric mean {statistics.geometric_mean(values):.3f} over {len(values)} files.")
+            mean = statistics.geometric_mean(values)
+            print(f"With T gates, {name}: geometric mean {mean:.3f} over {len(values)} files.")
     print(f"The most columns above the baseline: {excess}.")
 
 

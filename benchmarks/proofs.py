@@ -40,16 +40,25 @@ def examples(scratch: Path) -> None:
         if checked.exit_code:
             raise SystemExit(f"{name} does not verify")
         times = f"{compiled.seconds:.1f}", f"{checked.seconds:.1f}"
-        print_row([name, f"`{options}`", fields["columns"], "yes" if fields["optimal"] else "not proved", *times])
+        print_row(
+            [
+                name,
+                f"`{options}`",
+                fields["columns"],
+                "yes" if fields["optimal"] else "not proved",
+                *times,
+            ]
+        )
 
 
 def checkers() -> None:
+    from pysat.solvers import Solver
+
     from certkit.kernel.circuit import Circuit
     from certkit.kernel.lrat import check_lrat
     from certkit.kernel.rotation_cnf import Goal, RotationCnf
     from certkit.solve.sat import solve
     from certkit.solve.trim import drat_to_lrat
-    from pysat.solvers import Solver
 
     circuit = Circuit.of(3, "ccz 0,1,2; h 0; h 1; h 2; ccz 0,1,2")
     cnf = RotationCnf(Goal.of(3, circuit.operations()), 0, [25], range(3), range(3))

@@ -24,6 +24,11 @@ if __name__ == "__main__":
         source, output = Path(folder, "a.qasm"), Path(folder, "a.cert.json")
         for gates in (200, 2000, 20_000):
             source.write_text(random_qasm(gates))
-            compiled, checked = certkit("compile", source, "-o", output, "--json"), certkit("check", output)
+            compiled, checked = (
+                certkit("compile", source, "-o", output, "--json"),
+                certkit("check", output),
+            )
             times = f"{compiled.seconds:.1f}", f"{checked.seconds:.1f}"
-            print_row([f"{gates:,}", json.loads(compiled.stdout)["columns"], *times, compiled.megabytes])
+            print_row(
+                [f"{gates:,}", json.loads(compiled.stdout)["columns"], *times, compiled.megabytes]
+            )

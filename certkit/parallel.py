@@ -24,9 +24,16 @@ CONNECT_SECONDS = 10
 
 
 def _prepare_worker() -> None:
+    import multiprocessing
+    import threading
+
+    def end_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
     # The parent handles Ctrl-C, and the processes already fill the cores.
-    if hasattr(os, "setpgrp"):
-        os.setpgrp()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.environ.setdefault("NUMBA_NUM_THREADS", "1")
 

@@ -17,6 +17,7 @@ from certkit.runtime.admission import Admitted, Refused, admit
 from certkit.runtime.server import Server
 from certkit.runtime.session import RunResult, Settings, run_on_state, run_rounds
 from certkit.runtime.traps import Verification
+from certkit.solve.interrupts import plain_interrupts
 
 if TYPE_CHECKING:
     from certkit.circuit.reader import Readable
@@ -56,7 +57,7 @@ def execute(
 ) -> RunResult:
     if scheduler is not None and settings.blind:
         _log.warning("the cluster simulates the client too, so it sees the angles and the secrets")
-    with executor(jobs, scheduler) as pool:
+    with executor(jobs, scheduler) as pool, plain_interrupts():
         return run_rounds(program, shots, settings, pool.map)
 
 

@@ -38,7 +38,7 @@ class _Canvas:
         self.parts.append(f'<text x="{x}" y="{y}"{style}>{escape(printable(words))}</text>')
 
     def paragraph(self, words: str, style: str = "") -> None:
-        for line in textwrap.wrap(printable(words), 135):
+        for line in textwrap.wrap(printable(words), 150):
             self.y += 18
             self.text(_MARGIN, self.y - 4, line, style)
         self.y += 6

@@ -83,17 +83,22 @@ def read_table(source: PathLike | Pattern | dict[str, Any]) -> Pattern:
     return _table_in(Text.read(source))
 
 
+def _from_table(original: Pattern, name: str) -> Source:
+    try:
+        return Source(original.as_circuit(name), original)
+    except Rejected as error:
+        raise InputError(f"{name}: {error}") from None
+
+
 def read_source(source: Readable, *, allow_inexact: bool = False) -> Source:
     if isinstance(source, Pattern | dict):
-        original = read_table(source)
-        return Source(original.as_circuit("pattern"), original)
+        return _from_table(read_table(source), "pattern")
     if isinstance(source, Circuit):
         circuit, where = source, source.name
     elif isinstance(source, str | os.PathLike):
         text = Text.read(source)
         if text.content.lstrip().startswith(("{", "[")):
-            original = _table_in(text)
-            return Source(original.as_circuit(text.name), original)
+            return _from_table(_table_in(text), text.name)
         circuit, where = _read_qasm(text, allow_inexact), text.path
     else:
         circuit = _from_qiskit(source, allow_inexact)

@@ -2,50 +2,17 @@
 
 import io
 import sys
-from typing import Annotated
-
-import typer
-
-import certkit
-
-from . import check, compile, export, prove, run
-
-app = typer.Typer(
-    name="certkit",
-    help="Prove, compile, check and run brickwork patterns for blind quantum computation.\n\n"
-    "Exit codes: 0 done, proved or verified; 1 rejected, refuted or aborted; 2 bad usage or "
-    "input; 3 unresolved; 130 interrupted.",
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-
-
-def _print_version(asked: bool) -> None:
-    if asked:
-        print(f"certkit {certkit.__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool,
-        typer.Option(
-            "--version", callback=_print_version, is_eager=True, help="Print the version."
-        ),
-    ] = False,
-) -> None:
-    """The version option is handled by its callback."""
-
-
-app.add_typer(prove.app)
-for _command in (compile.compile, check.check, run.run, export.export, export.show):
-    app.command()(_command)
 
 
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    # Typer takes longer to load than a small check takes to run, so `check PATH...` skips it.
+    paths = [argument for argument in sys.argv[2:] if argument != "--json"]
+    if sys.argv[1:2] == ["check"] and paths and not any(path.startswith("-") for path in paths):
+        from .verdicts import report_verdicts
+
+        report_verdicts(paths, as_json="--json" in sys.argv)
+    from .app import app
+
     app(prog_name="certkit")

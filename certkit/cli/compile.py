@@ -12,13 +12,9 @@ import typer
 import certkit
 from certkit.api import DEFAULT_BUDGET
 
-from .common import (
+from .options import AsJson, Budget, Epsilon, Jobs, Scheduler
+from .reporting import (
     INTERRUPTED,
-    AsJson,
-    Budget,
-    Epsilon,
-    Jobs,
-    Scheduler,
     complain,
     failure_fields,
     print_json,

@@ -8,7 +8,8 @@ import typer
 
 import certkit
 
-from .common import AsJson, print_json, reporting, say
+from .options import AsJson
+from .reporting import print_json, reporting, say
 
 
 def export(

@@ -12,7 +12,8 @@ import certkit
 from certkit.api import DEFAULT_BUDGET
 from certkit.kernel.limits import FLOOR_CELLS
 
-from .common import AsJson, Budget, Jobs, Scheduler, print_json, reporting, require_writable, say
+from .options import AsJson, Budget, Jobs, Scheduler
+from .reporting import print_json, reporting, require_writable, say
 
 app = typer.Typer(
     name="prove",

@@ -14,7 +14,8 @@ import typer
 
 import certkit
 
-from .common import AsJson, Epsilon, Jobs, Scheduler, print_json, reporting, require_writable, say
+from .options import AsJson, Epsilon, Jobs, Scheduler
+from .reporting import print_json, reporting, require_writable, say
 
 _MOST_BARS = 32
 

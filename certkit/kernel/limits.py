@@ -8,6 +8,7 @@ QUBITS = 512
 CLBITS = 4096
 GATES = 1_000_000
 VERTICES = 32_000_000
+ORIGINAL_VERTICES = 4_000_000  # of a pattern that is read as a circuit
 START = 1_000_000
 CELLS = 1000
 FLOOR_CELLS = 8  # also the most cells that are confirmed by enumeration

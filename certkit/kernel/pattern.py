@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from . import limits
 from .circuit import Circuit, Gate
 from .document import Json, Node
+from .errors import require
 from .geometry import rungs
 from .operations import Operation, hadamards, inverse, moved, pauli, relabelled
 
@@ -95,6 +96,8 @@ class Pattern:
 
     def as_circuit(self, name: str) -> Circuit:
         """The circuit that this pattern implements."""
+        most = limits.ORIGINAL_VERTICES
+        require(self.rows * self.columns <= most, f"past the limit of {most:,} vertices")
         qubit_on = sorted(range(self.rows), key=self.layout_input.__getitem__)
         on_rows = [
             *input_layer(self.rows, self.input),

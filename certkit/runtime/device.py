@@ -106,7 +106,7 @@ class FusedDevice:
 
     def __init__(self, first: Qubits) -> None:
         (self._rows, self._rounds), self._column = first.shape, 0
-        lanes = max(1, min(64 if self._rows < 6 else 32, self._rounds // 4))
+        lanes = max(1, min(max(64, 1024 >> self._rows), self._rounds // 4))
         self._spare = -self._rounds % lanes  # rounds that only fill the last block
         state = _state_of(first)
         state = np.pad(state, ((0, self._spare), (0, 0)), "edge") if self._spare else state
@@ -123,7 +123,7 @@ class FusedDevice:
             np.empty_like(codes),
             sum(1 << r for r in rungs(self._rows, self._column)),
         )
-        offsets = np.zeros((0, 0)) if offset is None else self._filled(offset)
+        offsets = np.zeros((self._rows, 0)) if offset is None else self._filled(offset)
         with _one_launch:
             fused_loops.measure_column(
                 self._blocks,

@@ -13,64 +13,83 @@ from .qubits import AMPLITUDES, BASIS
 _COS, _SIN = np.cos(np.pi / 4 * np.arange(8)), np.sin(np.pi / 4 * np.arange(8))
 _FRESH = np.array([AMPLITUDES[:, 0].real, AMPLITUDES[:, 1].real, AMPLITUDES[:, 1].imag])
 
+# The lines of a block's factors. The fresh qubit is alpha|0> + beta|1>, with alpha real.
+_C, _S, _ALPHA, _BETA_RE, _BETA_IM, _ZERO = range(6)
+
+
+@numba.njit(cache=True, inline="always")
+def _low_state(half: int, bit: int) -> np.uint64:
+    """The half-th basis state without this bit. Unsigned indices spare numba a sign test."""
+    return np.uint64(half + (half & -bit))
+
 
 @numba.njit(cache=True, fastmath={"contract"})
-def _measure_block(
-    block: Array, first: int, rung_rows: int, codes: Array, delta: Array, offset: Array,
-    draws: Array, outcomes: Array,
-) -> None:  # fmt: skip
-    re, im = block[0], block[1]
-    size, lanes = re.shape
-    for state in range(size if rung_rows else 0):
+def _cross_rungs(block: Array, rung_rows: int) -> None:
+    for state in range(block.shape[1] if rung_rows else 0):
         pairs, odd = state & state >> 1 & rung_rows, False
         while pairs:
             pairs, odd = pairs & pairs - 1, not odd
-        for lane in range(lanes if odd else 0):
-            re[state, lane], im[state, lane] = -re[state, lane], -im[state, lane]
-    cos, sin, overlap = np.empty(lanes), np.empty(lanes), np.empty(lanes)
-    alpha, beta_re, beta_im = np.empty(lanes), np.empty(lanes), np.empty(lanes)
-    for row in range(len(codes)):
-        bit, biased = 1 << row, False
-        for lane in range(lanes):
-            k = delta[row, first + lane]
-            cos[lane], sin[lane], overlap[lane] = _COS[k], _SIN[k], 0.0
-            biased |= codes[row, first + lane] >= BASIS
-        for lane in range(lanes if len(offset) else 0):
-            angle = np.pi / 4 * delta[row, first + lane] + offset[row, first + lane]
-            cos[lane], sin[lane] = np.cos(angle), np.sin(angle)
-        # Born's rule gives P(0) = 1/2 + (|alpha|^2 - |beta|^2) overlap for a fresh qubit
-        # alpha|0> + beta|1>. The factor is zero on the equator, where the sum is not needed.
-        for half in range(size // 2 if biased else 0):
-            low = half + (half & -bit)
-            for lane in range(lanes):
-                ar, ai, br, bi = (
-                    re[low, lane],
-                    im[low, lane],
-                    re[low + bit, lane],
-                    im[low + bit, lane],
-                )
-                overlap[lane] += cos[lane] * (ar * br + ai * bi) + sin[lane] * (ar * bi - ai * br)
-        for lane in range(lanes):
-            code = codes[row, first + lane]
-            zero = 0.5 + (2 * _FRESH[0, code] ** 2 - 1) * overlap[lane]
-            one = draws[row, first + lane] >= zero
-            outcomes[row, first + lane] = one
-            sign = 1.0 - 2.0 * one
-            scale = (1 + sign * (2 * zero - 1)) ** -0.5 if biased else 1.0
-            cos[lane], sin[lane] = sign * cos[lane], sign * sin[lane]
-            alpha[lane] = scale * _FRESH[0, code]
-            beta_re[lane], beta_im[lane] = scale * _FRESH[1, code], scale * _FRESH[2, code]
-        for half in range(size // 2):
-            low = half + (half & -bit)
-            re0, im0, re1, im1 = re[low], im[low], re[low + bit], im[low + bit]
-            for lane in range(lanes):
-                turned_re = cos[lane] * re1[lane] + sin[lane] * im1[lane]
-                turned_im = cos[lane] * im1[lane] - sin[lane] * re1[lane]
-                minus_re, minus_im = re0[lane] - turned_re, im0[lane] - turned_im
-                re0[lane] = alpha[lane] * (re0[lane] + turned_re)
-                im0[lane] = alpha[lane] * (im0[lane] + turned_im)
-                re1[lane] = beta_re[lane] * minus_re - beta_im[lane] * minus_im
-                im1[lane] = beta_re[lane] * minus_im + beta_im[lane] * minus_re
+        for lane in range(block.shape[2] if odd else 0):
+            block[0, state, lane] = -block[0, state, lane]
+            block[1, state, lane] = -block[1, state, lane]
+
+
+@numba.njit(cache=True, fastmath={"contract"})
+def _weigh_outcomes(block: Array, bit: int, factors: Array) -> None:
+    """Born's rule: P(0) = 1/2 + (|alpha|^2 - |beta|^2) Re <a0| exp(-i delta) |a1>."""
+    for half in range(block.shape[1] // 2):
+        low = _low_state(half, bit)
+        high = low + np.uint64(bit)
+        for lane in range(block.shape[2]):
+            ar, ai = block[0, low, lane], block[1, low, lane]
+            br, bi = block[0, high, lane], block[1, high, lane]
+            overlap = factors[_C, lane] * (ar * br + ai * bi)
+            overlap += factors[_S, lane] * (ar * bi - ai * br)
+            factors[_ZERO, lane] += (2 * factors[_ALPHA, lane] ** 2 - 1) * overlap
+
+
+@numba.njit(cache=True, fastmath={"contract"})
+def _project(block: Array, bit: int, factors: Array) -> None:
+    for half in range(block.shape[1] // 2):
+        low = _low_state(half, bit)
+        high = low + np.uint64(bit)
+        for lane in range(block.shape[2]):
+            cos, sin, alpha = factors[_C, lane], factors[_S, lane], factors[_ALPHA, lane]
+            beta_re, beta_im = factors[_BETA_RE, lane], factors[_BETA_IM, lane]
+            ar, ai = block[0, low, lane], block[1, low, lane]
+            br, bi = block[0, high, lane], block[1, high, lane]
+            br, bi = cos * br + sin * bi, cos * bi - sin * br
+            block[0, low, lane], block[1, low, lane] = alpha * (ar + br), alpha * (ai + bi)
+            block[0, high, lane] = beta_re * (ar - br) - beta_im * (ai - bi)
+            block[1, high, lane] = beta_re * (ai - bi) + beta_im * (ar - br)
+
+
+@numba.njit(cache=True, fastmath={"contract"})
+def _measure_row(
+    block: Array, bit: int, codes: Array, delta: Array, offset: Array, draws: Array,
+    outcomes: Array, factors: Array,
+) -> None:  # fmt: skip
+    lanes, highest = len(codes), 0
+    for lane in range(lanes):
+        factors[_C, lane], factors[_S, lane] = _COS[delta[lane]], _SIN[delta[lane]]
+        factors[_ALPHA, lane], factors[_ZERO, lane] = _FRESH[0, codes[lane]], 0.5
+        factors[_BETA_RE, lane] = _FRESH[1, codes[lane]]
+        factors[_BETA_IM, lane] = _FRESH[2, codes[lane]]
+        highest = max(highest, codes[lane])
+    for lane in range(len(offset)):
+        angle = np.pi / 4 * delta[lane] + offset[lane]
+        factors[_C, lane], factors[_S, lane] = np.cos(angle), np.sin(angle)
+    if highest >= BASIS:  # on the equator |alpha| = |beta|, and the sum would be multiplied by 0
+        _weigh_outcomes(block, bit, factors)
+    for lane in range(lanes):
+        outcomes[lane] = draws[lane] >= factors[_ZERO, lane]
+        factors[_C, lane] *= 1.0 - 2.0 * outcomes[lane]
+        factors[_S, lane] *= 1.0 - 2.0 * outcomes[lane]
+    for lane in range(lanes if highest >= BASIS else 0):
+        chance = 1 - factors[_ZERO, lane] if outcomes[lane] else factors[_ZERO, lane]
+        for line in (_ALPHA, _BETA_RE, _BETA_IM):
+            factors[line, lane] /= np.sqrt(2 * chance)
+    _project(block, bit, factors)
 
 
 @numba.njit(cache=True, parallel=True)
@@ -78,10 +97,21 @@ def measure_column(
     blocks: Array, rung_rows: int, codes: Array, delta: Array, offset: Array, draws: Array,
     outcomes: Array,
 ) -> None:  # fmt: skip
-    """Cross the column's rungs; then for each row prepare its next qubit, entangle and measure."""
+    """Cross the column's rungs; then for each row prepare its next qubit, entangle and measure.
+
+    `offset` has no rounds at all when the angles are exact.
+    """
+    lanes = blocks.shape[3]
     for index in numba.prange(len(blocks)):
-        first = np.int64(index) * blocks.shape[3]
-        _measure_block(blocks[index], first, rung_rows, codes, delta, offset, draws, outcomes)
+        block, factors = blocks[index], np.empty((6, lanes))
+        first = np.int64(index) * lanes
+        last = first + lanes
+        _cross_rungs(block, rung_rows)
+        for row in range(len(codes)):
+            _measure_row(
+                block, 1 << row, codes[row, first:last], delta[row, first:last],
+                offset[row, first:last], draws[row, first:last], outcomes[row, first:last], factors,
+            )  # fmt: skip
 
 
 @numba.njit(cache=True)

@@ -16,6 +16,7 @@ from certkit.kernel.cnf import Cnf
 from certkit.kernel.document import Json
 from certkit.kernel.errors import Unresolved
 
+from .interrupts import restore_interrupt_handler
 from .trim import drat_to_lrat
 
 Proof = list[str] | Json
@@ -58,7 +59,7 @@ def solve(
                 solver.conf_budget(min(budget, 2**31 - 1))
                 status = solver.solve_limited(list(assume))
         except pysolvers.error:
-            _restore_interrupt_handler()
+            restore_interrupt_handler()
             raise KeyboardInterrupt from None
         conflicts = solver.accum_stats()["conflicts"]
         if status:
@@ -70,15 +71,6 @@ def solve(
             solver.prfile.seek(0)
             drat = solver.prfile.read()
         return Answer(None, status is False, conflicts, drat)
-
-
-def _restore_interrupt_handler() -> None:
-    """PySAT leaves its own SIGINT handler installed, and the signal blocked, after Ctrl-C."""
-    import signal
-
-    signal.signal(signal.SIGINT, signal.getsignal(signal.SIGINT))
-    if hasattr(signal, "pthread_sigmask"):
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
 
 
 def pack(lines: Iterable[str], readable_lines: int = _READABLE_LINES) -> Proof:

@@ -17,6 +17,7 @@ from certkit.kernel.kinds.compiled import (
     plain_columns,
 )
 from certkit.kernel.pattern import INPUTS, Pattern
+from certkit.solve.interrupts import plain_interrupts
 from certkit.solve.sat import Proof
 
 from .optimal import refutations
@@ -80,10 +81,21 @@ class _Compilation:
         self.found: list[Candidate] = []  # each shorter than the one before
         self.proofs: list[Proof] = []
 
+    def _original_solution(self) -> Candidate | None:
+        """The original pattern as a solution to improve on, if it lies in its rotation family."""
+        original, problem = self.source.original, self.problem
+        if original is None or (original.input, original.start) != (self.input, problem.start):
+            return None
+        if sum(k % 2 for row in original.angles for k in row) != len(problem.rotations):
+            return None
+        bits = [[-k >> 1 & 1 for k in column] for column in zip(*original.angles)]
+        return Candidate.empty(problem, original.layout_input).with_bits(bits)
+
     def search(self, mapper: Mapper) -> None:
         options = self.options
         whole_layers = options.padding is not None and options.padding.whole_layers
-        for found in improving(self.problem, options.effort, whole_layers, mapper):
+        known = self._original_solution()
+        for found in improving(self.problem, options.effort, whole_layers, mapper, known):
             self.found.append(found)
         if options.budget is not None:
             columns = self.found[-1].columns
@@ -130,7 +142,8 @@ class _Compilation:
 def compile_source(source: Source, options: Options, mapper: Mapper = map) -> Certificate:
     compilation = _Compilation(source, options)
     try:
-        compilation.search(mapper)
+        with plain_interrupts():
+            compilation.search(mapper)
     except KeyboardInterrupt:
         if not compilation.found:
             raise

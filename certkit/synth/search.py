@@ -75,14 +75,14 @@ class _Search:
         narrowing = max(0.1, min(1, _FULL_LAYERS / (layers + 1))) * min(1, 24 / rows)
         return max(2, int(self.effort.width / max(3, rows) * narrowing))
 
-    def _keep(self, found: Candidate | None) -> Iterator[Candidate]:
+    def keep(self, found: Candidate | None) -> Iterator[Candidate]:
         if found is not None and found.columns < self.best.columns:
             self.best = found
             yield found
 
     def _runs(self, stage: str, runs: Sequence[_Run]) -> Iterator[Candidate]:
         for index, (run, found) in enumerate(zip(runs, self.mapper(_execute, runs))):
-            yield from self._keep(found)
+            yield from self.keep(found)
             _log.info(
                 "%s %d of %d; best so far %d columns",
                 stage,
@@ -101,7 +101,7 @@ class _Search:
         shallow = self.best.columns < 40 * self.problem.qubits and self.problem.qubits > 3
         seeds = range(1, self.effort.routings if shallow else 1)
         for found in self.mapper(partial(route_and_tile, self.problem), seeds):
-            yield from self._keep(found)
+            yield from self.keep(found)
 
     def trials(self) -> Iterator[Candidate]:
         given, n = self.problem, self.problem.qubits
@@ -158,12 +158,13 @@ class _Search:
 
 
 def improving(
-    problem: Problem, effort: str, whole_layers: bool, mapper: Mapper
+    problem: Problem, effort: str, whole_layers: bool, mapper: Mapper, known: Candidate | None
 ) -> Iterator[Candidate]:
     """Solutions, each shorter than the one before. There is always a first."""
     _log.info("routing %d qubits", problem.qubits)
     search = _Search(problem, EFFORTS[effort], whole_layers, mapper)
     yield search.best
+    yield from search.keep(known)
     for stage in (
         search.routings,
         search.trials,

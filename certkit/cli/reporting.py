@@ -1,4 +1,4 @@
-"""What every command shares: options, progress on stderr, and failures as exit codes."""
+"""How commands talk: results on stdout, progress on stderr, and failures as exit codes."""
 
 from __future__ import annotations
 
@@ -10,29 +10,12 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 from certkit.kernel.errors import CertkitError, InputError, Rejected, Unresolved, printable
+from certkit.solve.interrupts import plain_interrupts
 
-INTERRUPTED = 130
-
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object on stdout.")]
-Jobs = Annotated[
-    int, typer.Option("--jobs", "-j", metavar="N", help="Spread the work over N processes.")
-]
-Scheduler = Annotated[
-    str | None,
-    typer.Option(metavar="ADDRESS", help="Spread the work over the Dask cluster at this address."),
-]
-Budget = Annotated[
-    int, typer.Option(metavar="N", help="The solver conflicts that a proof may spend.")
-]
-Epsilon = Annotated[
-    float | None,
-    typer.Option(metavar="E", help="Approximate other angles within a total error E."),
-]
+INTERRUPTED, BROKEN_PIPE = 130, 141  # as shells report those signals
 
 
 class _Progress(logging.Handler):
@@ -89,17 +72,21 @@ def reporting(as_json: bool) -> Iterator[None]:
     log.addHandler(progress)
     log.setLevel(logging.INFO)
     try:
-        yield
+        with plain_interrupts():
+            yield
     except (CertkitError, MemoryError) as caught:
         error = caught if isinstance(caught, CertkitError) else Unresolved("out of memory")
         complain(f"{failure_fields(error)['verdict']}: {error}")
         if as_json:
             print_json(failure_fields(error))
-        raise typer.Exit(error.exit_code) from None
+        raise SystemExit(error.exit_code) from None
     except KeyboardInterrupt:
         complain("interrupted")
         if as_json:
             print_json({"verdict": "unresolved", "error": "interrupted", "interrupted": True})
-        raise typer.Exit(INTERRUPTED) from None
+        raise SystemExit(INTERRUPTED) from None
+    except BrokenPipeError:  # the reader has gone, as in `certkit check proofs | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise SystemExit(BROKEN_PIPE) from None
     finally:
         log.removeHandler(progress)

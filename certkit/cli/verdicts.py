@@ -1,0 +1,53 @@
+"""The body of `certkit check`. It does not import Typer, so that a plain check starts quickly."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from certkit.api.checking import checked
+from certkit.circuit.text import Text
+from certkit.kernel.certificate import write_atomically
+from certkit.kernel.errors import InputError
+from certkit.kernel.results import exit_code
+
+from .reporting import complain, print_json, reporting, require_writable, say
+
+
+def _required(options: Sequence[str]) -> list[str]:
+    """Each option is a claim, or @FILE for a file with a claim on each line."""
+    claims = [option for option in options if not option.startswith("@")]
+    for path in (option[1:] for option in options if option.startswith("@")):
+        lines = [line.partition("#")[0].strip() for line in Text.read(path).content.split("\n")]
+        if not any(lines):
+            raise InputError(f"{path}: the file names no claim")
+        claims += filter(None, lines)
+    return claims
+
+
+def report_verdicts(
+    paths: Sequence[str],
+    as_json: bool,
+    circuit: str | None = None,
+    require: Sequence[str] = (),
+    claims: bool = False,
+    junit: Path | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> NoReturn:
+    with reporting(as_json):
+        if junit:
+            require_writable(junit, circuit, *paths)
+        results = []
+        for result in checked(paths, circuit, _required(require), jobs, scheduler):
+            results.append(result)
+            if result.unreadable or (claims and not result.verified):
+                complain(f"{result.path}: {result.text}")
+            elif not as_json and (result.claim or not claims):
+                say(result.claim if claims else str(result))
+        if junit:
+            from certkit.audit.junit import junit_xml
+
+            write_atomically(junit, junit_xml(results))
+        if as_json:
+            print_json({"results": [result.to_json() for result in results]})
+    raise SystemExit(exit_code(results))

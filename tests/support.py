@@ -1,0 +1,144 @@
+"""Oracles and helpers. Pattern semantics here share no code with certkit."""
+
+import copy
+import json
+import random
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import PermutationGate
+from qiskit.quantum_info import Operator, Statevector
+
+import certkit
+
+ROOT = Path(__file__).resolve().parent.parent
+PROOFS, EXAMPLES, SHARED = ROOT / "proofs", ROOT / "examples", ROOT.parent / "shared"
+CORPUS = SHARED / "corpus"
+HEADER = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
+
+needs_corpus = pytest.mark.skipif(not CORPUS.is_dir(), reason="the corpus folder is absent")
+
+
+def cli(*arguments, cwd=None, stdin=None):
+    command = [sys.executable, "-m", "certkit", *map(str, arguments)]
+    done = subprocess.run(command, cwd=cwd, input=stdin, capture_output=True, text=True)
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+def stored(name):
+    return json.loads((PROOFS / f"{name}.cert.json").read_text())
+
+
+def document(certificate):
+    return json.loads(bytes(certificate))
+
+
+def edited(original, path, value):
+    """A copy with the value at a path replaced; a callable value maps the old one."""
+    result = node = copy.deepcopy(original)
+    for key in path[:-1]:
+        node = node[key]
+    node[path[-1]] = value(node[path[-1]]) if callable(value) else value
+    return result
+
+
+def rejection(forged):
+    with pytest.raises(certkit.Rejected) as caught:
+        certkit.Certificate(json.dumps(forged).encode())
+    return str(caught.value)
+
+
+def corpus(kind, most_qubits=1000):
+    if not CORPUS.is_dir():
+        return []
+    rows = [line.split("\t") for line in (CORPUS / "index.tsv").read_text().splitlines()[1:]]
+    return [row for row in rows if row[2] == kind and int(row[1]) <= most_qubits]
+
+
+def random_circuit(qubits, gates, seed, names="h s t tdg x y sx cx cx cz swap ccx"):
+    rng, circuit = random.Random(seed), QuantumCircuit(qubits)
+    arity = {"cx": 2, "cz": 2, "swap": 2, "ccx": 3}
+    usable = [name for name in names.split() if arity.get(name, 1) <= qubits]
+    for name in rng.choices(usable, k=gates):
+        getattr(circuit, name)(*rng.sample(range(qubits), arity.get(name, 1)))
+    return circuit
+
+
+def rung_pairs(rows, column):
+    if column % 8 in (2, 4):
+        return [(r, r + 1) for r in range(0, rows - 1, 2)]
+    return [(r, r + 1) for r in range(1, rows - 1, 2) if column % 8 in (6, 0) and column > 0]
+
+
+def logical_circuit(pattern):
+    """The Qiskit circuit U that a pattern object claims to implement."""
+    rows = pattern["rows"]
+    circuit = QuantumCircuit(rows)
+    if pattern["input"] == "zero":
+        circuit.h(range(rows))
+    circuit.append(PermutationGate(np.argsort(pattern["layout"]["input"])), range(rows))
+    for column in range(pattern["columns"]):
+        for pair in rung_pairs(rows, pattern["start"] + column):
+            circuit.cz(*pair)
+        for row in range(rows if column < pattern["columns"] - 1 else 0):
+            circuit.p(-pattern["angles"][row][column] * np.pi / 4, row)
+            circuit.h(row)
+    for row in range(rows):
+        for gate in "xz":
+            if pattern["frame"][gate][row]:
+                getattr(circuit, gate)(row)
+    circuit.append(PermutationGate(pattern["layout"]["output"]), range(rows))
+    return circuit
+
+
+def implements(pattern, circuit):
+    unitary = circuit.remove_final_measurements(inplace=False)
+    if pattern["rows"] <= 4:
+        return Operator(logical_circuit(pattern)).equiv(Operator(unitary))
+    amplitudes = np.random.default_rng(0).normal(size=(1 << pattern["rows"], 2)) @ [1, 1j]
+    state = Statevector(amplitudes / np.linalg.norm(amplitudes))
+    return abs(state.evolve(logical_circuit(pattern)).inner(state.evolve(unitary))) > 1 - 1e-8
+
+
+def table(angles, **fields):
+    rows = len(angles)
+    return {
+        "rows": rows,
+        "columns": len(angles[0]) + 1,
+        "start": 0,
+        "input": "quantum",
+        "angles": [list(map(int, row)) for row in angles],
+        "frame": {"x": [0] * rows, "z": [0] * rows},
+        "layout": {"input": list(range(rows)), "output": list(range(rows))},
+    } | fields
+
+
+def random_table(rows, columns, seed, **fields):
+    rng = np.random.default_rng(seed)
+    frame = {part: rng.integers(0, 2, rows).tolist() for part in "xz"}
+    layout = {end: rng.permutation(rows).tolist() for end in ("input", "output")}
+    return table(rng.integers(0, 8, (rows, columns - 1)), frame=frame, layout=layout, **fields)
+
+
+def certificate_for(original, replacement=None, pad=None):
+    """A pattern certificate for a table as it stands, with no search."""
+    from certkit.circuit.reader import read_source, read_table
+    from certkit.kernel.kinds.compiled import execution_plan
+
+    source, pattern = read_source(original), read_table(replacement or original)
+    options = {"layout": "free", "effort": "fast", "pad": pad, "budget": None, "finished": True}
+    plan = execution_plan(source, pattern, pad is not None)
+    head = {"format": 1, "kind": "pattern", "options": options, "plan": plan}
+    return certkit.Certificate({**head, "pattern": pattern.to_json(), **source.to_json()})
+
+
+def within_sampling_error(count, shots, probability):
+    return (
+        abs(count - shots * probability)
+        <= 4.5 * np.sqrt(shots * probability * (1 - probability)) + 1
+    )

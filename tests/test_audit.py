@@ -1,0 +1,229 @@
+import hashlib
+import json
+import shutil
+import subprocess
+import sys
+import warnings
+import zipfile
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import pytest
+from qiskit import QuantumCircuit, QuantumRegister
+from support import PROOFS, certificate_for, cli, random_table
+
+import certkit
+from certkit.audit.explain import explain
+from certkit.kernel import limits
+from certkit.solve import smt
+
+SMALL = [PROOFS / f"{name}.cert.json" for name in ("nogo-ccz-2", "nogo-ccz-3", "patterns/bell")]
+MARKUP = "<img src=x onerror=alert(1)>&]]>\x07"
+
+
+@pytest.fixture(scope="module")
+def members(tmp_path_factory):
+    (path,) = certkit.export(SMALL, tmp_path_factory.mktemp("bundle") / "audit.zip")
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def zipped(path, items):
+    with warnings.catch_warnings(), zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        warnings.simplefilter("ignore")
+        for name, data in items:
+            archive.writestr(name, data)
+    return path
+
+
+def with_new_sums(members):
+    names = sorted(members.keys() - {"SHA256SUMS"})
+    lines = [f"{hashlib.sha256(members[name]).hexdigest()}  {name}\n" for name in names]
+    return members | {"SHA256SUMS": "".join(lines).encode()}
+
+
+def reasons(path):
+    return " ".join(result.text for result in certkit.check(path) if not result.verified)
+
+
+def bare_check(folder, *options):
+    command = [sys.executable, "-I", "-S", "check.pyz", ".", *options]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
+
+
+def test_a_bundle_of_all_proofs_verifies_with_a_bare_interpreter(tmp_path):
+    done = cli("export", PROOFS, "-o", tmp_path / "audit.zip")
+    assert done.returncode == 0 and "client's secret" in done.stderr
+    shutil.unpack_archive(tmp_path / "audit.zip", tmp_path)
+    checked = bare_check(tmp_path, "--require", "nogo cells=2")
+    assert checked.returncode == 0
+    assert checked.stdout.count("verified  ") == len(list(PROOFS.rglob("*.cert.json"))) + 1
+
+
+def test_a_bundle_is_reproducible(tmp_path, members):
+    for path in SMALL:
+        shutil.copy(path, tmp_path)
+    first, second = (
+        certkit.export(p, tmp_path / n)[0] for p, n in ((SMALL[::-1], "a.zip"), (tmp_path, "b.zip"))
+    )
+    assert first.read_bytes() == second.read_bytes() and not reasons(first)
+    assert {name.rpartition(".")[2] for name in members} == {
+        "json",
+        "cnf",
+        "lrat",
+        "smt2",
+        "qasm",
+        "html",
+        "pyz",
+        "SHA256SUMS",
+    }
+
+
+def test_the_smt_files_have_the_claims_verdicts(members):
+    for name in (name for name in members if name.endswith(".smt2")):
+        assert (smt.unsat_core(members[name].decode()) is None) == name.startswith("nogo-ccz-3")
+
+
+def test_a_change_to_any_file_is_caught(tmp_path, members):
+    assert not reasons(zipped(tmp_path / "a.zip", members.items()))
+    for name, data in members.items():
+        assert reasons(zipped(tmp_path / "a.zip", (members | {name: data + b"\n"}).items()))
+        assert reasons(
+            zipped(tmp_path / "a.zip", (item for item in members.items() if item[0] != name))
+        )
+    assert "not in SHA256SUMS" in reasons(
+        zipped(tmp_path / "a.zip", [*members.items(), ("extra", b"")])
+    )
+
+
+@pytest.mark.parametrize("name", ["report.html", "SHA256SUMS", "manifest.json", "bell.cert.json"])
+def test_the_bare_checker_misses_no_deleted_file(tmp_path, members, name):
+    for other in members.keys() - {name}:
+        (tmp_path / other).write_bytes(members[other])
+    assert bare_check(tmp_path).returncode == 1 and reasons(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "cause"),
+    [
+        ("nogo-ccz-2.cert.json", b'"cells": 2', b'"cells": 3', "did not verify"),
+        (
+            "nogo-ccz-2.cells2-start5-demand0.cnf",
+            b"\n-",
+            b"\n",
+            "not the file that the claim means",
+        ),
+        (
+            "nogo-ccz-2.cells2-start5-demand0.lrat",
+            b" 0\n",
+            b" 1 0\n",
+            "not the file that the claim means",
+        ),
+        ("bell.qasm", b"h q", b"x q", "not the file that the claim means"),
+        ("manifest.json", b"cells=2", b"cells=9", "does not match the derived value"),
+        ("manifest.json", b'"format": 1', b'"format": 2', "newer"),
+    ],
+)
+def test_new_checksums_do_not_save_a_forgery(tmp_path, members, name, old, new, cause):
+    forged = with_new_sums(members | {name: members[name].replace(old, new, 1)})
+    assert cause in reasons(zipped(tmp_path / "a.zip", forged.items()))
+
+
+def test_nothing_in_a_bundle_is_run(tmp_path, members):
+    planted = f"open({str(tmp_path / 'ran')!r}, 'w')".encode()
+    certkit.check(
+        zipped(tmp_path / "a.zip", with_new_sums(members | {"check.pyz": planted}).items())
+    )
+    assert [path.name for path in tmp_path.iterdir()] == ["a.zip"]
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "cause"),
+    [
+        ("../escape", 1, "not a plain name"),
+        ("/absolute", 1, "not a plain name"),
+        ("..\\escape", 1, "not a plain name"),
+        ("bell.cert.json", 1, "duplicate"),
+        ("BELL.cert.json", 1, "duplicate"),
+        ("stray.cnf", 1, "belongs to no certificate"),
+        ("big.cnf", limits.CERTIFICATE_BYTES + 1, "oversized"),
+    ],
+)
+def test_hostile_members(tmp_path, members, name, size, cause):
+    items = [
+        *with_new_sums(members | {name: bytes(size)}).items(),
+        *[(name, b"")] * (name in members),
+    ]
+    assert cause in reasons(zipped(tmp_path / "a.zip", items))
+
+
+def test_a_damaged_archive(tmp_path, members, write):
+    whole = zipped(tmp_path / "a.zip", members.items()).read_bytes()
+    for damaged in (b"", whole[:500], whole[:100] + bytes(50) + whole[150:]):
+        assert "not a readable bundle" in reasons(write("b.zip", damaged))
+
+
+@pytest.mark.parametrize("format", ["bundle", "svg", "qasm3", "html", "encodings"])
+def test_export_refuses_a_forgery_and_writes_nothing(write, format):
+    forged = write("z.cert.json", SMALL[2].read_text().replace("h 0", "x 0"))
+    with pytest.raises(certkit.Rejected, match=r"z\.cert\.json"):
+        certkit.export([SMALL[2], forged], forged.parent / "out", format=format)
+    assert list(forged.parent.iterdir()) == [forged]
+
+
+class Page(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.links, self.text = set(), [], ""
+        self.feed(text)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.links += [value for name, value in attributes if name in ("href", "src")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_markup_in_names_stays_text(tmp_path):
+    circuit = QuantumCircuit(QuantumRegister(2, "<script>r</script>"), name=MARKUP)
+    circuit.cx(0, 1)
+    certificate, path = certkit.compile(circuit), tmp_path / "<i>.cert.json"
+    certificate.save(path)
+    page = Page(certkit.export(path, tmp_path / "a.html")[0].read_text())
+    drawn = ElementTree.parse(certkit.export(path, tmp_path / "a.svg")[0]).getroot()
+    assert not page.tags & {"script", "img", "i"} and all(
+        link.startswith("#") for link in page.links
+    )
+    for text in (page.text, "".join(drawn.itertext())):
+        assert MARKUP[:-1] in text and "<script>r</script>" in text
+    assert "<i>.cert.json" in page.text and "\x07" not in cli("show", path).stdout
+    assert "onerror" not in certkit.to_qasm3(certificate)
+
+
+def test_pictures_show_every_angle():
+    given = random_table(20, 1000, 0)
+    picture = certificate_for(given)._repr_svg_()
+    rows = [t.text for t in ElementTree.fromstring(picture).iter() if " " in t.get("x", "")]
+    assert ["".join(rows[row::20]) for row in range(20)] == [
+        "".join(map(str, r)) for r in given["angles"]
+    ]
+    assert len(picture) < 1_500_000
+
+
+def test_a_no_go_is_drawn_with_its_core():
+    certificate = certkit.load(SMALL[0])
+    assert (
+        "Without x0+x2" in certificate._repr_svg_()
+        and "outside" in explain(certificate).not_claimed
+    )
+    assert "Without x0+x2" in cli("show", SMALL[0]).stdout
+
+
+def test_show_gives_the_resource_table():
+    table = json.loads(cli("show", SMALL[2], "--json").stdout)["resources"]
+    assert (table["full amplitudes"], table["measurements and resets"], table["column cycles"]) == (
+        "2^10",
+        "8",
+        "4",
+    )

@@ -1,0 +1,300 @@
+import itertools
+import json
+from collections import Counter
+
+import numpy as np
+import pytest
+from qiskit import qasm3
+from qiskit.quantum_info import Statevector, random_statevector
+from qiskit_aer import AerSimulator
+from support import (
+    EXAMPLES,
+    PROOFS,
+    certificate_for,
+    cli,
+    document,
+    edited,
+    logical_circuit,
+    random_circuit,
+    random_table,
+    rung_pairs,
+    stored,
+    table,
+    within_sampling_error,
+)
+
+import certkit
+from certkit.circuit.reader import read_table
+from certkit.runtime import admission, client
+from certkit.runtime.device import FusedDevice, ProductDevice, WindowDevice
+from certkit.runtime.qubits import AMPLITUDES, Qubits
+
+GROVER = PROOFS / "patterns/grover3.cert.json"
+MARKED = 0.9453125
+
+
+def full_graph(codes, angles, draws):
+    """Prepare and entangle every vertex first, then measure. Arguments are [column, row]."""
+    columns, rows = codes.shape
+    state = np.ones(1, complex)
+    for code in codes.ravel():
+        state = np.kron(AMPLITUDES[code], state)
+    edges = [(v, v + rows) for v in range(rows * (columns - 1))]
+    edges += [(c * rows + a, c * rows + b) for c in range(columns) for a, b in rung_pairs(rows, c)]
+    index, outcomes = np.arange(len(state)), []
+    for a, b in edges:
+        state = state * (1 - 2 * (index >> a & index >> b & 1))
+    for angle, draw in zip(angles.ravel(), draws.ravel()):
+        branches = [state[0::2] + sign * np.exp(-1j * angle) * state[1::2] for sign in (1, -1)]
+        outcomes.append(int(draw >= np.linalg.norm(branches[0]) ** 2 / 2))
+        state = branches[outcomes[-1]] / np.linalg.norm(branches[outcomes[-1]])
+    return outcomes, state
+
+
+def drive(kind, codes, delta, offset, draws):
+    device = kind(Qubits(codes[0]))
+    return np.array(
+        [device.measure(Qubits(c), *rest) for c, *rest in zip(codes[1:], delta, offset, draws)]
+    ), device
+
+
+@pytest.mark.parametrize(("rows", "columns"), [(1, 9), (2, 6), (3, 5), (3, 7), (4, 24)])
+def test_full_graph_window_and_fast_path_agree_branch_by_branch(rows, columns):
+    rng, shape = np.random.default_rng(rows), (columns - 1, rows, 9)
+    codes = rng.integers(0, 10, (columns, rows, 9), np.uint8)
+    delta, offset, draws = (
+        rng.integers(0, 8, shape, np.uint8),
+        rng.normal(size=shape) / 9,
+        rng.random(shape),
+    )
+    (fast, fused), (plain, window) = (
+        drive(kind, codes, delta, offset, draws) for kind in (FusedDevice, WindowDevice)
+    )
+    assert (fast == plain).all() and np.allclose(fused.state(), window.state())
+    assert (fused.read(draws[0]) == window.read(draws[0])).all()
+    for shot in range(9 if rows * columns <= 16 else rows * columns <= 21):
+        outcomes, state = full_graph(
+            codes[..., shot], (delta * np.pi / 4 + offset)[..., shot], draws[..., shot]
+        )
+        assert outcomes == fast[..., shot].ravel().tolist() and np.allclose(
+            state, fused.state()[shot]
+        )
+
+
+def test_the_product_simulator_agrees_on_test_rounds():
+    rng, shape = np.random.default_rng(0), (19, 4, 50)
+    is_trap = np.indices((20, 4, 50)).sum(axis=0) % 2 == 0
+    codes = np.where(
+        is_trap, rng.integers(0, 8, (20, 4, 50)), rng.integers(8, 10, (20, 4, 50))
+    ).astype(np.uint8)
+    arguments = (
+        codes,
+        rng.integers(0, 8, shape, np.uint8),
+        rng.normal(size=shape),
+        rng.random(shape),
+    )
+    assert (drive(ProductDevice, *arguments)[0] == drive(FusedDevice, *arguments)[0]).all()
+
+
+@pytest.mark.parametrize("blind", [False, True])
+@pytest.mark.parametrize("simulator", ["fused", "window"])
+def test_the_corrected_output_state(blind, simulator):
+    for seed in range(12):
+        given = random_table(1 + seed % 4, 1 + seed, seed, input=("quantum", "zero")[seed % 3 == 0])
+        state = (
+            random_statevector(1 << given["rows"], seed) if given["input"] == "quantum" else None
+        )
+        output = certkit.run_state(
+            certificate_for(given), state, seed=seed, blind=blind, simulator=simulator
+        )
+        start = state or Statevector.from_int(0, 1 << given["rows"])
+        assert start.evolve(logical_circuit(given)).equiv(output)
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"blind": True}, {"verify": True}, {"simulator": "window"}]
+)
+def test_grover_3(options):
+    result = certkit.run(GROVER, shots=6000, seed=1, **options)
+    assert sum(result.counts.values()) == 6000 and result.majority == "111"
+    assert within_sampling_error(result.counts["111"], 6000, MARKED)
+
+
+@pytest.mark.parametrize("two_columns", [False, True])
+def test_grover_3_on_aer(two_columns):
+    circuit = qasm3.loads(certkit.to_qasm3(certkit.load(GROVER), two_columns=two_columns))
+    counts = AerSimulator(seed_simulator=1).run(circuit, shots=600).result().get_counts()
+    assert circuit.num_qubits == (6 if two_columns else 4)
+    assert within_sampling_error(counts["111"], 600, MARKED)
+
+
+def on_graphix(certificate, seed):
+    from graphix.states import BasicStates
+
+    start = BasicStates.ZERO if certificate.pattern.input == "quantum" else BasicStates.PLUS
+    state = certkit.to_graphix(certificate).simulate(
+        input_state=start, rng=np.random.default_rng(seed)
+    )
+    return Statevector(state.flatten()).reverse_qargs()
+
+
+def test_grover_3_on_graphix():
+    assert on_graphix(certkit.load(GROVER), 0).probabilities()[7] == pytest.approx(MARKED)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_asymmetric_circuits_confirm_the_bit_order(seed):
+    circuit = random_circuit(4, 18, seed)
+    certificate = certkit.compile(circuit, effort="fast", input=("zero", "quantum")[seed % 2])
+    ideal = Statevector(circuit)
+    exported = AerSimulator(seed_simulator=0).run(
+        qasm3.loads(certkit.to_qasm3(certificate)), shots=400
+    )
+    for counts in (
+        certkit.run(certificate, shots=4000, blind=True, seed=0).counts,
+        exported.result().get_counts(),
+    ):
+        for index, probability in enumerate(ideal.probabilities().clip(0, 1)):
+            assert within_sampling_error(
+                counts.get(f"{index:04b}", 0), sum(counts.values()), probability
+            )
+    assert on_graphix(certificate, seed).equiv(ideal)
+
+
+class EverySecret(client.Secrets):
+    """One round for each value of a 1x3 pattern's secrets, with some of their bits held at 0."""
+
+    def __init__(self, mask):
+        values = np.array(list(itertools.product(range(32), range(16), range(8))), np.uint8)
+        self.columns = iter(values.T & mask)
+
+    def draw(self, shape):
+        return next(self.columns).reshape(shape)
+
+
+def server_view(angles, mode, mask):
+    """For each way to report and each delta seen, the unnormalised state of the qubits received."""
+    view = np.zeros((4, 64, 8, 8), complex)
+    for reports in range(4):
+        sender = client.Client(read_table(table([angles], input=mode)), 4096, EverySecret(mask))
+        codes, seen = [sender.prepare(0)._codes[0]], 0
+        for column in range(2):
+            codes.append(sender.prepare(column + 1)._codes[0])
+            seen = 8 * seen + sender.angles(column)[0]
+            sender.record(column, np.full((1, 4096), reports >> column & 1, np.uint8))
+        states = np.einsum("na,nb,nc->nabc", *(AMPLITUDES[code] for code in codes)).reshape(-1, 8)
+        np.add.at(view[reports], seen, np.einsum("na,nb->nab", states, states.conj()))
+    return view
+
+
+def test_two_computations_give_the_server_the_same_view():
+    first = server_view([1, 2], "zero", 255)
+    assert np.allclose(first, server_view([6, 3], "zero", 255))
+    assert np.allclose(first, server_view([0, 5], "quantum", 255))
+
+
+@pytest.mark.parametrize("mask", [0b11000, 0b10111], ids=["no theta", "no r"])
+def test_a_client_without_a_pad_is_not_blind(mask):
+    assert not np.allclose(server_view([1, 2], "zero", mask), server_view([6, 3], "zero", mask))
+
+
+@pytest.mark.parametrize("dropped", [None, "branch", "pad", "static", "layout"])
+def test_every_decoder_term_is_needed(monkeypatch, dropped):
+    def decode(self, reported):
+        terms = {
+            "branch": self.branch.x,
+            "pad": self.pad.x,
+            "static": np.array(self._pattern.frame[0])[:, None],
+        }
+        bits = reported ^ sum(term for name, term in terms.items() if name != dropped) % 2
+        return bits if dropped == "layout" else bits[list(self._pattern.layout_output)]
+
+    given = table(
+        [[0] * 12] * 3,
+        frame={"x": [1, 0, 0], "z": [0] * 3},
+        layout={"input": [0, 1, 2], "output": [1, 2, 0]},
+    )
+    expected = dict.fromkeys(
+        Statevector(logical_circuit(given)).probabilities_dict(decimals=6), 200
+    )
+    assert certkit.run(certificate_for(given), shots=200, blind=True, seed=0).counts == expected
+    monkeypatch.setattr(client.Client, "decode", decode)
+    counts = certkit.run(certificate_for(given), shots=200, blind=True, seed=0).counts
+    assert (counts == expected) == (dropped is None)
+
+
+def test_secrets_come_from_the_operating_system_unless_seeded(monkeypatch):
+    def deltas(seed):
+        rounds = certkit.run(GROVER, shots=2, blind=True, seed=seed, transcript=True).transcript[
+            "rounds"
+        ]
+        return [row[0] for each in rounds for row in each["delta"]]
+
+    assert deltas(3) == deltas(3) != deltas(4)
+    monkeypatch.setattr(client.os, "urandom", bytes)
+    assert deltas(None) == [row[0] for row in stored("patterns/grover3")["pattern"]["angles"]] * 2
+
+
+def test_the_command_prints_a_histogram_and_saves_the_servers_view(tmp_path):
+    done = cli(
+        "run",
+        EXAMPLES / "bell.qasm",
+        "--blind",
+        "--shots",
+        400,
+        "--transcript",
+        tmp_path / "view.json",
+    )
+    assert [line.split()[::3][:2] for line in done.stdout.splitlines()[2:]] == [
+        ["00", "0.5000"],
+        ["11", "0.5000"],
+    ]
+    view = json.loads((tmp_path / "view.json").read_text())
+    assert view.keys() == {"rows", "columns", "rounds"} and len(view["rounds"]) == 400
+    assert len(Counter(each["delta"][0][0] for each in view["rounds"])) == 8
+
+
+def test_a_width_that_cannot_fit_is_refused():
+    with pytest.raises(certkit.InputError, match="fits in memory"):
+        certkit.run(certificate_for(table([[0]] * 40)))
+
+
+SHORT = table([[1, 1], [0, 0]])
+LONG = table([[1, 1] + [0] * 8, [0] * 10])
+REJECTION_CORPUS = {
+    "malformed": lambda bell: [bell],
+    "not_a_pattern": lambda bell: stored("witness-ccz"),
+    "nonstandard_graph": lambda bell: stored("patterns/toffoli1-three-cells"),
+    "nonstandard_graph: an extra edge": lambda bell: edited(bell, ("pattern", "edges"), [[0, 3]]),
+    "nonstandard_graph: a short row": lambda bell: edited(bell, ("pattern", "angles", 0), [0]),
+    "angle_alphabet": lambda bell: edited(bell, ("pattern", "angles", 0, 0), 8),
+    "semantics": lambda bell: edited(bell, ("pattern", "angles", 0, 0), lambda k: k ^ 1),
+    "output_frame": lambda bell: edited(bell, ("pattern", "frame", "z", 0), lambda bit: 1 - bit),
+    "output_frame: not a Pauli": lambda bell: edited(bell, ("pattern", "frame", "z", 0), 2),
+    "plan_mismatch": lambda bell: edited(bell, ("plan", "after", "columns"), 4),
+    "no_saving": lambda bell: document(certificate_for(SHORT, LONG)),
+    "certificate_rejected": lambda bell: edited(bell, ("lower_bound", "refutations", 0), []),
+}
+
+
+@pytest.mark.parametrize("case", REJECTION_CORPUS)
+def test_each_gate_refuses_by_name(write, case):
+    path = write("a.cert.json", json.dumps(REJECTION_CORPUS[case](stored("patterns/bell"))))
+    with pytest.raises(certkit.Refused) as refused:
+        certkit.run(path)
+    assert refused.value.reason == case.split(":")[0]
+
+
+def test_the_branch_gate_catches_a_wrong_tracker(monkeypatch):
+    monkeypatch.setattr(admission, "adapted", lambda angles, x: angles + 0 * x)
+    with pytest.raises(certkit.Refused, match="branch_frame"):
+        certkit.run(GROVER)
+
+
+def test_padding_is_admitted_without_a_saving():
+    assert sum(certkit.run(certificate_for(SHORT, LONG, pad="11"), shots=5).counts.values()) == 5
+
+
+def test_a_refusal_on_the_command_line():
+    done = cli("run", PROOFS / "patterns/toffoli1-three-cells.cert.json", "--json")
+    assert (done.returncode, json.loads(done.stdout)["reason"]) == (1, "nonstandard_graph")
