@@ -149,6 +149,7 @@ def doubling(levels, body="g{0} a; g{0} a;"):
         ("creg big[999999999];", 5, "limit of 4,096"),
         ("/* open", 5, "never closed"),
         ("rz(" + "(" * 9000 + "1" + ")" * 9000 + ") q[0];", 5, "2000 characters"),
+        ("h q;" * 1_000_001, 5, "1,000,000 statements"),
         (doubling(40), 5, "1,000,000 gates"),
         (doubling(100, "g{0} a;"), 5, "nest deeper"),
     ],

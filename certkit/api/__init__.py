@@ -2,7 +2,7 @@
 
 from certkit.kernel.errors import InputError
 
-DEFAULT_BUDGET = 1_000_000  # solver conflicts
+DEFAULT_BUDGET = 500_000  # solver conflicts
 
 
 def require_budget(budget: int) -> int:

@@ -24,6 +24,7 @@ from .text import NESTING, STANDARD_INCLUDES, Includes, Text
 from .unroll import ONLY_FINAL, TOO_DEEP, TOO_MANY_GATES, require_width, unroll
 
 PARAMETER_CHARACTERS = 2000
+STATEMENTS = limits.GATES
 
 _STANDARD = {
     gate.name: replace(gate, name=f"std__{gate.name}", builtin=True)
@@ -65,6 +66,9 @@ def without_comments(text: Text) -> str:
 def _statements(text: Text, includes: Includes) -> Iterator[tuple[str, int, str]]:
     """(path, line, statement), with included files in place."""
     content, line, position = without_comments(text), 1, 0
+    if content.count(";") > STATEMENTS:
+        line += content.count("\n", 0, len(content) - len(content.split(";", STATEMENTS)[-1]))
+        raise InputError(f"{text.path}:{line}: more than the limit of {STATEMENTS:,} statements")
     for match in _STATEMENT.finditer(content):
         line += content.count("\n", position, match.start())
         position = match.start()

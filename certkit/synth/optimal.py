@@ -21,20 +21,21 @@ _log = logging.getLogger("certkit")
 
 
 def _decide(
-    goal: Goal, problem: Problem, budget: int, columns: int
+    goal: Goal, problem: Problem, task: tuple[int, int]
 ) -> tuple[sat.Proof | Steering | None, int]:
-    """A proof, a steering or neither, and the conflicts that it took."""
+    """For a length and a budget: a proof, a steering or neither, and the work that it took."""
+    columns, budget = task
     try:
         cnf = RotationCnf(goal, problem.start, [columns], problem.entry, problem.exit)
         answer = sat.solve(cnf, budget=budget, log_proof=True)
+        work = answer.conflicts + len(cnf.clauses) // 20
         if answer.model is not None:
-            return read_steering(cnf, answer.model), answer.conflicts
-        if not answer.refuted:
-            return None, budget
-        proof = sat.pack(drat_to_lrat(cnf, answer.drat), readable_lines=8)
-        return proof, answer.conflicts + len(cnf.clauses) // 20
-    except Unresolved:
-        return None, budget
+            return read_steering(cnf, answer.model), work
+        if answer.refuted:
+            return sat.pack(drat_to_lrat(cnf, answer.drat), readable_lines=8), work
+    except Unresolved as limit:
+        _log.info("%d columns: %s", columns, limit)
+    return None, budget
 
 
 def refutations(
@@ -44,14 +45,17 @@ def refutations(
 
     `problem` keeps the circuit's own order, so that its rotations are those of the kernel's goal.
     """
-    goal = Goal.of(problem.qubits, problem.operations)
-    decide, spent, room = partial(_decide, goal, problem, budget), 0, limits.CERTIFICATE_BYTES // 2
-    for length, (outcome, conflicts) in enumerate(mapper(decide, range(1, columns)), 1):
+    decide = partial(_decide, Goal.of(problem.qubits, problem.operations), problem)
+    left, room = budget, limits.CERTIFICATE_BYTES // 2
+    # A length that starts early, in parallel, gets more budget than will be left for it. Its result
+    # counts only if it fits what is left, so every executor gives the same proofs.
+    tasks = ((length, max(1, left)) for length in range(1, columns))
+    for length, (outcome, work) in enumerate(mapper(decide, tasks), 1):
+        left, room = left - work, room - len(str(outcome))
+        if outcome is None or left <= 0 or room < 0:
+            return
         if isinstance(outcome, Steering):
             yield Candidate.empty(problem, outcome.entry).with_bits(steering_bits(outcome))
-        if isinstance(outcome, Steering | None) or (room := room - len(str(outcome))) < 0:
             return
         _log.info("refuted %d of %d shorter lengths", length, columns - 1)
         yield outcome
-        if (spent := spent + conflicts) > budget:
-            return

@@ -40,6 +40,7 @@ EFFORTS = {
     ),
 }
 _FINAL_WIDTH, _RESTART_WIDTH = 8, 3  # times a trial's
+_FULL_ROWS = 100
 _FULL_LAYERS = 250  # longer solutions get narrower beams, down to a floor
 
 
@@ -64,7 +65,10 @@ class _Search:
     def __init__(
         self, problem: Problem, effort: Effort, whole_layers: bool, mapper: Mapper
     ) -> None:
-        self.problem, self.effort = problem, effort
+        # Past this width even the narrowest beam is slow, so there are fewer runs instead.
+        share = min(1, (_FULL_ROWS / problem.qubits) ** 2)
+        fewer = max(3, int(effort.trials * share)), int(effort.restarts * share)
+        self.problem, self.effort = problem, effort._replace(trials=fewer[0], restarts=fewer[1])
         self.whole_layers, self.mapper = whole_layers, mapper
         self.tunings = portfolio(problem.qubits)
         self.best = route_and_tile(problem, 0)
