@@ -1,0 +1,54 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PATTERN := $(BIN)/certkit compile --input quantum --layout fixed
+
+.PHONY: demo test lint check-proofs proofs encodings docs
+
+demo: $(VENV)/.installed
+	$(BIN)/certkit prove nogo --cells 2 -o build/demo/nogo-ccz-2.cert.json
+	$(BIN)/certkit check build/demo/nogo-ccz-2.cert.json
+
+test: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+check-proofs: $(VENV)/.installed
+	$(BIN)/certkit check proofs --require @proofs/claims.txt
+	rm -rf build/encodings
+	$(BIN)/certkit export proofs --format encodings -o build/encodings
+	diff -rq -x README.md build/encodings encodings || { echo "stale: run make encodings"; exit 1; }
+
+proofs: $(VENV)/.installed
+	$(BIN)/certkit prove all -o proofs --encodings build/encodings
+	for name in bell grover2 ccz toffoli0 toffoli1 toffoli2; do \
+	  $(PATTERN) examples/$$name.qasm --optimal -o proofs/patterns/$$name.cert.json || exit 1; done
+	for name in ccz toffoli1; do \
+	  $(PATTERN) examples/$$name.qasm --optimal --start 5 -o proofs/patterns/$$name-start5.cert.json || exit 1; done
+	$(PATTERN) examples/toffoli1.qasm --start 5 --pad 25 -o proofs/patterns/toffoli1-three-cells.cert.json
+	$(PATTERN) examples/grover3.qasm --effort best -o proofs/patterns/grover3.cert.json
+	$(BIN)/certkit check proofs --claims > proofs/claims.txt
+	$(MAKE) encodings
+
+encodings: $(VENV)/.installed
+	rm -f encodings/*.cnf encodings/*.smt2
+	$(BIN)/certkit export proofs --format encodings -o encodings
+
+docs: $(VENV)/.installed
+	$(BIN)/python docs/cli_reference.py > docs/cli.md
+	$(BIN)/certkit export proofs/patterns/grover3.cert.json -o docs/grover3.svg
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e .
+	touch $@
+
+$(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e '.[dev]'
+	touch $@ $(VENV)/.installed
