@@ -207,9 +207,7 @@ def test_a_floor_cannot_be_raised_past_a_schedule():
 
 
 def test_a_right_witness_outside_the_family_is_rejected():
-    circuit = QuantumCircuit(3)
-    circuit.cz(0, 1)
-    real = document(certkit.prove_cells(circuit, start=5))
+    real = document(certkit.prove_cells("cnot", start=5))
     outside = 0
     for column, k in itertools.product(range(6), (1, 7)):
         # T and T-dagger two columns apart cancel whenever the vertex between them is 0.

@@ -85,9 +85,7 @@ def prove_cells(
         found = (_gadget_witness(target, cells, s, demand, budget) for s, demand in searches)
         witness = next(filter(fits, found), None)
     if witness is None:
-        raise Unresolved(
-            f"the floor is {cells} cells, but no witness in the family was found there"
-        )
+        raise Unresolved(f"no witness in the family was found at the floor of {cells}")
     return certify(
         "cells",
         target=target.to_json(),
