@@ -112,6 +112,10 @@ class _Scan:
             raise InputError(f"{where}: parameters past {PARAMETER_CHARACTERS} characters")
         if name in self._defined:
             return f"usr__{call}", self._defined[name]
+        # Qiskit counts parameters only where there are parentheses.
+        standard = _STANDARD.get("u" if name == "U" else name)
+        if standard and (wanted := standard.num_params) and "(" not in call:
+            raise InputError(f"{where}: '{name}' takes {wanted} parameter(s), but has none")
         return f"std__{call}" if name in _STANDARD else call, _Size()
 
     def _definition(self, match: re.Match[str], where: str) -> str:

@@ -12,7 +12,7 @@ from .operations import Operation
 TOLERANCE = "1e-9"
 LETTERS = {"H": ("h", 0), "X": ("x", 0), "T": ("p", 1), "S": ("p", 2)}
 
-# Pi, sine, cosine and the root of two are within 2^-380 of their true values here, so _SLACK
+# Pi, sine, cosine and the root of two are within 2^-350 of their true values here, so _SLACK
 # covers the few sums and products that are formed from them.
 _ONE = 1 << 400
 _SLACK = Fraction(1, 1 << 300)
