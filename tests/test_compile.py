@@ -282,7 +282,7 @@ def test_the_output_never_replaces_the_input(write):
 @pytest.mark.parametrize(
     ("options", "cue"),
     [
-        (["--effort", "best"], "best so far"),
+        (["--effort", "best"], "column"),
         (["--effort", "fast", "--optimal", "--budget", 10**9], "refuted"),
     ],
 )
