@@ -28,13 +28,13 @@ def signed_pattern(steering: Steering, start: int, operations: Sequence[Operatio
     rows = len(steering.entry)
     wanted, form = RotationForm(rows, operations).rotations, RotationForm(rows)
     angles: list[list[int]] = [[] for _ in range(rows)]
-    for column, evens in enumerate(steering.angles):
+    for column, bits in enumerate(steering.bits):
         form.apply(("cz", row, row + 1) for row in rungs(rows, start + column))
-        for row, k in enumerate(evens):
+        for row, bit in enumerate(bits):
             index = steering.fired.get((column, row))
             odd = 0 if index is None else -1 if form.z[row] == wanted[index] else 1
-            angles[row].append((k + odd) % 8)
-            form.apply([("p", row, -k % 8), ("h", row, 0)])
+            angles[row].append((2 * bit + odd) % 8)
+            form.apply([("p", row, -2 * bit % 8), ("h", row, 0)])
     table = tuple(map(tuple, angles))
     unframed = Pattern(table, start, "quantum", ((), ()), steering.entry, steering.exit)
     return replace(unframed, frame=find_frame(unframed, operations))

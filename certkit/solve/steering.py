@@ -9,9 +9,9 @@ from certkit.kernel.rotation_cnf import RotationCnf
 
 @dataclass(frozen=True)
 class Steering:
-    """`angles[column][row]` holds the vertex's even part, 0 or 2."""
+    """`bits[column][row]` is the vertex's S bit."""
 
-    angles: list[list[int]]
+    bits: list[list[int]]
     fired: dict[tuple[int, int], int]  # (column, row): the index of the rotation
     entry: tuple[int, ...]
     exit: tuple[int, ...]
@@ -19,7 +19,7 @@ class Steering:
 
 def read_steering(cnf: RotationCnf, model: frozenset[int]) -> Steering:
     columns = min(length for length, chosen in cnf.ends.items() if chosen in model)
-    angles = [[2 * (bit in model) for bit in bits] for bits in cnf.s[: columns - 1]]
+    s_bits = [[int(bit in model) for bit in bits] for bits in cnf.s[: columns - 1]]
     fired = {}
     for index, (axis, done) in enumerate(zip(cnf.goal.rotations, cnf.done)):
         column = [flag in model for flag in done].index(True) - 1
@@ -29,4 +29,4 @@ def read_steering(cnf: RotationCnf, model: frozenset[int]) -> Steering:
         tuple(row for (_, row), placed in placement.items() if placed in model)
         for placement in (cnf.entry, cnf.exit)
     )
-    return Steering(angles, fired, entry, exit_)
+    return Steering(s_bits, fired, entry, exit_)

@@ -11,11 +11,10 @@ from . import beam_loops as loops
 from . import bricks
 from .beam_loops import Array
 from .closing import aligned, completed
-from .frame import Frame
+from .frame import Frame, dual
 from .problem import Candidate
 from .tunings import Tuning
 
-_FIRST_MOVES = np.array([np.unique(bricks.CLASS[bricks.PAIR], return_index=True)[1]])
 _FIRING_DEPTH = 12  # deeper rotations are not tried in a brick
 
 _log = logging.getLogger("certkit")
@@ -50,8 +49,7 @@ class _Beam:
         window = min(len(axes), tuning.lookahead + 4 * n)
         self.slots, self.basis_words = -(-(6 * n + window) // 64) * 64, -(-2 * n // 64)
         self.axes = _words(axes, self.basis_words)
-        duals = [axis >> n | (axis & (1 << n) - 1) << n for axis in axes]
-        self.duals = _words(duals, self.basis_words)
+        self.duals = _words([dual(axis, n) for axis in axes], self.basis_words)
         self.rotation = np.full(self.slots, -1)  # in each slot
         self.loaded = 0
         self.blockers = np.zeros((self.slots, self.slots // 64), np.int64)
@@ -71,7 +69,7 @@ class _Beam:
         n, lines = self.problem.qubits, []
         for x, z in prefix.frame_at(len(prefix.bits)).wires():
             # An input Pauli has X on a row when it anticommutes with what the row's Z stands for.
-            lines += [v >> n | (v & (1 << n) - 1) << n for v in (z, x)]
+            lines += [dual(z, n), dual(x, n)]
         return _words([*lines, 0, 0, 0], self.slots // 64)
 
     def _load(self, slots: Array, paulis: Sequence[int]) -> None:
@@ -208,14 +206,14 @@ def beam_search(
         scored = loops.evaluate(
             beam.states, layers[parity], weight, reward, beam.anchor, active, shallow,
             beam.blockers, span_costs[1 - parity], tuning.row_cost, bricks.PREIMAGE,
-            bricks.SUPPORT, bricks.CLASS, options, _FIRST_MOVES,
+            bricks.SUPPORT, bricks.CLASS, options, bricks.CLASS_MOVES,
         )  # fmt: skip
         if not beam.left and not beam.stalled:
             closest = len(trail)
         if beam.stalled > n + 8:
             break
         children = max(tuning.children * (4 if with_axes else 1), -(-width // len(beam.states)))
-        beam.states, _, parents, moves = loops.select(
+        beam.states, parents, moves = loops.select(
             beam.states, layers[parity], *scored, bricks.IMAGE, width, children, with_axes
         )
         trail.append((parents, moves))

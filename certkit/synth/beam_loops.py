@@ -171,7 +171,7 @@ def _firing(
 def evaluate(
     states: Array, groups: Array, weight: Array, reward: Array, anchor: Array, active: Array,
     shallow: Array, blockers: Array, span_cost: Array, row_cost: float, preimage: Array,
-    support: Array, classes: Array, options: Array, first_moves: Array,
+    support: Array, classes: Array, options: Array, class_moves: Array,
 ) -> tuple[Array, Array, Array, Array, Array]:  # fmt: skip
     """Score each state, and each option of each of its bricks as a change to that score."""
     count, words, rows = len(states), len(active), states.shape[1] // 2 - 1
@@ -181,7 +181,7 @@ def evaluate(
     chosen = np.zeros((count, len(groups), MOST_FIRING), np.int32)
     low, high = np.zeros(64 * words, np.int64), np.zeros(64 * words, np.int64)
     table, inside = np.zeros((16, 4)), np.zeros(words, np.int64)
-    class_cost, gain = np.zeros(first_moves.shape[1]), np.zeros((MOST_FIRING, 4))
+    class_cost, gain = np.zeros(len(class_moves)), np.zeros((MOST_FIRING, 4))
     codes = np.zeros(MOST_FIRING, np.int64)
     fired, work = np.zeros((STEPS + 1, MOVES), np.int64), np.zeros(32 + words, np.int64)
     for s in range(count):
@@ -228,7 +228,7 @@ def evaluate(
                 code = trailing_zeros(present)
                 present &= present - 1
                 for c in range(len(class_cost)):
-                    class_cost[c] += table[code, support[0, first_moves[0, c], code]]
+                    class_cost[c] += table[code, support[0, class_moves[c], code]]
             firing = _firing(
                 state, upper, lower, inside, blockers, preimage[kind], chosen[s, g], fired, work
             )
@@ -240,7 +240,7 @@ def evaluate(
                 gain[index, 3] = reward[slot] + size * (span_cost[upper, bottom] + 2 * row_cost)
             every_move = firing > 0 or shape[2] > len(class_cost)
             for m in range(MOVES if every_move else 1 if kind else len(class_cost)):
-                move = m if every_move else first_moves[0, m]
+                move = m if every_move else class_moves[m]
                 if kind and move & _LOWER_BITS:
                     continue
                 cost, option = class_cost[classes[kind, move]], options[kind, move]
@@ -277,8 +277,8 @@ def _identity(state: Array, with_axes: bool) -> int:
 def select(
     states: Array, groups: Array, base: Array, change: Array, moves: Array, fires: Array,
     chosen: Array, image: Array, width: int, most_children: int, with_axes: bool,
-) -> tuple[Array, Array, Array, Array]:  # fmt: skip
-    """The best different children: their states, scores, parents and moves.
+) -> tuple[Array, Array, Array]:  # fmt: skip
+    """The best different children: their states, parents and moves.
 
     Bricks of one layer are independent, so children come in order of score from a heap. A node is
     its predecessor with one more brick moved off its best option.
@@ -286,7 +286,7 @@ def select(
     count, bricks, choices = change.shape
     rows, words = states.shape[1] // 2 - 1, states.shape[2]
     children = np.zeros((width, states.shape[1], words), np.int64)
-    scores, parents = np.zeros(width), np.zeros(width, np.int32)
+    parents = np.zeros(width, np.int32)
     made = np.zeros((width, bricks), np.uint8)
     ranking = np.zeros(change.shape, np.uint8)
     picks = np.zeros((4 * width + 1, bricks), np.uint8)
@@ -339,10 +339,10 @@ def select(
         identity = _identity(child, with_axes)
         if identity not in seen and offspring[s] < most_children:
             seen.add(identity)
-            scores[size], parents[size] = score, s
+            parents[size] = s
             offspring[s] += 1
             size += 1
-    return children[:size], scores[:size], parents[:size], made[:size]
+    return children[:size], parents[:size], made[:size]
 
 
 @numba.njit(cache=True)

@@ -50,6 +50,8 @@ PREIMAGE = np.argsort(IMAGE, axis=3)
 SUPPORT = (IMAGE[:, STEPS] & 3 > 0) + 2 * (IMAGE[:, STEPS] & 12 > 0)
 # [kind, move]: moves of one class differ by one-row Cliffords only. A pair has 19 classes.
 CLASS = np.array([_numbered([row.tobytes() for row in kind]) for kind in SUPPORT])
+# One move of each of a pair's classes, idle first
+CLASS_MOVES = np.unique(CLASS[PAIR], return_index=True)[1]
 # [kind, move]: a finer split, which also tells apart the Paulis that end as Z
 FINE_CLASS = np.array(
     [

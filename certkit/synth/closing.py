@@ -12,13 +12,12 @@ import numpy as np
 
 from certkit.kernel.rotation_cnf import Layout, Wire
 
-from .bricks import CLASS, PAIR, PREIMAGE, STEPS, SUPPORT
+from .bricks import CLASS_MOVES, PAIR, PREIMAGE, STEPS, SUPPORT
 from .frame import Frame, anticommute
 from .problem import Candidate
 from .tiling import Plan, Tiler
 
-_MOVES = np.unique(CLASS[PAIR], return_index=True)[1]  # one of each class, idle first
-_SUPPORT = SUPPORT[PAIR, _MOVES]
+_SUPPORT = SUPPORT[PAIR, CLASS_MOVES]
 _WEIGHT = (_SUPPORT & 1) + (_SUPPORT >> 1)
 
 
@@ -38,19 +37,17 @@ class _Closer:
         local = self.codes[upper] | self.codes[upper + 1] << 2
         fits = np.all([_SUPPORT[:, local[g]] | side == side for g, side in needs.items()], axis=0)
         if not fits.any():  # a plain SWAP is wanted, which takes two bricks
-            self._apply(upper, int(_MOVES[1]))
+            self._apply(upper, int(CLASS_MOVES[1]))
             self._brick(upper, needs)
         elif not fits[0]:
             weight = _WEIGHT @ np.bincount(local, minlength=16)
-            self._apply(upper, int(_MOVES[np.argmin(np.where(fits, weight, np.inf))]))
+            self._apply(upper, int(CLASS_MOVES[np.argmin(np.where(fits, weight, np.inf))]))
 
     def _apply(self, upper: int, move: int) -> None:
         frame, preimage = self._plan.frame, PREIMAGE[PAIR, STEPS, move]
         after = np.argsort(preimage)[self.codes[upper] | self.codes[upper + 1] << 2]
         self.codes[upper], self.codes[upper + 1] = after & 3, after >> 2
-        paulis = [0]
-        for generator in (*frame.wires()[upper], *frame.wires()[upper + 1]):
-            paulis += [pauli ^ generator for pauli in paulis]
+        paulis = frame.local_paulis(upper, upper + 1)
         new = [paulis[preimage[code]] for code in (1, 2, 4, 8)]
         frame.x[upper], frame.z[upper], frame.x[upper + 1], frame.z[upper + 1] = new
         self._plan.note_brick(upper)
@@ -89,8 +86,7 @@ def plan_closing(plan: Plan, wires: Sequence[Wire], exit_: Layout) -> Frame:
 
 def aligned(candidate: Candidate) -> Candidate:
     """Add zero columns until a layer begins."""
-    missing = -(candidate.problem.start + len(candidate.bits)) % STEPS
-    return candidate.with_bits(candidate.bits, np.zeros((missing, len(candidate.entry)), np.uint8))
+    return candidate.with_zeros(-(candidate.problem.start + len(candidate.bits)) % STEPS)
 
 
 def completed(

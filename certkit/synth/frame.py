@@ -12,6 +12,11 @@ from certkit.kernel.geometry import rungs
 from certkit.kernel.operations import Operation
 
 
+def dual(pauli: int, qubits: int) -> int:
+    """X and Z exchanged. Its overlap with another Pauli is odd when the two anticommute."""
+    return pauli >> qubits | (pauli & (1 << qubits) - 1) << qubits
+
+
 def anticommute(first: int, second: int, qubits: int) -> bool:
     return (first & second >> qubits ^ second & first >> qubits).bit_count() % 2 == 1
 
@@ -32,6 +37,14 @@ class Frame:
 
     def wires(self) -> list[tuple[int, int]]:
         return list(zip(self.x, self.z))
+
+    def local_paulis(self, upper: int, lower: int) -> list[int]:
+        """The Pauli of each local code on two rows, or on one if `lower` is past the last."""
+        paulis = [0]
+        for row in (upper, lower)[: 1 + (lower < self.rows)]:
+            for generator in (self.x[row], self.z[row]):
+                paulis += [pauli ^ generator for pauli in paulis]
+        return paulis
 
     def h(self, row: int) -> None:
         self.x[row], self.z[row] = self.z[row], self.x[row]

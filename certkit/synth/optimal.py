@@ -15,7 +15,6 @@ from certkit.solve.trim import drat_to_lrat
 
 from .problem import Candidate, Problem
 from .search import Mapper
-from .windows import steering_bits
 
 _log = logging.getLogger("certkit")
 
@@ -55,7 +54,7 @@ def refutations(
         if outcome is None or left <= 0 or room < 0:
             return
         if isinstance(outcome, Steering):
-            yield Candidate.empty(problem, outcome.entry).with_bits(steering_bits(outcome))
+            yield Candidate.empty(problem, outcome.entry).with_bits(outcome.bits)
             return
         _log.info("refuted %d of %d shorter lengths", length, columns - 1)
         yield outcome

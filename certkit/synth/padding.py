@@ -6,13 +6,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from certkit.kernel import limits
 from certkit.kernel.errors import InputError, Unresolved
 
 from .closing import aligned, completed
-from .frame import Frame
 from .problem import Candidate
 from .windows import Windows
 
@@ -52,22 +49,20 @@ class Padding:
         return 1 << (columns - 1).bit_length()
 
 
-def _idle(candidate: Candidate, columns: int) -> Candidate:
-    return candidate.with_bits(candidate.bits, np.zeros((columns, len(candidate.entry)), np.uint8))
-
-
 def _by_construction(candidate: Candidate, columns: int) -> Candidate | None:
     """Idle layers are the identity. A last, partial layer is undone in advance."""
     start, missing = candidate.problem.start, columns - candidate.columns
     if missing % 8 == 0 and (not missing or start + len(candidate.bits) > 0):
-        return _idle(candidate, missing)
-    goal: Frame = candidate.frame_at(len(candidate.bits))
+        return candidate.with_zeros(missing)
+    goal = candidate.frame_at(len(candidate.bits))
     partial = (start + columns - 1) % 4
     for column in range(start + columns - 1, start + columns - 1 - partial, -1):
         goal.cross_rungs(column)
         goal.x, goal.z = goal.z, goal.x
     longer = completed(aligned(candidate), None, goal.wires(), range(goal.rows))
-    return _idle(longer, columns - longer.columns) if longer.columns + partial <= columns else None
+    return (
+        longer.with_zeros(columns - longer.columns) if longer.columns + partial <= columns else None
+    )
 
 
 def _by_sat(candidate: Candidate, columns: int) -> Candidate | None:

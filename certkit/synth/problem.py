@@ -98,6 +98,10 @@ class Candidate:
             frame.advance(bits, index)
         return frame
 
+    def with_zeros(self, columns: int) -> Candidate:
+        """The same, followed by columns with no S."""
+        return self.with_bits(self.bits, np.zeros((columns, len(self.entry)), np.uint8))
+
     def with_bits(self, *pieces: Bits | Sequence[Sequence[int]]) -> Candidate:
         shaped = [np.array(piece, np.uint8).reshape(-1, len(self.entry)) for piece in pieces]
         return Candidate(self.problem, self.entry, np.concatenate(shaped))

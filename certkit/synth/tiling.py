@@ -22,7 +22,6 @@ Codes = tuple[int, ...]
 class Brick:
     """A two-row Clifford, known by the two Paulis that the upper row must span afterwards."""
 
-    upper: int
     span: tuple[int, int]
 
 
@@ -49,17 +48,8 @@ class Plan:
         if above and below and isinstance(above[-1], Brick) and above[-1] is below[-1]:
             above[-1].span = span
         else:
-            above.append(Brick(upper, span))
+            above.append(Brick(span))
             below.append(above[-1])
-
-
-def _codes(frame: Frame, upper: int, lower: int) -> list[int]:
-    """The Pauli of each local code."""
-    paulis = [0]
-    for row in (upper, lower)[: 1 + (lower < frame.rows)]:
-        for generator in (frame.x[row], frame.z[row]):
-            paulis += [pauli ^ generator for pauli in paulis]
-    return paulis
 
 
 def _spans(generators: Codes, wanted: Codes) -> bool:
@@ -125,7 +115,7 @@ class Tiler:
         queues = [plan.queues[row] if row < self.frame.rows else deque() for row in (upper, lower)]
         if not any(queues):
             return 0
-        paulis = _codes(self.frame, upper, lower)
+        paulis = self.frame.local_paulis(upper, lower)
         heads = [list(islice(queue, STEPS)) for queue in queues]
         axes = [tuple(map(paulis.index, takewhile(_is_axis, head))) for head in heads]  # type: ignore[arg-type]
         first, second = (head[len(met) :][:1] for head, met in zip(heads, axes))
@@ -141,7 +131,7 @@ class Tiler:
     def _finishing_moves(self, goal: Frame) -> list[int] | None:
         moves = []
         for upper, lower in groups(goal.rows, self.column):
-            paulis, wanted = _codes(self.frame, upper, lower), _codes(goal, upper, lower)
+            paulis, wanted = self.frame.local_paulis(upper, lower), goal.local_paulis(upper, lower)
             generators = [wanted[code] for code in (1, 2, 4, 8) if code < len(wanted)]
             if not set(generators) <= set(paulis):
                 return None

@@ -7,22 +7,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from certkit.kernel.errors import Unresolved
-from certkit.kernel.geometry import rungs
 from certkit.kernel.rotation_cnf import Goal, RotationCnf
 from certkit.solve import sat
-from certkit.solve.steering import Steering, read_steering
+from certkit.solve.steering import read_steering
 
-from .frame import Frame
+from .frame import Frame, anticommute
 from .problem import Candidate
 from .replay import firing_columns
 
-MOST_ROWS = 8  # past this the solver finds nothing within its budgets
+MOST_ROWS = 8  # a window's formula grows with the square of the rows
 
 _log = logging.getLogger("certkit")
-
-
-def steering_bits(steering: Steering) -> list[list[int]]:
-    return [[k // 2 for k in column] for column in steering.angles]
 
 
 class Windows:
@@ -39,13 +34,12 @@ class Windows:
         """What the columns from `first` to `last` achieve, seen from the frame before `first`."""
         problem, rows = self.best.problem, self.best.problem.qubits
         opening = self.best.frame_at(first) if first else Frame(range(rows))
-        for row in rungs(rows, problem.start + first) if first else ():
-            opening.cz(row, row + 1)  # the formula crosses the first column's rungs itself
+        if first:
+            opening.cross_rungs(problem.start + first)  # undone: the formula crosses them itself
 
         def local(pauli: int) -> int:
-            dual = pauli >> rows | (pauli & (1 << rows) - 1) << rows
             basis = opening.z + opening.x
-            return sum((dual & other).bit_count() % 2 << bit for bit, other in enumerate(basis))
+            return sum(anticommute(pauli, other, rows) << bit for bit, other in enumerate(basis))
 
         closing = problem.last if last is None else self.best.frame_at(last)
         rotations = [
@@ -76,7 +70,7 @@ class Windows:
             return False
         steering = read_steering(cnf, answer.model)
         rest = best.bits[len(best.bits) if last is None else last :]
-        found = best.with_bits(best.bits[:first], steering_bits(steering), rest)
+        found = best.with_bits(best.bits[:first], steering.bits, rest)
         self._adopt(found if first else replace(found, entry=steering.entry))
         return True
 
