@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from certkit.kernel.certificate import Certificate
+from certkit.kernel.evidence import parse_claim
 
 
 class Explanation(NamedTuple):
@@ -124,9 +125,8 @@ _EXPLANATIONS = {
 
 
 def explain(certificate: Certificate) -> Explanation:
-    name, *terms = certificate.claim.split()
-    family = [term.removeprefix("family=") for term in terms if term.startswith("family=")]
-    return Explanation(*_EXPLANATIONS[" ".join([name, *family])])
+    name, terms = parse_claim(certificate.claim)
+    return Explanation(*_EXPLANATIONS[f"{name} {terms['family']}" if "family" in terms else name])
 
 
 def resources(certificate: Certificate) -> list[tuple[str, str]]:

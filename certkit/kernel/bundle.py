@@ -17,7 +17,7 @@ from .circuit import Circuit
 from .cnf import Cnf
 from .document import SUFFIX, Json, Node, loads
 from .errors import Rejected, require
-from .evidence import counted, proof_lines
+from .evidence import counted, parse_claim, proof_lines
 from .kinds.compiled import Source
 from .results import CheckResult
 from .targets import Target
@@ -59,7 +59,7 @@ def derive_files(name: str, data: bytes, emit: Emit) -> tuple[Certificate, Json]
     certificate = Certificate(data, observe)
     if (circuit := circuit_of(certificate)) is not None:
         emit(f"{stem}.qasm", [circuit.qasm().encode()])
-    terms = dict(term.split("=") for term in certificate.claim.split()[1:])
+    _, terms = parse_claim(certificate.claim)
     entry = {"file": name, "format": certificate["format"], "kind": certificate.kind}
     entry |= {"claim": certificate.claim, "family": terms.get("family"), "formulas": formulas}
     return certificate, entry

@@ -31,6 +31,12 @@ def claim(name: str, **terms: object) -> str:
     return " ".join([name, *(f"{key}={spelled(value)}" for key, value in terms.items())])
 
 
+def parse_claim(text: str) -> tuple[str, dict[str, str]]:
+    """The name and the terms of what `claim` spelled."""
+    name, *terms = text.split()
+    return name, dict(term.split("=") for term in terms)
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from .certificate import Certificate
 from .document import Json
 from .errors import InputError, printable
+from .evidence import parse_claim
 
 _TERM = re.compile(r"([a-z_]+)(<=|>=|=)(\S+)")
 _NUMBER = re.compile(r"[0-9]{1,20}(\.[0-9]{1,40})?(e[-+]?[0-9]{1,3})?")
@@ -74,8 +75,7 @@ class Requirement:
             )
 
     def _met_by(self, claim: str) -> bool:
-        name, *terms = claim.split()
-        found = dict(term.split("=") for term in terms)
+        name, found = parse_claim(claim)
         return name == self._name and all(_holds(found.get(k), *rest) for k, *rest in self._terms)
 
     def failures(self, results: Iterable[CheckResult]) -> list[CheckResult]:

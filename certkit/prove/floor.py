@@ -9,6 +9,7 @@ from certkit.kernel.document import Json
 from certkit.kernel.errors import InputError, Unresolved
 from certkit.kernel.geometry import window_columns
 from certkit.kernel.kinds.floor import gadget_reading
+from certkit.kernel.kinds.nogo import fills_window
 from certkit.kernel.pattern import Pattern
 from certkit.kernel.rotation_cnf import Goal, RotationCnf
 from certkit.kernel.schedule import blocks
@@ -69,9 +70,7 @@ def prove_cells(
     def fits(pattern: Pattern | None) -> bool:
         return (
             pattern is not None
-            and (pattern.columns, pattern.input) == (window_columns(cells), "quantum")
-            and pattern.start in starts
-            and pattern.in_place
+            and fills_window(pattern, cells, starts)
             and gadget_reading(pattern, operations) is not None
         )
 

@@ -6,12 +6,12 @@ from .. import limits
 from ..demand import IDENTITY, Demand, gauged_demands
 from ..document import Json, Node
 from ..evidence import Evidence, Finding, claim, counted, listed
-from ..geometry import rungs, window_columns
+from ..geometry import rungs
 from ..operations import Operation, hadamards
 from ..pattern import Pattern
 from ..rotation_form import RotationForm, check_implements
 from ..schedule import Wires, blocks, members_met
-from .nogo import check_cases, parse_demands, parse_starts
+from .nogo import check_cases, fills_window, parse_demands, parse_starts
 
 _HEAD = ("format", "kind", "target", "starts", "below")
 
@@ -81,8 +81,7 @@ def check_cells(root: Node, evidence: Evidence) -> Finding:
     target, demands = parse_demands(root["target"])
     starts, cells = parse_starts(root["starts"]), root["cells"].integer(0, limits.FLOOR_CELLS)
     pattern, operations = Pattern.parse(root["pattern"]), target.circuit.operations()
-    fits = pattern.columns == window_columns(cells) and pattern.start in starts and pattern.in_place
-    root["pattern"].require(fits and pattern.input == "quantum", "not the claim's window")
+    root["pattern"].require(fills_window(pattern, cells, starts), "not the claim's window")
     check_implements(pattern, 3, operations)
     reading = gadget_reading(pattern, operations)
     root["pattern"].require(reading, "the witness is not in the phase-gadget family")

@@ -31,6 +31,12 @@ def parse_demands(node: Node) -> tuple[Target, list[Demand]]:
     return target, demands
 
 
+def fills_window(pattern: Pattern, cells: int, starts: Sequence[int]) -> bool:
+    """Whether the pattern is such a window, for any input and with each qubit on its own row."""
+    placed = pattern.columns == window_columns(cells) and pattern.start in starts
+    return placed and pattern.in_place and pattern.input == "quantum"
+
+
 def check_schedule(
     node: Node, window: Sequence[Block], demand: Demand, members: Sequence[str]
 ) -> None:
@@ -122,8 +128,7 @@ def _check_rotation(root: Node, cells: int, starts: tuple[int, ...], evidence: E
     if root["verdict"].choice(("proved", "refuted")) == "refuted":
         root.only(*_HEAD, "pattern")
         pattern = Pattern.parse(root["pattern"])
-        fits = pattern.columns == columns and pattern.start in starts and pattern.in_place
-        root["pattern"].require(fits and pattern.input == "quantum", "not the claim's window")
+        root["pattern"].require(fills_window(pattern, cells, starts), "not the claim's window")
         check_implements(pattern, rows, operations)
         return Finding(
             claim("nogo-refuted", **terms, starts=pattern.start),
