@@ -24,8 +24,10 @@ _log = logging.getLogger("certkit")
 
 
 def _same_unitary(stored: Circuit, given: Circuit) -> bool:
+    if (stored.qubits, stored.gates) == (given.qubits, given.gates):
+        return True
     if stored.qubits != given.qubits or stored.inexact_angles() or given.inexact_angles():
-        return (stored.qubits, stored.gates) == (given.qubits, given.gates)
+        return False
     form = RotationForm(given.qubits, [*stored.operations(), *inverse(given.operations())])
     return form.as_pauli() == ((0,) * given.qubits,) * 2
 

@@ -10,7 +10,6 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 from qiskit import qasm2
@@ -122,7 +121,7 @@ class _Scan:
         keyword, name, signature, body = match.groups()
         sizes: list[_Size] = []
 
-        def renamed(where: str, call: re.Match[str]) -> str:
+        def renamed(call: re.Match[str]) -> str:
             text, size = self._call(call[0], call[1], where)
             sizes.append(size)
             return text
@@ -130,7 +129,7 @@ class _Scan:
         if body is None and name in ("delay", "u0"):  # exporters declare these waits as opaque
             return ""
         if body is not None:
-            signature += "{" + _BODY_CALL.sub(partial(renamed, where), body) + "}"
+            signature += "{" + _BODY_CALL.sub(renamed, body) + "}"
         gates = min(limits.GATES + 1, max(1, sum(size.gates for size in sizes)))
         self._defined[name] = _Size(gates, 1 + max((size.depth for size in sizes), default=0))
         return f"{keyword}usr__{name}{signature}"

@@ -23,14 +23,14 @@ if TYPE_CHECKING:
 
 ALIASES = {"ccx": "ccx2", "toffoli": "ccx2", "ccx-mid": "ccx1"}
 
-_VERSION_3 = re.compile(r'\s*OPENQASM\s+3|^\s*(qubit\b|include\s*"stdgates\.inc")', re.MULTILINE)
+_VERSION_3 = re.compile(r'OPENQASM\s+3|^[^\S\n]*(qubit\b|include\s*"stdgates\.inc")', re.MULTILINE)
 
 
 def _read_qasm(text: Text, allow_inexact: bool) -> Circuit:
     from .qasm2 import read_qasm2, without_comments
 
     code = without_comments(text).lstrip()
-    if re.match(r"OPENQASM\s+2", code) or not _VERSION_3.search(re.sub(r"\s*\n\s*", "\n", code)):
+    if re.match(r"OPENQASM\s+2", code) or not _VERSION_3.search(code):
         return read_qasm2(text, allow_inexact)
     try:
         from .qasm3 import read_qasm3
@@ -62,7 +62,7 @@ def parse_table(value: Any, where: str) -> Pattern:
         node["angles"].require(rows, "a pattern needs a row")
         zeros, in_place = [0] * len(rows), list(range(len(rows)))
         defaults = {"rows": len(rows), "start": 0, "input": "quantum"}
-        defaults["columns"] = len(rows[0].items(most=1 << 30)) + 1
+        defaults["columns"] = rows[0].length(1 << 30) + 1
         defaults["frame"] = {"x": zeros, "z": zeros}
         defaults["layout"] = {"input": in_place, "output": in_place}
         return Pattern.parse(Node(defaults | node.value, node.path))

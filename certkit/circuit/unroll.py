@@ -136,8 +136,6 @@ class _Unroller:
             steps = _standard(item.name, parameters) if standard else None
             if steps is None:
                 steps = self._defined(operation, depth)
-            if item.name == "barrier":  # its width varies, and it costs nothing to redo
-                return steps
             self._known[key] = steps, operation  # holding the operation keeps its id unique
         return self._known[key][0]
 

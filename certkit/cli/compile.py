@@ -25,9 +25,10 @@ from .reporting import (
 
 if TYPE_CHECKING:
     from certkit.api.compiling import BatchItem
+    from certkit.kernel.certificate import Certificate
 
 
-def _fields(path: Path, certificate: certkit.Certificate) -> dict[str, Any]:
+def _fields(path: Path, certificate: Certificate) -> dict[str, Any]:
     plan, pattern = certificate["plan"], certificate["pattern"]
     bound = certificate["lower_bound"]["columns"] if "lower_bound" in certificate else None
     before = "original_columns" if "original" in certificate else "plain_columns"
@@ -45,7 +46,7 @@ def _fields(path: Path, certificate: certkit.Certificate) -> dict[str, Any]:
     }
 
 
-def _exit_code(certificate: certkit.Certificate) -> int:
+def _exit_code(certificate: Certificate) -> int:
     """3 when a proof of optimality was asked for and its budget ran out."""
     asked = "lower_bound" in certificate and certificate["options"]["pad"] is None
     return (
@@ -55,7 +56,7 @@ def _exit_code(certificate: certkit.Certificate) -> int:
     )
 
 
-def _summary(certificate: certkit.Certificate) -> str:
+def _summary(certificate: Certificate) -> str:
     plan = certificate["plan"]
     before = "the original has" if "original" in certificate else "plain lowering takes"
     return (
@@ -132,7 +133,6 @@ def compile(
 ) -> None:
     """Find a short pattern for a circuit, and certify it. Ctrl-C keeps the best so far."""
     with reporting(as_json):
-        from certkit.api.certificate import public
         from certkit.api.compiling import certificate_name, compile_batch, options_of
 
         into_folder = output is not None and (
@@ -147,14 +147,14 @@ def compile(
             raise typer.Exit(_report_batch(items, as_json))
         path = require_writable(Path(output or certificate_name(files[0])), files[0])
         try:
-            certificate = certkit.compile(
+            certificate: Certificate = certkit.compile(
                 files[0], input=input_mode, layout=layout, effort=effort, optimal=optimal,
                 budget=budget, start=start, epsilon=epsilon, pad=pad,
                 jobs=jobs, scheduler=scheduler,
             )  # fmt: skip
             code = _exit_code(certificate)
         except certkit.Interrupted as interrupted:
-            certificate, code = public(interrupted.certificate), INTERRUPTED
+            certificate, code = interrupted.certificate, INTERRUPTED
         certificate.save(path)
         if code == 3:
             complain("unresolved: the budget ran out before every shorter length was refuted")

@@ -33,20 +33,10 @@ Table = Annotated[
 ]
 
 _FIGURES = (
-    *(
-        "family",
-        "cells",
-        "starts",
-        "enumeration",
-        "floor",
-        "h_count",
-        "modulo",
-        "word",
-        "cnot_cost",
-    ),
-    *("wires", "invariant_factors", "syndrome_invariant", "ccz", "odd_vector", "reading"),
-    *("up_to_phase", "up_to_frame", "class", "costs", "lengths", "need_gauge"),
-)
+    "family", "cells", "starts", "enumeration", "floor", "h_count", "modulo", "word", "cnot_cost",
+    "wires", "invariant_factors", "syndrome_invariant", "ccz", "odd_vector", "reading",
+    "up_to_phase", "up_to_frame", "class", "costs", "lengths", "need_gauge",
+)  # fmt: skip
 
 
 def _fields(path: Path, certificate: certkit.Certificate) -> dict[str, Any]:

@@ -134,6 +134,9 @@ class Node:
         self.require(length is not None or found <= most, f"more than the limit of {most} entries")
         return list(self.value)
 
+    def length(self, most: int) -> int:
+        return len(self._list(None, most))
+
     def items(self, length: int | None = None, most: int = limits.GATES) -> list[Node]:
         return [Node(v, f"{self.path}[{i}]") for i, v in enumerate(self._list(length, most))]
 

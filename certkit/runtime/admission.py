@@ -69,7 +69,7 @@ def admit(certificate: Certificate | bytes) -> Admitted:
         table = root["pattern"]
     with _gate("angle_alphabet"):
         for row in table["angles"].items():
-            row.integers(0, 7, len(row.items(most=limits.VERTICES)))
+            row.integers(0, 7, row.length(limits.VERTICES))
     with _gate("output_frame"):
         for part in ("x", "z"):
             table["frame"][part].integers(0, 1, len(table["angles"].items()))
