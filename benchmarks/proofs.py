@@ -54,9 +54,9 @@ def examples(scratch: Path) -> None:
 def checkers() -> None:
     from pysat.solvers import Solver
 
-    from certkit.kernel.circuit import Circuit
-    from certkit.kernel.lrat import check_lrat
-    from certkit.kernel.rotation_cnf import Goal, RotationCnf
+    from certkit.kernel.logic.lrat import check_lrat
+    from certkit.kernel.logic.rotation_cnf import Goal, RotationCnf
+    from certkit.kernel.quantum.circuit import Circuit
     from certkit.solve.sat import solve
     from certkit.solve.trim import drat_to_lrat
 

@@ -28,8 +28,8 @@ if TYPE_CHECKING:
     )
     from certkit.api.running import run, run_state
     from certkit.kernel.errors import CertkitError, InputError, Rejected, Unresolved
-    from certkit.kernel.pattern import Pattern
-    from certkit.kernel.results import CheckResult
+    from certkit.kernel.quantum.pattern import Pattern
+    from certkit.kernel.store.results import CheckResult
     from certkit.runtime.admission import Refused
     from certkit.runtime.qubits import Qubits
     from certkit.runtime.server import AngleOffset, Depolarising, FlipReports, Server, ZAttack
@@ -85,8 +85,8 @@ _HOMES = {
     "api.proving": tuple(name for name in __all__ if name.startswith("prove_")),
     "api.running": ("run", "run_state"),
     "kernel.errors": ("CertkitError", "InputError", "Rejected", "Unresolved"),
-    "kernel.pattern": ("Pattern",),
-    "kernel.results": ("CheckResult",),
+    "kernel.quantum.pattern": ("Pattern",),
+    "kernel.store.results": ("CheckResult",),
     "runtime.admission": ("Refused",),
     "runtime.qubits": ("Qubits",),
     "runtime.server": ("AngleOffset", "Depolarising", "FlipReports", "Server", "ZAttack"),

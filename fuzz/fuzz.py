@@ -18,9 +18,9 @@ with atheris.instrument_imports(include=["certkit.kernel", "certkit.circuit.qasm
     import certkit
     from certkit.circuit.qasm2 import read_qasm2
     from certkit.circuit.text import Text, decode
-    from certkit.kernel import bundle as bundles
-    from certkit.kernel.cnf import Cnf
-    from certkit.kernel.lrat import check_lrat
+    from certkit.kernel.logic.cnf import Cnf
+    from certkit.kernel.logic.lrat import check_lrat
+    from certkit.kernel.store import bundle as bundles
 
 ROOT = Path(__file__).resolve().parent.parent
 SMALL = ("nogo-ccz-3", "floor-cnot", "ledger-4", "closure", "hcount-h", "l2-cx", "witness-ccz")

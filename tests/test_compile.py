@@ -29,8 +29,8 @@ from support import (
 
 import certkit
 from certkit.circuit.reader import read_source
-from certkit.kernel.circuit import Circuit
 from certkit.kernel.kinds.compiled import plain_columns
+from certkit.kernel.quantum.circuit import Circuit
 from certkit.prove.l2 import cliffords
 from certkit.synth.closing import aligned, completed
 from certkit.synth.plain import plain_lowering
@@ -204,7 +204,7 @@ def test_a_pattern_that_cannot_be_shortened_is_kept():
 
 def test_the_kernel_agrees_with_dense_simulation_on_mutated_patterns():
     from certkit.circuit.reader import read_table
-    from certkit.kernel.rotation_form import check_implements
+    from certkit.kernel.quantum.rotation_form import check_implements
 
     rng, verdicts = np.random.default_rng(0), Counter()
     for seed in range(12):

@@ -241,7 +241,7 @@ def distance(first, second):
 
 
 def test_the_kernels_error_bound_is_the_true_distance():
-    from certkit.kernel.angles import error_bound
+    from certkit.kernel.quantum.angles import error_bound
 
     rng = np.random.default_rng(0)
     for _ in range(100):

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from certkit.kernel import certificate as kernel
 from certkit.kernel.errors import Rejected
+from certkit.kernel.store import certificate as kernel
 
 
 class Certificate(kernel.Certificate):

@@ -7,14 +7,14 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from certkit.kernel.bundle import circuit_of
-from certkit.kernel.certificate import Certificate, PathLike
-from certkit.kernel.circuit import Circuit
 from certkit.kernel.errors import Rejected
-from certkit.kernel.files import check_file, gather
-from certkit.kernel.operations import inverse
-from certkit.kernel.results import CheckResult, Requirement
-from certkit.kernel.rotation_form import RotationForm
+from certkit.kernel.quantum.circuit import Circuit
+from certkit.kernel.quantum.operations import inverse
+from certkit.kernel.quantum.rotation_form import RotationForm
+from certkit.kernel.store.bundle import circuit_of
+from certkit.kernel.store.certificate import Certificate, PathLike
+from certkit.kernel.store.files import check_file, gather
+from certkit.kernel.store.results import CheckResult, Requirement
 from certkit.parallel import executor
 
 if TYPE_CHECKING:

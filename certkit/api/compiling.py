@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from certkit.circuit.approximate import approximated
 from certkit.circuit.reader import read_source
-from certkit.kernel.certificate import PathLike
-from certkit.kernel.document import SUFFIX
 from certkit.kernel.errors import CertkitError, InputError
 from certkit.kernel.kinds.compiled import Source
+from certkit.kernel.store.certificate import PathLike
+from certkit.kernel.store.document import SUFFIX
 from certkit.parallel import executor
 from certkit.synth.compiler import Interrupted, Options, compile_source, is_current
 from certkit.synth.padding import Padding

@@ -15,10 +15,10 @@ from certkit.audit.encodings import encoding_files
 from certkit.audit.report import report
 from certkit.audit.svg import picture
 from certkit.audit.to_graphix import graphix_pattern
-from certkit.kernel.certificate import Certificate, PathLike, read_bytes, write_atomically
-from certkit.kernel.document import SUFFIX
 from certkit.kernel.errors import InputError, Rejected
-from certkit.kernel.files import find
+from certkit.kernel.store.certificate import Certificate, PathLike, read_bytes, write_atomically
+from certkit.kernel.store.document import SUFFIX
+from certkit.kernel.store.files import find
 from certkit.prove.smtlib import scripts
 
 from . import require_choice

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 from certkit.circuit.reader import read_table, read_target
 from certkit.kernel import limits
-from certkit.kernel.certificate import PathLike
-from certkit.kernel.document import SUFFIX
 from certkit.kernel.errors import Rejected, Unresolved
 from certkit.kernel.kinds.hcount import QUOTIENTS
 from certkit.kernel.kinds.l2 import CLASSES
 from certkit.kernel.kinds.nogo import FAMILIES
-from certkit.kernel.pattern import Pattern
-from certkit.kernel.targets import Target
+from certkit.kernel.quantum.pattern import Pattern
+from certkit.kernel.quantum.targets import Target
+from certkit.kernel.store.certificate import PathLike
+from certkit.kernel.store.document import SUFFIX
 from certkit.parallel import executor
 
 from . import DEFAULT_BUDGET, require_budget, require_choice

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from certkit.circuit.text import STDIN, decode
-from certkit.kernel.certificate import Certificate, read_bytes
 from certkit.kernel.errors import InputError
+from certkit.kernel.store.certificate import Certificate, read_bytes
 from certkit.parallel import executor
 from certkit.runtime.admission import Admitted, Refused, admit
 from certkit.runtime.server import Server

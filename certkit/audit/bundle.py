@@ -8,10 +8,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from importlib import resources
 from importlib.resources.abc import Traversable
 
-from certkit.kernel import bundle, limits
-from certkit.kernel.certificate import Certificate
-from certkit.kernel.document import SUFFIX, dumps
+from certkit.kernel import limits
 from certkit.kernel.errors import InputError, Rejected
+from certkit.kernel.store import bundle
+from certkit.kernel.store.certificate import Certificate
+from certkit.kernel.store.document import SUFFIX, dumps
 
 from .report import report
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from certkit.kernel.geometry import rungs
-from certkit.kernel.pattern import Pattern
+from certkit.kernel.quantum.geometry import rungs
+from certkit.kernel.quantum.pattern import Pattern
 
 
 def dynamic_circuit(pattern: Pattern, decoder: Sequence[int], two_columns: bool) -> str:

@@ -1,8 +1,8 @@
 """The DIMACS and SMT-LIB files of a certificate, as the encodings folder holds them."""
 
-from certkit.kernel.certificate import Certificate
-from certkit.kernel.cnf import Cnf
-from certkit.kernel.document import Node
+from certkit.kernel.logic.cnf import Cnf
+from certkit.kernel.store.certificate import Certificate
+from certkit.kernel.store.document import Node
 
 from .bundle import Scripts
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from certkit.kernel.certificate import Certificate
-from certkit.kernel.evidence import parse_claim
+from certkit.kernel.store.certificate import Certificate
+from certkit.kernel.store.evidence import parse_claim
 
 
 class Explanation(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from xml.etree import ElementTree
 
 from certkit.kernel.errors import printable
-from certkit.kernel.results import CheckResult
+from certkit.kernel.store.results import CheckResult
 
 
 def junit_xml(results: Sequence[CheckResult]) -> bytes:

@@ -4,8 +4,8 @@ import shlex
 from collections.abc import Mapping
 from html import escape
 
-from certkit.kernel.certificate import Certificate
 from certkit.kernel.errors import printable
+from certkit.kernel.store.certificate import Certificate
 
 from .explain import explain, resources
 from .svg import has_picture, picture

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from certkit.kernel.certificate import Certificate
-from certkit.kernel.demand import IDENTITY, RETURN, RUNG, parity_name
-from certkit.kernel.document import Json
-from certkit.kernel.evidence import counted, listed
-from certkit.kernel.schedule import blocks
+from certkit.kernel.logic.demand import IDENTITY, RETURN, RUNG, parity_name
+from certkit.kernel.logic.schedule import blocks
+from certkit.kernel.store.certificate import Certificate
+from certkit.kernel.store.document import Json
+from certkit.kernel.store.evidence import counted, listed
 
 MOST_BLOCKS = 17
 

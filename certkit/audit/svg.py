@@ -5,10 +5,10 @@ from __future__ import annotations
 import textwrap
 from html import escape
 
-from certkit.kernel.certificate import Certificate
 from certkit.kernel.errors import printable
-from certkit.kernel.geometry import rungs
-from certkit.kernel.pattern import Pattern
+from certkit.kernel.quantum.geometry import rungs
+from certkit.kernel.quantum.pattern import Pattern
+from certkit.kernel.store.certificate import Certificate
 
 from . import schedules
 from .explain import lengths

@@ -3,9 +3,9 @@
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from certkit.kernel.certificate import Certificate
-from certkit.kernel.geometry import rungs
-from certkit.kernel.pattern import Pattern
+from certkit.kernel.quantum.geometry import rungs
+from certkit.kernel.quantum.pattern import Pattern
+from certkit.kernel.store.certificate import Certificate
 
 from . import schedules
 from .explain import explain, lengths, resources

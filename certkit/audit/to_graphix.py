@@ -3,8 +3,8 @@
 from typing import Any
 
 from certkit.kernel.errors import InputError
-from certkit.kernel.geometry import rungs
-from certkit.kernel.pattern import Pattern
+from certkit.kernel.quantum.geometry import rungs
+from certkit.kernel.quantum.pattern import Pattern
 
 
 def graphix_pattern(pattern: Pattern) -> Any:

@@ -4,9 +4,10 @@ import logging
 from dataclasses import replace
 from fractions import Fraction
 
-from certkit.kernel import angles, limits
+from certkit.kernel import limits
 from certkit.kernel.errors import InputError, Unresolved
 from certkit.kernel.kinds.compiled import Source
+from certkit.kernel.quantum import angles
 
 SMALLEST_EPSILON = 1e-12
 

@@ -16,8 +16,8 @@ from qiskit import qasm2
 from qiskit.circuit.library import CCZGate, CSdgGate, CSGate, IGate, iSwapGate
 
 from certkit.kernel import limits
-from certkit.kernel.circuit import Circuit
 from certkit.kernel.errors import InputError
+from certkit.kernel.quantum.circuit import Circuit
 
 from .text import NESTING, STANDARD_INCLUDES, Includes, Text
 from .unroll import ONLY_FINAL, TOO_DEEP, TOO_MANY_GATES, require_width, unroll

@@ -16,8 +16,8 @@ from qiskit_qasm3_import.data import Scope, Symbol
 from qiskit_qasm3_import.state import LocalScope
 
 from certkit.kernel import limits
-from certkit.kernel.circuit import Circuit
 from certkit.kernel.errors import InputError
+from certkit.kernel.quantum.circuit import Circuit
 
 from .text import NESTING, STANDARD_INCLUDES, Includes, Text
 from .unroll import ONLY_FINAL, TOO_DEEP, require_width, unroll

@@ -6,13 +6,13 @@ import os
 import re
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from certkit.kernel.certificate import PathLike
-from certkit.kernel.circuit import Circuit
-from certkit.kernel.document import Node, loads
 from certkit.kernel.errors import InputError, Rejected
 from certkit.kernel.kinds.compiled import Source
-from certkit.kernel.pattern import Pattern
-from certkit.kernel.targets import BUILT_IN, Target
+from certkit.kernel.quantum.circuit import Circuit
+from certkit.kernel.quantum.pattern import Pattern
+from certkit.kernel.quantum.targets import BUILT_IN, Target
+from certkit.kernel.store.certificate import PathLike
+from certkit.kernel.store.document import Node, loads
 
 from .text import Text
 

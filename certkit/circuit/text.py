@@ -8,8 +8,8 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from certkit.kernel.certificate import PathLike, read_bytes
 from certkit.kernel.errors import InputError
+from certkit.kernel.store.certificate import PathLike, read_bytes
 
 FILE_BYTES = 32 << 20  # a file and its includes together
 NESTING = 64  # of gate definitions

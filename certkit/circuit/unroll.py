@@ -13,9 +13,9 @@ from qiskit.quantum_info import Clifford
 from qiskit.transpiler.passes import HighLevelSynthesis
 
 from certkit.kernel import limits
-from certkit.kernel.angles import quarter_turns
-from certkit.kernel.circuit import DEFINITIONS, Circuit, Gate
 from certkit.kernel.errors import InputError
+from certkit.kernel.quantum.angles import quarter_turns
+from certkit.kernel.quantum.circuit import DEFINITIONS, Circuit, Gate
 
 from .text import NESTING
 

@@ -25,7 +25,7 @@ from .reporting import (
 
 if TYPE_CHECKING:
     from certkit.api.compiling import BatchItem
-    from certkit.kernel.certificate import Certificate
+    from certkit.kernel.store.certificate import Certificate
 
 
 def _fields(path: Path, certificate: Certificate) -> dict[str, Any]:

@@ -6,9 +6,9 @@ from typing import NoReturn
 
 from certkit.api.checking import checked
 from certkit.circuit.text import Text
-from certkit.kernel.certificate import write_atomically
 from certkit.kernel.errors import InputError
-from certkit.kernel.results import exit_code
+from certkit.kernel.store.certificate import write_atomically
+from certkit.kernel.store.results import exit_code
 
 from .reporting import complain, print_json, reporting, require_writable, say
 

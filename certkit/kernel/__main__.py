@@ -4,8 +4,8 @@ import argparse
 import sys
 
 from .errors import InputError, printable
-from .files import check_alone
-from .results import Requirement, exit_code
+from .store.files import check_alone
+from .store.results import Requirement, exit_code
 
 
 def main() -> int:

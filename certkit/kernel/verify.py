@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from .document import FORMAT, Node
 from .errors import Rejected, Unresolved
-from .evidence import Evidence, Finding, Observer
 from .kinds import closure, compiled, floor, hcount, l2, ledger, nogo, witness
+from .store.document import FORMAT, Node
+from .store.evidence import Evidence, Finding, Observer
 
 CHECKERS: dict[str, Callable[[Node, Evidence], Finding]] = {
     "nogo": nogo.check,

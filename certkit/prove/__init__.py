@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from certkit.kernel.certificate import Certificate
-from certkit.kernel.document import FORMAT
 from certkit.kernel.errors import InputError
-from certkit.kernel.geometry import CLEAN_STARTS
+from certkit.kernel.quantum.geometry import CLEAN_STARTS
+from certkit.kernel.store.certificate import Certificate
+from certkit.kernel.store.document import FORMAT
 
 
 def certify(kind: str, /, **fields: Any) -> Certificate:

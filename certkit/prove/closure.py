@@ -2,8 +2,8 @@
 
 from itertools import product
 
-from certkit.kernel.certificate import Certificate
 from certkit.kernel.kinds.closure import identities
+from certkit.kernel.store.certificate import Certificate
 
 from . import certify
 

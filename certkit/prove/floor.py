@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 
 from certkit.kernel import limits
-from certkit.kernel.certificate import Certificate
-from certkit.kernel.demand import Demand, gauged_demands
-from certkit.kernel.document import Json
 from certkit.kernel.errors import InputError, Unresolved
-from certkit.kernel.geometry import window_columns
 from certkit.kernel.kinds.floor import gadget_reading
 from certkit.kernel.kinds.nogo import fills_window
-from certkit.kernel.pattern import Pattern
-from certkit.kernel.rotation_cnf import Goal, RotationCnf
-from certkit.kernel.schedule import blocks
-from certkit.kernel.targets import Target
+from certkit.kernel.logic.demand import Demand, gauged_demands
+from certkit.kernel.logic.rotation_cnf import Goal, RotationCnf
+from certkit.kernel.logic.schedule import blocks
+from certkit.kernel.quantum.geometry import window_columns
+from certkit.kernel.quantum.pattern import Pattern
+from certkit.kernel.quantum.targets import Target
+from certkit.kernel.store.certificate import Certificate
+from certkit.kernel.store.document import Json
 from certkit.solve import sat
 from certkit.solve.steering import read_steering
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from certkit.kernel.certificate import Certificate
 from certkit.kernel.kinds.hcount import filtration, lower_bound
-from certkit.kernel.operations import Operation
-from certkit.kernel.targets import Target
+from certkit.kernel.quantum.operations import Operation
+from certkit.kernel.quantum.targets import Target
+from certkit.kernel.store.certificate import Certificate
 
 from . import certify
 

@@ -5,15 +5,15 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import count, product
 
-from certkit.kernel.certificate import Certificate
-from certkit.kernel.circuit import Circuit
-from certkit.kernel.document import Json
 from certkit.kernel.errors import Unresolved
-from certkit.kernel.evidence import tallied
 from certkit.kernel.kinds.l2 import GAUGES, cnot_cost, floor_columns, t_contexts, with_gauge
-from certkit.kernel.operations import Operation
-from certkit.kernel.rotation_cnf import Goal, RotationCnf
-from certkit.kernel.targets import Target
+from certkit.kernel.logic.rotation_cnf import Goal, RotationCnf
+from certkit.kernel.quantum.circuit import Circuit
+from certkit.kernel.quantum.operations import Operation
+from certkit.kernel.quantum.targets import Target
+from certkit.kernel.store.certificate import Certificate
+from certkit.kernel.store.document import Json
+from certkit.kernel.store.evidence import tallied
 from certkit.solve import sat
 from certkit.solve.steering import read_steering
 

@@ -4,8 +4,6 @@ from sympy import ZZ, Matrix
 from sympy.matrices.normalforms import smith_normal_decomp
 
 from certkit.kernel import limits
-from certkit.kernel.certificate import Certificate
-from certkit.kernel.document import Json
 from certkit.kernel.errors import CertkitError, InputError
 from certkit.kernel.kinds.ledger import (
     OddKernelCnf,
@@ -13,6 +11,8 @@ from certkit.kernel.kinds.ledger import (
     evaluation_matrix,
     kernel_mod_8,
 )
+from certkit.kernel.store.certificate import Certificate
+from certkit.kernel.store.document import Json
 from certkit.solve import sat, smt
 
 from . import certify, smtlib

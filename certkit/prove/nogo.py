@@ -4,14 +4,14 @@ import logging
 from collections.abc import Sequence
 
 from certkit.kernel import limits
-from certkit.kernel.certificate import Certificate
-from certkit.kernel.demand import Demand, distinct_demands
-from certkit.kernel.document import Json
 from certkit.kernel.errors import CertkitError, InputError, Unresolved
-from certkit.kernel.geometry import window_columns
-from certkit.kernel.rotation_cnf import Goal, RotationCnf
-from certkit.kernel.schedule import Enumeration, ScheduleCnf
-from certkit.kernel.targets import Target
+from certkit.kernel.logic.demand import Demand, distinct_demands
+from certkit.kernel.logic.rotation_cnf import Goal, RotationCnf
+from certkit.kernel.logic.schedule import Enumeration, ScheduleCnf
+from certkit.kernel.quantum.geometry import window_columns
+from certkit.kernel.quantum.targets import Target
+from certkit.kernel.store.certificate import Certificate
+from certkit.kernel.store.document import Json
 from certkit.solve import sat, smt
 from certkit.solve.steering import read_steering
 from certkit.solve.trim import drat_to_lrat

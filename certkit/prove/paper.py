@@ -3,8 +3,8 @@
 They are evidence to check, never answers: the compiler does not import this package.
 """
 
-from certkit.kernel.pattern import Pattern
-from certkit.kernel.targets import Target
+from certkit.kernel.quantum.pattern import Pattern
+from certkit.kernel.quantum.targets import Target
 
 # A string for each row, a group of digits for each start-5 cell
 TABLES = {

@@ -6,9 +6,9 @@ its blocks from the paper's description of a cell, not from the kernel's geometr
 
 from collections.abc import Iterator, Sequence
 
-from certkit.kernel.certificate import Certificate
-from certkit.kernel.demand import RETURN, RUNG, Demand, parity_name
 from certkit.kernel.kinds.nogo import formula_name, parse_demands
+from certkit.kernel.logic.demand import RETURN, RUNG, Demand, parity_name
+from certkit.kernel.store.certificate import Certificate
 
 _HEADER = ["(set-option :produce-unsat-cores true)", "(set-logic QF_BV)"]
 LEDGER_WIRES = 4  # past this the formula is too hard to be worth running

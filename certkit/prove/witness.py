@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from certkit.kernel import limits
-from certkit.kernel.certificate import Certificate
 from certkit.kernel.errors import InputError, Rejected, Unresolved
-from certkit.kernel.geometry import rungs, window_columns
 from certkit.kernel.kinds.witness import exact_frame
-from certkit.kernel.operations import Operation
-from certkit.kernel.pattern import Pattern
-from certkit.kernel.rotation_cnf import Goal, RotationCnf
-from certkit.kernel.rotation_form import RotationForm, find_frame
-from certkit.kernel.targets import Target
+from certkit.kernel.logic.rotation_cnf import Goal, RotationCnf
+from certkit.kernel.quantum.geometry import rungs, window_columns
+from certkit.kernel.quantum.operations import Operation
+from certkit.kernel.quantum.pattern import Pattern
+from certkit.kernel.quantum.rotation_form import RotationForm, find_frame
+from certkit.kernel.quantum.targets import Target
+from certkit.kernel.store.certificate import Certificate
 from certkit.solve import sat
 from certkit.solve.steering import Steering, read_steering
 

@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from certkit.kernel import limits
-from certkit.kernel.certificate import Certificate
-from certkit.kernel.document import Node, loads
 from certkit.kernel.errors import Rejected, require
 from certkit.kernel.kinds.compiled import Source, execution_plan, saves_columns
-from certkit.kernel.pattern import Pattern
-from certkit.kernel.rotation_form import find_frame
+from certkit.kernel.quantum.pattern import Pattern
+from certkit.kernel.quantum.rotation_form import find_frame
+from certkit.kernel.store.certificate import Certificate
+from certkit.kernel.store.document import Node, loads
 
 from .tracker import Tracker, adapted
 

@@ -8,7 +8,7 @@ from collections import deque
 
 import numpy as np
 
-from certkit.kernel.pattern import Pattern
+from certkit.kernel.quantum.pattern import Pattern
 
 from . import Array
 from .qubits import BASIS, Qubits

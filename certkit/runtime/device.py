@@ -13,7 +13,7 @@ from typing import Protocol
 import numpy as np
 
 from certkit.kernel.errors import InputError
-from certkit.kernel.geometry import rungs
+from certkit.kernel.quantum.geometry import rungs
 
 from . import Array, fused_loops
 from .qubits import AMPLITUDES, BASIS, Qubits

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from certkit.kernel.document import Json
 from certkit.kernel.errors import InputError
-from certkit.kernel.pattern import Pattern
+from certkit.kernel.quantum.pattern import Pattern
+from certkit.kernel.store.document import Json
 
 from . import Array
 from .admission import Admitted

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from certkit.kernel.geometry import rungs
+from certkit.kernel.quantum.geometry import rungs
 
 from . import Array
 

@@ -12,9 +12,9 @@ import pysolvers
 from pysat.solvers import Cadical195
 
 from certkit.kernel import limits
-from certkit.kernel.cnf import Cnf
-from certkit.kernel.document import Json
 from certkit.kernel.errors import Unresolved
+from certkit.kernel.logic.cnf import Cnf
+from certkit.kernel.store.document import Json
 
 from .interrupts import restore_interrupt_handler
 from .trim import drat_to_lrat

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from certkit.kernel.rotation_cnf import RotationCnf
+from certkit.kernel.logic.rotation_cnf import RotationCnf
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from certkit.kernel.cnf import Cnf
+from certkit.kernel.logic.cnf import Cnf
 
 Ints = NDArray[Any]
 

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from certkit.kernel.rotation_cnf import Layout, Wire
+from certkit.kernel.logic.rotation_cnf import Layout, Wire
 
 from .bricks import CLASS_MOVES, PAIR, PREIMAGE, STEPS, SUPPORT
 from .frame import Frame, anticommute

@@ -6,8 +6,6 @@ import logging
 from dataclasses import dataclass
 
 from certkit.kernel import limits
-from certkit.kernel.certificate import Certificate
-from certkit.kernel.document import FORMAT, Json
 from certkit.kernel.errors import InputError
 from certkit.kernel.kinds.compiled import (
     EFFORTS,
@@ -16,7 +14,9 @@ from certkit.kernel.kinds.compiled import (
     execution_plan,
     plain_columns,
 )
-from certkit.kernel.pattern import INPUTS, Pattern
+from certkit.kernel.quantum.pattern import INPUTS, Pattern
+from certkit.kernel.store.certificate import Certificate
+from certkit.kernel.store.document import FORMAT, Json
 from certkit.solve.interrupts import plain_interrupts
 from certkit.solve.sat import Proof
 

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from certkit.kernel.geometry import rungs
-from certkit.kernel.operations import Operation
+from certkit.kernel.quantum.geometry import rungs
+from certkit.kernel.quantum.operations import Operation
 
 
 def dual(pauli: int, qubits: int) -> int:

@@ -8,7 +8,7 @@ from functools import partial
 
 from certkit.kernel import limits
 from certkit.kernel.errors import Unresolved
-from certkit.kernel.rotation_cnf import Goal, RotationCnf
+from certkit.kernel.logic.rotation_cnf import Goal, RotationCnf
 from certkit.solve import sat
 from certkit.solve.steering import Steering, read_steering
 from certkit.solve.trim import drat_to_lrat

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from certkit.kernel.operations import Operation
-from certkit.kernel.pattern import Pattern
-from certkit.kernel.rotation_form import find_frame
+from certkit.kernel.quantum.operations import Operation
+from certkit.kernel.quantum.pattern import Pattern
+from certkit.kernel.quantum.rotation_form import find_frame
 
 _CONTROL, _TARGET = (0, 0, 2, 0), (0, 2, 0, 6)  # the CNOT brick of Broadbent, Fitzsimons, Kashefi
 

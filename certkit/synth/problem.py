@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from certkit.kernel.operations import Operation
-from certkit.kernel.rotation_cnf import Layout
+from certkit.kernel.logic.rotation_cnf import Layout
+from certkit.kernel.quantum.operations import Operation
 
 from .frame import Frame, SignedFrame, anticommute
 

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from certkit.kernel.pattern import Pattern
+from certkit.kernel.quantum.pattern import Pattern
 
 from .frame import SignedFrame, anticommute
 from .problem import Candidate, Problem

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from qiskit import QuantumCircuit
 from qiskit.transpiler import CouplingMap, PassManager, generate_preset_pass_manager
 
-from certkit.kernel.operations import Operation, relabelled
+from certkit.kernel.quantum.operations import Operation, relabelled
 
 from .closing import aligned, completed, plan_closing
 from .frame import Frame

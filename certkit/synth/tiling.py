@@ -9,7 +9,7 @@ from itertools import islice, takewhile
 
 import numpy as np
 
-from certkit.kernel.operations import Operation
+from certkit.kernel.quantum.operations import Operation
 
 from .bricks import LOWER_Z, MOVES, PAIR, PREIMAGE, SINGLE, STEPS, UPPER_Z, groups, move_bits
 from .frame import Frame

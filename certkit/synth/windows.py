@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from certkit.kernel.errors import Unresolved
-from certkit.kernel.rotation_cnf import Goal, RotationCnf
+from certkit.kernel.logic.rotation_cnf import Goal, RotationCnf
 from certkit.solve import sat
 from certkit.solve.steering import read_steering
 

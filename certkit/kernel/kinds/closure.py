@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from itertools import product
 
-from .. import exact
-from ..document import Node
-from ..evidence import Evidence, Finding, claim
-from ..operations import Operation, inverse, pauli
+from ..quantum import exact
+from ..quantum.operations import Operation, inverse, pauli
+from ..store.document import Node
+from ..store.evidence import Evidence, Finding, claim
 
 _H, _X, _Z, _CZ = ("h", 0, 0), ("x", 0, 0), ("p", 0, 4), ("cz", 0, 1)
 

@@ -7,15 +7,16 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
-from .. import angles, limits
-from ..circuit import Circuit
-from ..document import Json, Node
-from ..evidence import Evidence, Finding, claim, counted
-from ..operations import Operation
-from ..pattern import Pattern, input_layer
-from ..rotation_cnf import Goal, Layout, RotationCnf
-from ..rotation_form import check_implements
-from ..targets import Target
+from .. import limits
+from ..logic.rotation_cnf import Goal, Layout, RotationCnf
+from ..quantum import angles
+from ..quantum.circuit import Circuit
+from ..quantum.operations import Operation
+from ..quantum.pattern import Pattern, input_layer
+from ..quantum.rotation_form import check_implements
+from ..quantum.targets import Target
+from ..store.document import Json, Node
+from ..store.evidence import Evidence, Finding, claim, counted
 
 LAYOUTS = ("free", "fixed")
 EFFORTS = ("fast", "default", "best")

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 
 from .. import limits
-from ..demand import IDENTITY, Demand, gauged_demands
-from ..document import Json, Node
-from ..evidence import Evidence, Finding, claim, counted, listed
-from ..geometry import rungs
-from ..operations import Operation, hadamards
-from ..pattern import Pattern
-from ..rotation_form import RotationForm, check_implements
-from ..schedule import Wires, blocks, members_met
+from ..logic.demand import IDENTITY, Demand, gauged_demands
+from ..logic.schedule import Wires, blocks, members_met
+from ..quantum.geometry import rungs
+from ..quantum.operations import Operation, hadamards
+from ..quantum.pattern import Pattern
+from ..quantum.rotation_form import RotationForm, check_implements
+from ..store.document import Json, Node
+from ..store.evidence import Evidence, Finding, claim, counted, listed
 from .nogo import check_cases, fills_window, parse_demands, parse_starts
 
 _HEAD = ("format", "kind", "target", "starts", "below")

@@ -6,11 +6,11 @@ A word (a0, ..., ah) is T^a0, H, T^a1, H, ..., T^ah in time order, and has h Had
 from collections.abc import Sequence
 from itertools import product
 
-from .. import exact
-from ..document import Json, Node
-from ..evidence import Evidence, Finding, claim, counted, listed
-from ..operations import Operation, inverse, pauli
-from ..targets import Target
+from ..quantum import exact
+from ..quantum.operations import Operation, inverse, pauli
+from ..quantum.targets import Target
+from ..store.document import Json, Node
+from ..store.evidence import Evidence, Finding, claim, counted, listed
 
 QUOTIENTS = {"frame": "up to a Pauli frame", "phase": "up to a global phase"}
 FILTRATION_CELLS = 3

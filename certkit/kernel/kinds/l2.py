@@ -8,16 +8,17 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations, permutations, product
 
-from .. import exact, limits
-from ..angles import word_operations
-from ..circuit import Circuit
-from ..document import Node
-from ..evidence import Evidence, Finding, claim, counted, listed, tallied
-from ..operations import Operation, pauli
-from ..pattern import Pattern
-from ..rotation_cnf import Goal, RotationCnf
-from ..rotation_form import find_frame
-from ..targets import Target
+from .. import limits
+from ..logic.rotation_cnf import Goal, RotationCnf
+from ..quantum import exact
+from ..quantum.angles import word_operations
+from ..quantum.circuit import Circuit
+from ..quantum.operations import Operation, pauli
+from ..quantum.pattern import Pattern
+from ..quantum.rotation_form import find_frame
+from ..quantum.targets import Target
+from ..store.document import Node
+from ..store.evidence import Evidence, Finding, claim, counted, listed, tallied
 
 CLASSES = {
     "clifford": "two-qubit Cliffords modulo Paulis",

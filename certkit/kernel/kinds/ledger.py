@@ -5,13 +5,14 @@ from functools import partial
 from itertools import pairwise, product
 from math import gcd, prod
 
-from .. import exact, limits
-from ..cnf import Cnf
-from ..demand import demand_of
-from ..document import Json, Node
-from ..evidence import Evidence, Finding, claim, counted
-from ..operations import pauli
-from ..targets import Target
+from .. import limits
+from ..logic.cnf import Cnf
+from ..logic.demand import demand_of
+from ..quantum import exact
+from ..quantum.operations import pauli
+from ..quantum.targets import Target
+from ..store.document import Json, Node
+from ..store.evidence import Evidence, Finding, claim, counted
 
 Table = Sequence[Sequence[int]]
 

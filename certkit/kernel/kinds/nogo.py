@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from functools import partial
 
 from .. import limits
-from ..demand import IDENTITY, RETURN, RUNG, Demand, distinct_demands
-from ..document import Node
-from ..evidence import Evidence, Finding, claim, counted, listed
-from ..geometry import CLEAN_STARTS, window_columns
-from ..pattern import Pattern
-from ..rotation_cnf import Goal, RotationCnf
-from ..rotation_form import check_implements
-from ..schedule import Block, Enumeration, ScheduleCnf, blocks, members_met
-from ..targets import Target
+from ..logic.demand import IDENTITY, RETURN, RUNG, Demand, distinct_demands
+from ..logic.rotation_cnf import Goal, RotationCnf
+from ..logic.schedule import Block, Enumeration, ScheduleCnf, blocks, members_met
+from ..quantum.geometry import CLEAN_STARTS, window_columns
+from ..quantum.pattern import Pattern
+from ..quantum.rotation_form import check_implements
+from ..quantum.targets import Target
+from ..store.document import Node
+from ..store.evidence import Evidence, Finding, claim, counted, listed
 
 FAMILIES = ("gadget", "rotation")
 _HEAD = ("format", "kind", "family", "target", "cells", "starts", "verdict")

@@ -1,10 +1,10 @@
 """Kind "witness": an angle table equals a target up to a Pauli frame, as matrices over Z[w]."""
 
-from .. import exact
-from ..document import Node
-from ..evidence import Evidence, Finding, claim
-from ..pattern import Frame, Pattern
-from ..targets import Target
+from ..quantum import exact
+from ..quantum.pattern import Frame, Pattern
+from ..quantum.targets import Target
+from ..store.document import Node
+from ..store.evidence import Evidence, Finding, claim
 
 
 def exact_frame(pattern: Pattern, target: Target) -> Frame | None:

@@ -14,10 +14,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..quantum.geometry import rungs
+from ..quantum.operations import Operation
+from ..quantum.rotation_form import Pauli, RotationForm
 from .cnf import Cnf, require_size
-from .geometry import rungs
-from .operations import Operation
-from .rotation_form import Pauli, RotationForm
 
 Wire = tuple[int, int]  # the Paulis that a wire's X and Z stand for
 Layout = Sequence[int] | None  # the row of each qubit; None leaves the choice to the solver

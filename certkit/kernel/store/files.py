@@ -4,10 +4,10 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from ..errors import InputError, Rejected
 from .bundle import FIXED_FILES, Extra, check_bundle
 from .certificate import Certificate, PathLike, read_bytes
 from .document import SUFFIX
-from .errors import InputError, Rejected
 from .results import CheckResult
 
 

@@ -5,8 +5,8 @@ from fractions import Fraction
 from functools import cache
 from math import isqrt
 
+from ..errors import require
 from . import exact
-from .errors import require
 from .operations import Operation
 
 TOLERANCE = "1e-9"

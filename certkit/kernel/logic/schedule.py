@@ -11,10 +11,10 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from ..quantum.geometry import rungs, window_columns
+from ..store.document import Json
 from .cnf import Cnf
 from .demand import IDENTITY, JOINT_PARITIES, RETURN, RUNG, Demand, parity_name
-from .document import Json
-from .geometry import rungs, window_columns
 
 Wires = tuple[int, ...]
 

@@ -19,7 +19,7 @@ from support import (
 
 import certkit
 from certkit.circuit.reader import read_source, read_table
-from certkit.kernel.rotation_cnf import Goal, RotationCnf
+from certkit.kernel.logic.rotation_cnf import Goal, RotationCnf
 from certkit.solve import sat
 from certkit.synth import compiler
 from certkit.synth.routing import route_and_tile

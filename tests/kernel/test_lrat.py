@@ -5,12 +5,12 @@ import dratify
 import pytest
 from support import PROOFS
 
-from certkit.kernel.certificate import Certificate
-from certkit.kernel.cnf import Cnf
-from certkit.kernel.document import Node
 from certkit.kernel.errors import Rejected
-from certkit.kernel.evidence import proof_lines
-from certkit.kernel.lrat import check_lrat
+from certkit.kernel.logic.cnf import Cnf
+from certkit.kernel.logic.lrat import check_lrat
+from certkit.kernel.store.certificate import Certificate
+from certkit.kernel.store.document import Node
+from certkit.kernel.store.evidence import proof_lines
 from certkit.solve import sat, trim
 
 

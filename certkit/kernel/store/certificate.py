@@ -6,12 +6,12 @@ import os
 from pathlib import Path
 from typing import Any
 
-from . import limits
+from .. import limits
+from ..errors import InputError
+from ..quantum.pattern import Pattern
+from ..verify import verify
 from .document import Json, Node, dumps, loads
-from .errors import InputError
 from .evidence import Observer
-from .pattern import Pattern
-from .verify import verify
 
 PathLike = str | os.PathLike[str]
 

@@ -7,8 +7,8 @@ from qiskit import QuantumCircuit
 from support import cli, edited, implements, random_circuit, rejection, stored
 
 import certkit
-from certkit.kernel.demand import Demand
-from certkit.kernel.schedule import Enumeration, ScheduleCnf
+from certkit.kernel.logic.demand import Demand
+from certkit.kernel.logic.schedule import Enumeration, ScheduleCnf
 from certkit.prove import nogo, smtlib
 from certkit.solve import sat, smt
 

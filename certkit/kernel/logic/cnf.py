@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from . import limits
-from .errors import Unresolved
+from .. import limits
+from ..errors import Unresolved
 
 
 class Cnf:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ..errors import printable
+from ..store.document import Json, Node
 from .circuit import Circuit
-from .document import Json, Node
-from .errors import printable
 
 # name: (words for it, wires, gates)
 BUILT_IN = {

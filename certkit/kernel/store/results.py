@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
+from ..errors import InputError, printable
 from .certificate import Certificate
 from .document import Json
-from .errors import InputError, printable
 from .evidence import parse_claim
 
 _TERM = re.compile(r"([a-z_]+)(<=|>=|=)(\S+)")

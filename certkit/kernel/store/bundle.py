@@ -11,16 +11,16 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, NamedTuple
 
-from . import limits
+from .. import limits
+from ..errors import Rejected, require
+from ..kinds.compiled import Source
+from ..logic.cnf import Cnf
+from ..quantum.circuit import Circuit
+from ..quantum.targets import Target
 from .certificate import Certificate
-from .circuit import Circuit
-from .cnf import Cnf
 from .document import SUFFIX, Json, Node, loads
-from .errors import Rejected, require
 from .evidence import counted, parse_claim, proof_lines
-from .kinds.compiled import Source
 from .results import CheckResult
-from .targets import Target
 
 BUNDLE_FORMAT = 1
 MANIFEST, SUMS, REPORT, CHECKER = "manifest.json", "SHA256SUMS", "report.html", "check.pyz"

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from .errors import Rejected, require
+from ..errors import Rejected, require
 from .operations import Operation
 from .pattern import Frame, Pattern
 

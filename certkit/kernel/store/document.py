@@ -6,8 +6,8 @@ import json
 from collections.abc import Collection
 from typing import Any, NoReturn
 
-from . import limits
-from .errors import Rejected, require
+from .. import limits
+from ..errors import Rejected, require
 
 FORMAT = 1
 SUFFIX = ".cert.json"

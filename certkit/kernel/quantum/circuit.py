@@ -9,9 +9,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from . import angles, limits
-from .document import Json, Node, dumps
-from .errors import Rejected, require
+from .. import limits
+from ..errors import Rejected, require
+from ..store.document import Json, Node, dumps
+from . import angles
 from .operations import Operation, relabelled
 
 PHASE_GATES = {"t": 1, "s": 2, "z": 4, "sdg": 6, "tdg": 7}

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
-from . import exact
-from .document import Json
-from .operations import Operation, hadamards
+from ..quantum import exact
+from ..quantum.operations import Operation, hadamards
+from ..store.document import Json
 
 IDENTITY = (1, 2, 4)
 JOINT_PARITIES = (3, 5, 6, 7)  # the input wires carry the other three

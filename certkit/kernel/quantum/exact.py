@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from . import limits
-from .errors import require
+from .. import limits
+from ..errors import require
 from .operations import Operation
 
 Number = tuple[int, int, int, int]  # a + b w + c w^2 + d w^3

@@ -7,11 +7,11 @@ import zlib
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import NamedTuple
 
-from . import limits
-from .cnf import Cnf
+from .. import limits
+from ..errors import Rejected, require
+from ..logic.cnf import Cnf
+from ..logic.lrat import check_lrat
 from .document import Node
-from .errors import Rejected, require
-from .lrat import check_lrat
 
 # Called with each formula that a claim means: its name, its clauses and its proof, if it has one.
 Observer = Callable[[str, Cnf, Node | None], None]

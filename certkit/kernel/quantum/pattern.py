@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from . import limits
+from .. import limits
+from ..errors import require
+from ..store.document import Json, Node
 from .circuit import Circuit, Gate
-from .document import Json, Node
-from .errors import require
 from .geometry import rungs
 from .operations import Operation, hadamards, inverse, moved, pauli, relabelled
 

@@ -5,8 +5,8 @@ RAT steps (negative hints) are refused; the prover switches off what would make 
 
 from collections.abc import Collection, Iterable
 
+from ..errors import Rejected
 from .cnf import Cnf
-from .errors import Rejected
 
 _ALPHABET = b"0123456789 -d\r\n"
 

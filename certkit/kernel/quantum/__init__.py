@@ -1,0 +1,1 @@
+"""Geometry, patterns, circuits and exact arithmetic."""

@@ -1,0 +1,1 @@
+"""Documents, stored proofs, bundles and files."""
