@@ -1,10 +1,12 @@
 """Oracles and helpers. Pattern semantics here share no code with certkit."""
 
+import base64
 import copy
 import json
 import random
 import subprocess
 import sys
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +16,7 @@ from qiskit.circuit.library import PermutationGate
 from qiskit.quantum_info import Operator, Statevector
 
 import certkit
+from certkit.kernel.logic.cnf import Cnf
 
 ROOT = Path(__file__).resolve().parent.parent
 PROOFS, EXAMPLES, SHARED = ROOT / "proofs", ROOT / "examples", ROOT.parent / "shared"
@@ -51,6 +54,19 @@ def rejection(forged):
     with pytest.raises(certkit.Rejected) as caught:
         certkit.Certificate(json.dumps(forged).encode())
     return str(caught.value)
+
+
+def formula(variables, clauses):
+    cnf = Cnf()
+    cnf.vector(variables)
+    for clause in clauses:
+        cnf.add(*clause)
+    return cnf
+
+
+def packed(text, size=None, trailer=b""):
+    data = base64.b64encode(zlib.compress(text) + trailer).decode()
+    return {"bytes": size or len(text), "zlib": data}
 
 
 def corpus(kind, most_qubits=1000):

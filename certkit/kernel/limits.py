@@ -3,6 +3,10 @@
 CERTIFICATE_BYTES = 128 << 20
 PROOF_BYTES = 1 << 30  # all proofs of one certificate, decompressed
 PROOF_LINE_BYTES = 4 << 20
+SPARE_STEP_NUMBERS = 4096  # in one proof step, beyond four for each variable
+READS_PER_BYTE = 64  # literals of hinted clauses, for each byte of a proof so far
+SPARE_READS = 1 << 20  # beyond those, for each proof
+HELD_LITERALS = 50_000_000  # in a proof's undeleted clauses
 CLAUSES = 2_000_000  # in one formula
 QUBITS = 512
 CLBITS = 4096

@@ -27,7 +27,7 @@ def _decide(
     try:
         cnf = RotationCnf(goal, problem.start, [columns], problem.entry, problem.exit)
         answer = sat.solve(cnf, budget=budget, log_proof=True)
-        work = answer.conflicts + len(cnf.clauses) // 20
+        work = answer.conflicts + cnf.count // 20
         if answer.model is not None:
             return read_steering(cnf, answer.model), work
         if answer.refuted:

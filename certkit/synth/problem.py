@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,8 @@ from numpy.typing import NDArray
 from certkit.kernel.logic.rotation_cnf import Layout
 from certkit.kernel.quantum.operations import Operation
 
-from .frame import Frame, SignedFrame, anticommute
+from .conflicts import Conflicts
+from .frame import Frame, SignedFrame
 
 Bits = NDArray[np.uint8]
 
@@ -34,6 +36,12 @@ def latest_first(qubits: int, operations: Sequence[Operation]) -> list[Operation
     return earliest_first(qubits, operations[::-1])[::-1]
 
 
+class _Rotation(NamedTuple):
+    axis: int
+    sign: int
+    waits_for: int  # the fingerprint of the earlier rotations that anticommute with it
+
+
 class Problem:
     """`operations` is the circuit after merging: its odd phases are the `rotations`, in order."""
 
@@ -43,32 +51,38 @@ class Problem:
         self.qubits, self.start, self.entry, self.exit = qubits, start, entry, exit_
         self.operations = list(operations)
         self.last = SignedFrame(range(qubits))
-        self.rotations: list[int] = []
-        self.signs: list[int] = []
-        self.positions: list[int] = []  # of each rotation in `operations`
-        self._copies: defaultdict[int, int] = defaultdict(int)
-        for position, operation in enumerate(operations):
-            self.last.apply([operation])
-            if operation[0] == "p" and operation[2] & 1:
-                self._add_rotation(position, operation[1])
+        kept = self._merged(operations)
+        self.positions = list(kept)  # of each rotation in `operations`
+        self.rotations = [rotation.axis for rotation in kept.values()]
+        self.signs = [rotation.sign for rotation in kept.values()]
+        self.waits_for = [rotation.waits_for for rotation in kept.values()]
 
-    def _add_rotation(self, position: int, qubit: int) -> None:
-        axis, sign = self.last.z[qubit], self.last.z_sign[qubit]
-        index = len(self.rotations) - 1 if self._copies[axis] else -1
-        while index >= 0 and self.rotations[index] != axis:
-            index = -1 if anticommute(self.rotations[index], axis, self.qubits) else index - 1
-        self._copies[axis] += 1 if index < 0 else -1
-        if index < 0:
-            self.rotations.append(axis)
-            self.signs.append(sign)
-            self.positions.append(position)
-            return
-        extra = 2 if self.signs.pop(index) == sign else 0
-        del self.rotations[index]
-        for where, added in ((self.positions.pop(index), 0), (position, extra)):
-            _, wire, k = self.operations[where]
-            self.operations[where] = "p", wire, (k - 1 + added) % 8
-        self.last.phase(qubit, extra)
+    def _merged(self, operations: Sequence[Operation]) -> dict[int, _Rotation]:
+        """The rotations that are left, by position."""
+        kept, conflicts = dict[int, _Rotation](), Conflicts(self.qubits)
+        copies = defaultdict[int, list[int]](list)
+        for position, (name, qubit, k) in enumerate(operations):
+            self.last.apply([(name, qubit, k)])
+            if name != "p" or not k & 1:
+                continue
+            axis, sign = self.last.z[qubit], self.last.z_sign[qubit]
+            same, waits_for = copies[axis], conflicts.of(axis)
+            # What a rotation waits for cannot merge away, so a change means a later conflict.
+            if same and kept[same[-1]].waits_for == waits_for:
+                earlier = same.pop()
+                conflicts.toggle(earlier, axis)
+                self._merge(earlier, position, 2 if kept.pop(earlier).sign == sign else 0)
+            else:
+                same.append(position)
+                conflicts.toggle(position, axis)
+                kept[position] = _Rotation(axis, sign, waits_for)
+        return kept
+
+    def _merge(self, earlier: int, later: int, extra: int) -> None:
+        for position, added in ((earlier, 0), (later, extra)):
+            _, wire, k = self.operations[position]
+            self.operations[position] = "p", wire, (k - 1 + added) % 8
+        self.last.phase(self.operations[later][1], extra)
 
 
 @dataclass(frozen=True)

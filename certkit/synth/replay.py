@@ -4,7 +4,8 @@ from collections import deque
 
 from certkit.kernel.quantum.pattern import Pattern
 
-from .frame import SignedFrame, anticommute
+from .conflicts import Conflicts
+from .frame import SignedFrame
 from .problem import Candidate, Problem
 
 
@@ -12,9 +13,8 @@ class Agenda:
     """The rotations that have yet to fire."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._front = problem, 0
+        self._problem, self._fired = problem, Conflicts(problem.qubits)
         self.column_of: list[int | None] = [None] * len(problem.rotations)
-        self._blocker = [0] * len(problem.rotations)  # nothing before it holds a rotation back
         self._waiting: dict[int, deque[int]] = {}
         for index, axis in enumerate(problem.rotations):
             self._waiting.setdefault(axis, deque()).append(index)
@@ -22,15 +22,10 @@ class Agenda:
     def fire(self, axis: int, column: int) -> int | None:
         """Fire the rotation about this axis if one is ready, and return its index."""
         queue = self._waiting.get(axis)
-        if not queue:
+        if not queue or self._fired.of(axis) != self._problem.waits_for[queue[0]]:
             return None
-        index, rotations, qubits = queue[0], self._problem.rotations, self._problem.qubits
-        while self.column_of[self._front] is not None:
-            self._front += 1
-        for earlier in range(max(self._front, self._blocker[index]), index):
-            if self.column_of[earlier] is None and anticommute(rotations[earlier], axis, qubits):
-                self._blocker[index] = earlier
-                return None
+        index = queue[0]
+        self._fired.toggle(self._problem.positions[index], axis)
         self.column_of[index] = column
         return queue.popleft()
 

@@ -65,7 +65,7 @@ class Windows:
         except Unresolved:
             return False
         answer = sat.solve(cnf, budget=self._each)
-        self.budget -= answer.conflicts + len(cnf.clauses) // 10  # building it is work too
+        self.budget -= answer.conflicts + cnf.count // 10  # building it is work too
         if answer.model is None:
             return False
         steering = read_steering(cnf, answer.model)

@@ -1,15 +1,13 @@
 """The check command, and the certificate file as it reaches the kernel."""
 
-import base64
 import json
 import shutil
-import zlib
 from xml.etree import ElementTree
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import EXAMPLES, HEADER, PROOFS, ROOT, cli, edited, rejection, stored
+from support import EXAMPLES, HEADER, PROOFS, ROOT, cli, edited, packed, rejection, stored
 
 import certkit
 from certkit.kernel import limits
@@ -46,10 +44,6 @@ def test_an_oversized_file(tmp_path):
     with open(tmp_path / "big.cert.json", "wb") as file:
         file.truncate(limits.CERTIFICATE_BYTES + 1)
     assert "larger than the limit" in certkit.check(tmp_path)[0].text
-
-
-def packed(text, size=None):
-    return {"bytes": size or len(text), "zlib": base64.b64encode(zlib.compress(text)).decode()}
 
 
 def test_packed_proofs_are_bounded():

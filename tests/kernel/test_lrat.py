@@ -3,23 +3,14 @@ import random
 
 import dratify
 import pytest
-from support import PROOFS
+from support import PROOFS, formula
 
 from certkit.kernel.errors import Rejected
-from certkit.kernel.logic.cnf import Cnf
 from certkit.kernel.logic.lrat import check_lrat
 from certkit.kernel.store.certificate import Certificate
 from certkit.kernel.store.document import Node
 from certkit.kernel.store.evidence import proof_lines
 from certkit.solve import sat, trim
-
-
-def formula(variables, clauses):
-    cnf = Cnf()
-    cnf.vector(variables)
-    for clause in clauses:
-        cnf.add(*clause)
-    return cnf
 
 
 def random_formula(rng, variables, clauses, sizes=(1, 2, 3, 3, 3, 3, 3, 3)):

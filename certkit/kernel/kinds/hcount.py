@@ -4,6 +4,7 @@ A word (a0, ..., ah) is T^a0, H, T^a1, H, ..., T^ah in time order, and has h Had
 """
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import product
 
 from ..quantum import exact
@@ -76,6 +77,7 @@ def _followed_by(key: _Key, operations: Sequence[Operation]) -> _Key:
     return _key(exact.applied([list(key[:2]), list(key[2:])], operations))
 
 
+@cache  # a bundle may hold thousands of these certificates, of 200 bytes each
 def filtration() -> Json:
     """Count the unitaries by Hadamards, and test that k cells reach exactly those with h <= 2k."""
     frames = [pauli([x], [z]) for x, z in product((0, 1), repeat=2)]

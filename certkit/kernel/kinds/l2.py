@@ -6,7 +6,7 @@ Clifford and perhaps a T: the phase that the output column supplies once a next 
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import combinations, permutations, product
+from itertools import combinations, product
 
 from .. import limits
 from ..logic.rotation_cnf import Goal, RotationCnf
@@ -35,13 +35,17 @@ _REASONS = (
 
 
 def _determinant(matrix: exact.Matrix) -> exact.Number:
-    result = exact.ZERO
-    for order in permutations(range(4)):
-        term = exact.turned(exact.ONE, 4 * sum(a > b for a, b in combinations(order, 2)))
-        for row, column in enumerate(order):
-            term = exact.times(term, matrix[row][column])
-        result = exact.plus(result, term)
-    return result
+    """Laplace's expansion along the first two rows."""
+
+    def minor(row: int, i: int, j: int) -> exact.Number:
+        upper, lower = matrix[row : row + 2]
+        return exact.minus(exact.times(upper[i], lower[j]), exact.times(upper[j], lower[i]))
+
+    pairs = list(combinations(range(4), 2))
+    return exact.total(
+        exact.turned(exact.times(minor(0, *pair), minor(2, *rest)), 4 * (sum(pair) + 1))
+        for pair, rest in zip(pairs, reversed(pairs))
+    )
 
 
 def cnot_cost(operations: Sequence[Operation]) -> int:
@@ -50,7 +54,7 @@ def cnot_cost(operations: Sequence[Operation]) -> int:
     matrix, yy = exact.unitary(2, operations), pauli((1, 1), (1, 1))
     m = exact.product(exact.applied(matrix, yy), exact.applied(exact.transposed(matrix), yy))
     trace = exact.total(m[i][i] for i in range(4))
-    trace_of_square = exact.total(row[i] for i, row in enumerate(exact.product(m, m)))
+    trace_of_square = exact.total(exact.times(m[i][j], m[j][i]) for i in range(4) for j in range(4))
     square, determinant = exact.times(trace, trace), _determinant(matrix)
     if square == exact.times((16, 0, 0, 0), determinant):
         return 0

@@ -71,7 +71,7 @@ class OddKernelCnf(Cnf):
             for bit in running:
                 self.add(-bit)
 
-    def _sum(self, left: list[int], right: list[int]) -> list[int]:
+    def _sum(self, left: range, right: range) -> range:
         result, carries = self.vector(3), self.vector(3)
         self.add(-carries[0])
         for bits in zip(left, right, carries, result):

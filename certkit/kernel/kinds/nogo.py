@@ -6,7 +6,7 @@ from functools import partial
 from .. import limits
 from ..logic.demand import IDENTITY, RETURN, RUNG, Demand, distinct_demands
 from ..logic.rotation_cnf import Goal, RotationCnf
-from ..logic.schedule import Block, Enumeration, ScheduleCnf, blocks, members_met
+from ..logic.schedule import Block, ScheduleCnf, blocks, enumerated, members_met
 from ..quantum.geometry import CLEAN_STARTS, window_columns
 from ..quantum.pattern import Pattern
 from ..quantum.rotation_form import check_implements
@@ -78,7 +78,7 @@ def check_cases(
     obstacles, feasible = [], []
     for start in starts:
         window = blocks(cells, start)
-        enumeration = Enumeration(cells, start) if cells <= limits.FLOOR_CELLS else None
+        enumeration = enumerated(cells, start) if cells <= limits.FLOOR_CELLS else None
         for index, (demand, case) in enumerate(zip(demands, cases)):
             case.expect_fields({"start": start, "demand": demand.to_json()})
             name = formula_name(cells, start, index)
@@ -103,7 +103,7 @@ def _check_gadget(root: Node, cells: int, starts: tuple[int, ...], evidence: Evi
     target, demands = parse_demands(root["target"])
     obstacles, feasible = check_cases(root["cases"], cells, starts, demands, evidence)
     counted_starts = starts if cells <= limits.FLOOR_CELLS else ()
-    root["enumeration"].expect([Enumeration(cells, start).to_json() for start in counted_starts])
+    root["enumeration"].expect([enumerated(cells, start).to_json() for start in counted_starts])
     root["verdict"].expect("refuted" if feasible else "proved")
     terms = {"family": "gadget", "target": target.key, "cells": cells}
     if feasible:

@@ -13,6 +13,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
+from math import comb
 
 from ..quantum.geometry import rungs
 from ..quantum.operations import Operation
@@ -42,9 +44,14 @@ class Goal:
         form = RotationForm(qubits, operations)
         return Goal(wires(RotationForm(qubits)), list(map(vector, form.rotations)), wires(form))
 
-    def anticommute(self, i: int, j: int) -> bool:
-        n, a, b = len(self.first), self.rotations[i], self.rotations[j]
-        return (a & b >> n ^ b & a >> n).bit_count() % 2 == 1
+    @cached_property
+    def earlier(self) -> list[list[int]]:
+        """For each rotation, those before it that it anticommutes with."""
+        n, axes = len(self.first), self.rotations
+        return [
+            [i for i, a in enumerate(axes[:j]) if (a & b >> n ^ b & a >> n).bit_count() % 2]
+            for j, b in enumerate(axes)
+        ]
 
 
 class RotationCnf(Cnf):
@@ -61,60 +68,69 @@ class RotationCnf(Cnf):
         self.ends = dict(zip(lengths, self.vector(len(lengths))))
         self.add(*self.ends.values())
         self.entry, self.exit = self._placement(entry), self._placement(exit_)
-        for qubit, row in self.entry:
-            self.equals(self.z[-1][row], goal.first[qubit][0], self.entry[qubit, row])
-            self.equals(self.z[0][row], goal.first[qubit][1], self.entry[qubit, row])
+        self.defer(len(self.entry), 4 * rows, partial(self._begin, list(self.entry)))
         for column in range(columns - 1):
-            self._step(column)
-        self.done: list[list[int]] = []  # done[j][c]: rotation j has fired before column c
-        for index in range(count):
-            self._rotation(index, columns)
+            for row in range(rows):
+                size = 6 * rows << len(self._x_terms(column, row))
+                self.defer(1, size, partial(self._step, column, row))
+        self.done: list[range] = []  # done[j][c]: rotation j has fired before column c
+        for index, earlier in enumerate(goal.earlier):
+            self.done.append(self.vector(columns))
+            self.add(-self.done[index][0])
+            firing = partial(self._firing, index, self.vector((columns - 1) * rows))
+            self.defer(columns - 1, 2 * rows * rows + 2 + len(earlier), firing)
         for length, chosen in self.ends.items():
-            self._end(length - 1, chosen)
+            self.defer(1, count, partial(self._all_fired, length - 1, chosen))
+            for qubit, row in self.exit:
+                size = 2 * rows * (len(self._x_terms(length - 1, row)) + 1)
+                self.defer(1, size, partial(self._end, length - 1, chosen, qubit, row))
 
     def _placement(self, layout: Layout) -> dict[tuple[int, int], int]:
         """A variable for each (qubit, row) that the layout allows."""
         wires = range(self.rows)
         allowed = [wires if layout is None else [layout[qubit]] for qubit in wires]
         placed = {(qubit, row): self.variable() for qubit in wires for row in allowed[qubit]}
-        for wire in wires:
-            self.exactly_one([placed[wire, row] for row in allowed[wire]])
-            self.add(*(placed[qubit, wire] for qubit in wires if (qubit, wire) in placed))
+
+        def one_each(cnf: Cnf, wire: int) -> None:
+            cnf.exactly_one([placed[wire, row] for row in allowed[wire]])
+            cnf.add(*(placed[qubit, wire] for qubit in wires if (qubit, wire) in placed))
+
+        self.defer(self.rows, 2 + comb(len(allowed[0]), 2), one_each)
         return placed
 
-    def _x_terms(self, column: int, row: int) -> list[list[int]]:
+    def _x_terms(self, column: int, row: int) -> list[range]:
         """The vectors that add up to the row's X after the column's rungs."""
         upper = rungs(self.rows, self.start + column)
         across = [row + 1] if row in upper else [row - 1] if row - 1 in upper else []
         return [self.z[column - 1][row], *(self.z[column][other] for other in across)]
 
-    def _step(self, column: int) -> None:
-        for row, s in enumerate(self.s[column]):
-            terms = self._x_terms(column, row)
-            for current, *others in zip(self.z[column][row], self.z[column + 1][row], *terms):
-                self.parity(others, 0, -s)
-                self.parity(others, 0, -current)
-                self.parity(others, 1, s, current)
+    def _begin(self, places: Sequence[tuple[int, int]], cnf: Cnf, part: int) -> None:
+        qubit, row = places[part]
+        cnf.equals(self.z[-1][row], self.goal.first[qubit][0], self.entry[qubit, row])
+        cnf.equals(self.z[0][row], self.goal.first[qubit][1], self.entry[qubit, row])
 
-    def _rotation(self, index: int, columns: int) -> None:
-        axis, done = self.goal.rotations[index], self.vector(columns)
-        earlier = [self.done[i] for i in range(index) if self.goal.anticommute(i, index)]
-        self.done.append(done)
-        self.add(-done[0])
-        for column in range(columns - 1):
-            meets = self.vector(self.rows)
-            for bits, met in zip(self.z[column], meets):
-                self.equals(bits, axis, met)
-            self.add(-done[column + 1], done[column], *meets)
-            self.add(-done[column], done[column + 1])
-            for other in earlier:
-                self.add(-done[column + 1], other[column])
+    def _step(self, column: int, row: int, cnf: Cnf, _: int) -> None:
+        s, terms = self.s[column][row], self._x_terms(column, row)
+        for current, *others in zip(self.z[column][row], self.z[column + 1][row], *terms):
+            cnf.parity(others, 0, -s)
+            cnf.parity(others, 0, -current)
+            cnf.parity(others, 1, s, current)
 
-    def _end(self, column: int, chosen: int) -> None:
+    def _firing(self, index: int, on_axis: range, cnf: Cnf, column: int) -> None:
+        done, meets = self.done[index], on_axis[column * self.rows :][: self.rows]
+        for bits, met in zip(self.z[column], meets):
+            cnf.equals(bits, self.goal.rotations[index], met)
+        cnf.add(-done[column + 1], done[column], *meets)
+        cnf.add(-done[column], done[column + 1])
+        for other in self.goal.earlier[index]:
+            cnf.add(-done[column + 1], self.done[other][column])
+
+    def _all_fired(self, column: int, chosen: int, cnf: Cnf, _: int) -> None:
         for done in self.done:
-            self.add(-chosen, done[column])
-        for (qubit, row), placed in self.exit.items():
-            x, z = self.goal.last[qubit]
-            for index, terms in enumerate(zip(*self._x_terms(column, row))):
-                self.parity(terms, x >> index & 1, chosen, placed)
-                self.parity([self.z[column][row][index]], z >> index & 1, chosen, placed)
+            cnf.add(-chosen, done[column])
+
+    def _end(self, column: int, chosen: int, qubit: int, row: int, cnf: Cnf, _: int) -> None:
+        (x, z), placed = self.goal.last[qubit], self.exit[qubit, row]
+        for index, terms in enumerate(zip(*self._x_terms(column, row))):
+            cnf.parity(terms, x >> index & 1, chosen, placed)
+            cnf.parity([self.z[column][row][index]], z >> index & 1, chosen, placed)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -95,6 +96,9 @@ class Enumeration:
         }
 
 
+enumerated = cache(Enumeration)
+
+
 class ScheduleCnf(Cnf):
     """Some schedule meets the demand. The last clauses are one for each of its members."""
 
@@ -123,13 +127,13 @@ class ScheduleCnf(Cnf):
                     ways[parity_name(parity)].append(exposes)
             if RUNG in ways:
                 ways[RUNG] += choice.values()
-        ways[RETURN] = self.vector(1)
+        ways[RETURN] = [self.variable()]
         for bits, parity in zip(wires, demand.skeleton):
             self.equals(bits, parity, ways[RETURN][0])
         self.clause_of: dict[str, int] = {}
         for member, literals in ways.items():
             self.add(*literals)
-            self.clause_of[member] = len(self.clauses)
+            self.clause_of[member] = self.count
 
     def outside(self, core: Sequence[str]) -> set[int]:
         """The numbers of the clauses that stand for members outside a core."""

@@ -2,7 +2,7 @@
 
 import re
 from fractions import Fraction
-from functools import cache
+from functools import lru_cache
 from math import isqrt
 
 from ..errors import require
@@ -34,7 +34,7 @@ def decimal(text: str) -> Fraction:
     return value
 
 
-@cache
+@lru_cache(1 << 16)
 def quarter_turns(angle: str) -> int | None:
     """k mod 8 if the angle is within the tolerance of k pi/4, else None."""
     value = decimal(angle)

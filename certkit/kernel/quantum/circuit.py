@@ -7,6 +7,8 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache, partial
+from itertools import chain
 from typing import NamedTuple
 
 from .. import limits
@@ -86,7 +88,8 @@ class Circuit:
     def parse(node: Node) -> Circuit:
         node.only("name", "qubits", "registers", "gates", "decoder")
         qubits = node["qubits"].integer(1, limits.QUBITS)
-        gates = tuple(Gate.parse(item.text(), qubits) for item in node["gates"].items())
+        parsed = cache(partial(Gate.parse, width=qubits))
+        gates = tuple(map(parsed, node["gates"].texts()))
         decoder = node["decoder"].integers(-1, qubits - 1)
         node["decoder"].require(0 < len(decoder) <= limits.CLBITS, "no bits, or too many")
         registers = []
@@ -108,7 +111,7 @@ class Circuit:
 
     def digest(self) -> str:
         """Identifies the circuit in claims, whatever its labels."""
-        content = [self.qubits, [str(gate) for gate in self.gates], self.decoder]
+        content = [self.qubits, list(map(cache(str), self.gates)), self.decoder]
         return hashlib.sha256(dumps({"circuit": content})).hexdigest()
 
     def inexact_angles(self) -> Counter[str]:
@@ -121,19 +124,22 @@ class Circuit:
 
     def operations(self, words: Mapping[str, str] | None = None) -> list[Operation]:
         """The gates as h, x, p and cx, with `words` standing in for inexact angles."""
-        result: list[Operation] = []
-        for name, qubits, angle in self.gates:
+        known = words or {}
+        letters = sum(len(known.get(gate.angle or "", "")) for gate in self.gates) if known else 0
+        most = limits.GATES
+        require(letters <= most, f"the approximation is past the limit of {most:,} gates")
+
+        @cache
+        def expanded(gate: Gate) -> list[Operation]:
+            name, qubits, angle = gate
             if angle is None:
-                result += relabelled(DEFINITIONS[name], qubits)
-            elif (k := angles.quarter_turns(angle)) is not None:
-                result.append(("p", qubits[0], k))
-            elif words is not None and angle in words:
-                result += angles.word_operations(words[angle], qubits[0])
-            else:
-                raise Rejected(f"rz({angle}) is outside Clifford+T")
-            if len(result) > 16 * limits.GATES:
-                raise Rejected("the approximated circuit is past the gate limit")
-        return result
+                return list(relabelled(DEFINITIONS[name], qubits))
+            if (k := angles.quarter_turns(angle)) is not None:
+                return [("p", qubits[0], k)]
+            require(angle in known, f"rz({angle}) is outside Clifford+T")
+            return angles.word_operations(known[angle], qubits[0])
+
+        return list(chain.from_iterable(map(expanded, self.gates)))
 
     def qasm(self) -> str:
         """OpenQASM 2 text. It holds no label, so no user's text can become code."""

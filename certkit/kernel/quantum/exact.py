@@ -1,6 +1,7 @@
 """Small unitaries over Z[w], w = exp(i pi/4), each kept up to a scalar."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import islice
 
 from .. import limits
 from ..errors import require
@@ -11,6 +12,8 @@ Matrix = list[list[Number]]
 
 ZERO: Number = (0, 0, 0, 0)
 ONE: Number = (1, 0, 0, 0)
+
+_RUN = 8192  # operations that are applied one by one
 
 
 def plus(u: Number, v: Number) -> Number:
@@ -45,17 +48,16 @@ def conjugate(u: Number) -> Number:
 
 def turned(u: Number, k: int) -> Number:
     """u w^k."""
-    a, b, c, d = u
-    for _ in range(k % 8):
-        a, b, c, d = -d, a, b, c
-    return a, b, c, d
+    a, b, c, d = (-u[0], -u[1], -u[2], -u[3]) if k & 4 else u
+    if k & 2:
+        a, b, c, d = -c, -d, a, b
+    return (-d, a, b, c) if k & 1 else (a, b, c, d)
 
 
 def applied(matrix: Matrix, operations: Iterable[Operation]) -> Matrix:
     """The matrix followed by the operations. H is left unnormalised."""
     rows, size = list(matrix), len(matrix)
-    for count, (name, first, second) in enumerate(operations):
-        require(count * size * size <= limits.DENSE_WORK, "too long for an exact matrix")
+    for name, first, second in operations:
         bit = 1 << first
         for high in (index for index in range(size) if index & bit):
             low = high ^ bit
@@ -78,8 +80,21 @@ def unitary(qubits: int, operations: Iterable[Operation]) -> Matrix:
     most = limits.DENSE_QUBITS
     require(qubits <= most, f"exact matrices are limited to {most} qubits, not {qubits}")
     size = 1 << qubits
-    identity = [[ONE if i == j else ZERO for j in range(size)] for i in range(size)]
-    return applied(identity, operations)
+    most = limits.DENSE_WORK // size**2 + 1
+    listed = list(islice(operations, most + 1))
+    require(len(listed) <= most, f"past the limit of {most:,} operations for an exact matrix")
+    return _by_halves(size, listed)
+
+
+def _by_halves(size: int, operations: Sequence[Operation]) -> Matrix:
+    """Entries grow with the Hadamards, so one long run would cost the square of its length."""
+    if len(operations) <= _RUN * size // 2:
+        identity = [[ONE if i == j else ZERO for j in range(size)] for i in range(size)]
+        return applied(identity, operations)
+    half = len(operations) // 2
+    matrix = product(_by_halves(size, operations[half:]), _by_halves(size, operations[:half]))
+    twos = min((n & -n).bit_length() - 1 for row in matrix for entry in row for n in entry if n)
+    return [[(a >> twos, b >> twos, c >> twos, d >> twos) for a, b, c, d in row] for row in matrix]
 
 
 def transposed(matrix: Matrix) -> Matrix:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
+from itertools import chain
 
 from .. import limits
 from ..errors import require
@@ -99,16 +101,18 @@ class Pattern:
         most = limits.ORIGINAL_VERTICES
         require(self.rows * self.columns <= most, f"past the limit of {most:,} vertices")
         qubit_on = sorted(range(self.rows), key=self.layout_input.__getitem__)
-        on_rows = [
-            *input_layer(self.rows, self.input),
-            *self.operations(),
-            *pauli(*self.frame),
-            *moved(self.layout_output, self.layout_input),
-        ]
-        gates: list[Gate] = []
-        for kind, first, second in relabelled(on_rows, qubit_on):
-            if kind == "p":
-                gates += [Gate(phase, (first,)) for phase in _PHASES[second].split()]
-            else:
-                gates.append(Gate(kind, (first, second) if kind in ("cx", "cz") else (first,)))
+        on_rows = chain(
+            input_layer(self.rows, self.input),
+            self.operations(),
+            pauli(*self.frame),
+            moved(self.layout_output, self.layout_input),
+        )
+        gates = chain.from_iterable(map(cache(_gates), relabelled(on_rows, qubit_on)))
         return Circuit(self.rows, tuple(gates), tuple(range(self.rows)), name)
+
+
+def _gates(operation: Operation) -> list[Gate]:
+    kind, first, second = operation
+    if kind == "p":
+        return [Gate(phase, (first,)) for phase in _PHASES[second].split()]
+    return [Gate(kind, (first, second) if kind in ("cx", "cz") else (first,))]

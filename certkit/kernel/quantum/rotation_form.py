@@ -1,9 +1,9 @@
 """Clifford+T operations as pi/4 Pauli rotations followed by one Clifford, in polynomial time."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from ..errors import Rejected, require
+from .history import History
 from .operations import Operation
 from .pattern import Frame, Pattern
 
@@ -29,9 +29,14 @@ class RotationForm:
     def __init__(self, qubits: int, operations: Iterable[Operation] = ()) -> None:
         self.x: list[Pauli] = [(1 << q, 0, 0) for q in range(qubits)]
         self.z: list[Pauli] = [(0, 1 << q, 0) for q in range(qubits)]
-        self.rotations: list[Pauli] = []
-        self._axes: Counter[tuple[int, int]] = Counter()
+        self._kept: dict[int, Pauli] = {}  # the rotations, by position in the history
+        self._positions: dict[int, list[int]] = {}  # of the kept rotations, by axis
+        self._history = History(qubits)
         self.apply(operations)
+
+    @property
+    def rotations(self) -> list[Pauli]:
+        return list(self._kept.values())
 
     def apply(self, operations: Iterable[Operation]) -> None:
         x, z = self.x, self.z
@@ -54,22 +59,19 @@ class RotationForm:
 
     def _rotate(self, qubit: int) -> None:
         x, z, sign = self.z[qubit]
-        for index in reversed(range(len(self.rotations) if self._axes[x, z] else 0)):
-            other_x, other_z, other_sign = self.rotations[index]
-            if other_x == x and other_z == z:
-                del self.rotations[index]
-                self._axes[x, z] -= 1
-                if other_sign == sign:  # T T = S; opposite signs cancel
-                    self.x[qubit] = _times(self.x[qubit], self.z[qubit], 3)
-                return
-            if (x & other_z ^ z & other_x).bit_count() & 1:
-                break
-        self.rotations.append(self.z[qubit])
-        self._axes[x, z] += 1
+        axis, dual = x | z << len(self.z), z | x << len(self.z)
+        positions = self._positions.setdefault(axis, [])
+        if positions and self._history.commutes_after(positions[-1], dual):
+            self._history.strike(positions[-1])
+            if self._kept.pop(positions.pop())[2] == sign:  # T T = S; opposite signs cancel
+                self.x[qubit] = _times(self.x[qubit], self.z[qubit], 3)
+        else:
+            positions.append(self._history.append(axis))
+            self._kept[positions[-1]] = self.z[qubit]
 
     def as_pauli(self) -> Frame | None:
         """The Pauli that the form reduces to, or None."""
-        if self.rotations or any(
+        if self._kept or any(
             x[:2] != (1 << q, 0) or z[:2] != (0, 1 << q)
             for q, (x, z) in enumerate(zip(self.x, self.z))
         ):

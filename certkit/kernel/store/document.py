@@ -140,6 +140,13 @@ class Node:
     def items(self, length: int | None = None, most: int = limits.GATES) -> list[Node]:
         return [Node(v, f"{self.path}[{i}]") for i, v in enumerate(self._list(length, most))]
 
+    def texts(self, longest: int = 1024) -> list[str]:
+        values = self._list(None, limits.GATES)
+        for index, value in enumerate(values):
+            if not isinstance(value, str) or len(value) > longest:
+                Node(value, f"{self.path}[{index}]").text(longest)
+        return values
+
     def integers(self, low: int, high: int, length: int | None = None) -> tuple[int, ...]:
         values = self._list(length, limits.GATES)
         valid = all(type(v) is int and low <= v <= high for v in values)

@@ -60,12 +60,17 @@ def proof_lines(node: Node) -> Iterator[bytes]:
     remaining = node["bytes"].integer(1, limits.PROOF_BYTES)
     try:
         packed = base64.b64decode(node["zlib"].text(limits.CERTIFICATE_BYTES), validate=True)
-        stream, partial = zlib.decompressobj(), b""
+        stream, partial = zlib.decompressobj(), bytearray()
         for offset in range(0, len(packed), 4096):  # inflates to at most about 4 MiB
+            require(not stream.eof, "data follows the compressed proof")
             piece = stream.decompress(packed[offset : offset + 4096])
             remaining -= len(piece)
             require(remaining >= 0, "the proof is longer than its stated size")
-            *lines, partial = (partial + piece).split(b"\n")
+            lines: list[bytes] = []
+            partial += piece
+            if b"\n" in piece:
+                *lines, rest = bytes(partial).split(b"\n")
+                partial = bytearray(rest)
             require(len(partial) <= limits.PROOF_LINE_BYTES, "a proof line is past the limit")
             yield from lines
     except (ValueError, zlib.error):

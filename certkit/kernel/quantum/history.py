@@ -1,0 +1,67 @@
+"""Paulis in time order, which tell quickly whether one commutes with all that came after a point.
+
+A Pauli is a bit vector. It anticommutes with another when its overlap with the other's dual, in
+which X and Z are exchanged, is odd. So it commutes with a block of Paulis if it commutes with any
+vectors that span the block, and on n qubits 2n vectors are enough.
+"""
+
+from collections.abc import Iterable
+
+
+def _basis(vectors: Iterable[int]) -> list[int]:
+    by_top_bit: dict[int, int] = {}
+    for vector in vectors:
+        while (top := vector.bit_length()) in by_top_bit:
+            vector ^= by_top_bit[top]
+        if vector:
+            by_top_bit[top] = vector
+    return list(by_top_bit.values())
+
+
+class History:
+    """With m Paulis on n qubits, each call costs O(n log m) vector operations on average."""
+
+    def __init__(self, qubits: int) -> None:
+        self._vectors: list[int] = []  # 0 where one was struck out
+        self._short = 4 * qubits + 16  # a block up to this size is read, not summarised
+        # By (first, size) of an aligned block: vectors whose span holds all of the block's.
+        self._spans: dict[tuple[int, int], list[int]] = {}
+
+    def append(self, vector: int) -> int:
+        """Return its position."""
+        self._vectors.append(vector)
+        return len(self._vectors) - 1
+
+    def strike(self, position: int) -> None:
+        """The spans may now be too large. That costs time only, and `_clashes` mends them."""
+        self._vectors[position] = 0
+
+    def commutes_after(self, position: int, dual: int) -> bool:
+        """Whether the Pauli with this dual commutes with every one after the position."""
+        first, end = position + 1, len(self._vectors)
+        while end - first > self._short:
+            size = min(first & -first, 1 << (end - first).bit_length() - 1)
+            if self._clashes(dual, first, size):
+                return False
+            first += size
+        return not self._clashes(dual, first, end - first)
+
+    def _span(self, first: int, size: int) -> list[int]:
+        if size <= self._short:
+            return list(filter(None, self._vectors[first : first + size]))
+        if (first, size) not in self._spans:
+            half = size // 2
+            both = self._span(first, half) + self._span(first + half, half)
+            self._spans[first, size] = _basis(both)
+        return self._spans[first, size]
+
+    def _clashes(self, dual: int, first: int, size: int) -> bool:
+        span, half = self._span(first, size), size // 2
+        odd = next((vector for vector in span if (vector & dual).bit_count() & 1), 0)
+        if not odd or size <= self._short:
+            return bool(odd)
+        if self._clashes(dual, first, half) or self._clashes(dual, first + half, half):
+            return True
+        # The whole block commutes, so it lies in the part of the span that does: a dimension less.
+        span[:] = filter(None, [v ^ odd if (v & dual).bit_count() & 1 else v for v in span])
+        return False
