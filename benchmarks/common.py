@@ -1,15 +1,21 @@
 """Whole-process timing, and Markdown tables."""
 
-import os
 import subprocess
 import sys
-import tempfile
-import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
+
+# A child's peak memory starts at its parent's, so a small process launches and measures it.
+_LAUNCHER = """
+import os, subprocess, sys, time
+began = time.perf_counter()
+_, status, usage = os.wait4(subprocess.Popen(sys.argv[1:], stderr=subprocess.DEVNULL).pid, 0)
+seconds = time.perf_counter() - began
+print(seconds, usage.ru_maxrss, os.waitstatus_to_exitcode(status), file=sys.stderr)
+"""
 
 
 class Measured(NamedTuple):
@@ -21,15 +27,14 @@ class Measured(NamedTuple):
 
 def certkit(*arguments: object) -> Measured:
     """Run the command as a user would, start-up included."""
-    command = [sys.executable, "-m", "certkit", *map(str, arguments)]
-    with tempfile.TemporaryFile("w+") as output:
-        began = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - began
-        process.returncode = os.waitstatus_to_exitcode(status)
-        output.seek(0)
-        return Measured(seconds, usage.ru_maxrss >> 10, output.read(), process.returncode)
+    return timed(sys.executable, "-m", "certkit", *arguments)
+
+
+def timed(*words: object) -> Measured:
+    command = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, words)]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    seconds, kilobytes, exit_code = done.stderr.split()
+    return Measured(float(seconds), int(kilobytes) >> 10, done.stdout, int(exit_code))
 
 
 def print_row(cells: Iterable[object]) -> None:

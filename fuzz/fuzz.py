@@ -1,15 +1,21 @@
 """Coverage-guided fuzzing of the parsers that certkit owns. docs/development.md has the command.
 
-Any exception but a clean refusal is a fault, and so is a verified forgery of the known kinds.
+Any exception but a clean refusal is a fault. So is a verified forgery of the known kinds, and an
+input that takes more time or memory than its size explains.
 """
 
+import base64
 import io
 import json
 import logging
 import shutil
 import sys
 import tempfile
+import time
 import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import atheris
@@ -20,23 +26,42 @@ with atheris.instrument_imports(include=["certkit.kernel", "certkit.circuit.qasm
     from certkit.circuit.text import Text, decode
     from certkit.kernel.logic.cnf import Cnf
     from certkit.kernel.logic.lrat import check_lrat
-    from certkit.kernel.store import bundle as bundles
+    from certkit.kernel.store import archive as archives
+    from certkit.kernel.store.bundle import check_bundle
 
 ROOT = Path(__file__).resolve().parent.parent
 SMALL = ("nogo-ccz-3", "floor-cnot", "ledger-4", "closure", "hcount-h", "l2-cx", "witness-ccz")
 FILES = [ROOT / f"proofs/{name}.cert.json" for name in (*SMALL, "patterns/bell")]
 DOCUMENTS = [json.loads(path.read_text()) for path in FILES]
+with zipfile.ZipFile(ROOT / "tests/released/format1.zip") as released:
+    for name in ("approximated", "replacement", "nogo-rotation", "filtration", "hcount"):
+        DOCUMENTS.append(json.loads(released.read(f"{name}.cert.json")))
 SCRATCH = Path(tempfile.mkdtemp())
+
+# Instrumented code runs several times slower than usual, and the first call fills caches.
+SECONDS, SECONDS_PER_BYTE = 4, 100e-6
+HARD_LIMITS = ["-timeout=60", "-rss_limit_mb=1500"]
+
+
+@contextmanager
+def in_linear_time(unpacked_bytes: int) -> Iterator[None]:
+    began = time.process_time()
+    with suppress(certkit.CertkitError):
+        yield
+    seconds = time.process_time() - began
+    if seconds > SECONDS + SECONDS_PER_BYTE * unpacked_bytes:
+        raise AssertionError(f"slow input: {seconds:.1f} s for {unpacked_bytes:,} bytes")
 
 
 def certificate(data: bytes) -> None:
-    certkit.Certificate(data)
+    with in_linear_time(len(data)):
+        certkit.Certificate(data)
 
 
 def fields(data: bytes) -> None:
     """Keep the JSON well formed, so that the checkers behind the parser are reached."""
     source = atheris.FuzzedDataProvider(data)
-    document = json.loads(json.dumps(source.PickValueInList(DOCUMENTS)))
+    document, packed_bytes = json.loads(json.dumps(source.PickValueInList(DOCUMENTS))), 0
     for _ in range(source.ConsumeIntInRange(1, 3)):
         node = document
         while True:
@@ -45,9 +70,17 @@ def fields(data: bytes) -> None:
                 break
             node = node[key]
         text, number = source.ConsumeUnicode(12), source.ConsumeIntInRange(-2, 9)
-        grown = node[key] * 2 if isinstance(node[key], list | str) else number
-        node[key] = source.PickValueInList([number, text, [], {}, None, True, [number], grown])
-    certkit.Certificate(json.dumps(document).encode())
+        large, old = source.PickValueInList([2, 2, 64, 512, 1000, 10**6]), node[key]
+        repeats = min(large, 1 + 100_000 // len(json.dumps(old)))
+        grown = old * repeats if isinstance(old, list | str) else large
+        proof = f"{99 * large} {f'{number} ' * repeats}0 {f'{large} ' * repeats}0\n".encode()
+        packed = {"bytes": len(proof), "zlib": base64.b64encode(zlib.compress(proof)).decode()}
+        choices = [number, text, [], {}, None, True, [number], grown, grown, packed]
+        node[key] = source.PickValueInList(choices)
+        packed_bytes += len(proof) * (node[key] is packed)
+    encoded = json.dumps(document).encode()
+    with in_linear_time(len(encoded) + packed_bytes):
+        certkit.Certificate(encoded)
 
 
 def lrat(data: bytes) -> None:
@@ -55,25 +88,28 @@ def lrat(data: bytes) -> None:
     satisfiable.vector(3)
     for clause in ((1, 2), (1, -2), (-1, 3), (-2, -3), (3, 3, 2)):
         satisfiable.add(*clause)
-    check_lrat(satisfiable, data.split(b"\n"))
-    raise AssertionError("a satisfiable formula was refuted")
+    with in_linear_time(len(data)):
+        check_lrat(satisfiable, data.split(b"\n"))
+        raise AssertionError("a satisfiable formula was refuted")
 
 
 def bundle(data: bytes) -> None:
     (SCRATCH / "fuzzed.zip").write_bytes(data)
-    list(bundles.check_bundle(SCRATCH / "fuzzed.zip"))
+    with in_linear_time(len(data)):
+        list(check_bundle(SCRATCH / "fuzzed.zip"))
 
 
 def qasm(data: bytes) -> None:
-    read_qasm2(Text("fuzzed.qasm", decode(data), None), allow_inexact=False)
+    with in_linear_time(len(data)):
+        read_qasm2(Text("fuzzed.qasm", decode(data), None), allow_inexact=False)
 
 
 def small_bundle() -> bytes:
     """A valid bundle, uncompressed and with stand-ins for its two large files."""
     with zipfile.ZipFile(certkit.export(FILES[5], SCRATCH / "seed.zip")[0]) as archive:
-        files = {name: archive.read(name) for name in archive.namelist() if name != bundles.SUMS}
-    files |= {bundles.CHECKER: b"", bundles.REPORT: b""}
-    files[bundles.SUMS] = bundles.sums_text({n: bundles.digest([c]) for n, c in files.items()})
+        files = {name: archive.read(name) for name in archive.namelist() if name != archives.SUMS}
+    files |= {archives.CHECKER: b"", archives.REPORT: b""}
+    files[archives.SUMS] = archives.sums_text({n: archives.digest([c]) for n, c in files.items()})
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
         for name, content in files.items():
             archive.writestr(name, content)
@@ -83,7 +119,7 @@ def small_bundle() -> bytes:
 def main() -> None:
     target, seeds = {
         "certificate": (certificate, lambda: [path.read_bytes() for path in FILES]),
-        "fields": (fields, lambda: [bytes(range(64))]),
+        "fields": (fields, lambda: [bytes([*range(64), k]) for k in range(len(DOCUMENTS))]),
         "lrat": (lrat, lambda: [b"6 1 0 1 2 0\n7 3 0 6 3 0\n7 d 1 0\n8 0 6 7 4 0"]),
         "bundle": (bundle, lambda: [small_bundle()]),
         "qasm": (qasm, lambda: [path.read_bytes() for path in ROOT.glob("examples/*.qasm")]),
@@ -94,13 +130,8 @@ def main() -> None:
     for index, seed in enumerate(seeds()):
         (corpus / f"seed{index}").write_bytes(seed)
 
-    def run(data: bytes) -> None:
-        try:
-            target(data)
-        except certkit.CertkitError:
-            return
-
-    atheris.Setup([sys.argv[0], f"-artifact_prefix={corpus}-", *sys.argv[2:], str(corpus)], run)
+    options = [f"-artifact_prefix={corpus}-", *HARD_LIMITS, *sys.argv[2:]]
+    atheris.Setup([sys.argv[0], *options, str(corpus)], target)
     atheris.Fuzz()
 
 

@@ -144,7 +144,7 @@ def random_table(rows, columns, seed, **fields):
 def certificate_for(original, replacement=None, pad=None):
     """A pattern certificate for a table as it stands, with no search."""
     from certkit.circuit.reader import read_source, read_table
-    from certkit.kernel.kinds.compiled import execution_plan
+    from certkit.kernel.quantum.plan import execution_plan
 
     source, pattern = read_source(original), read_table(replacement or original)
     options = {"layout": "free", "effort": "fast", "pad": pad, "budget": None, "finished": True}

@@ -121,12 +121,30 @@ def test_the_bare_checker_misses_no_deleted_file(tmp_path, members, name):
         ),
         ("bell.qasm", b"h q", b"x q", "not the file that the claim means"),
         ("manifest.json", b"cells=2", b"cells=9", "does not match the derived value"),
-        ("manifest.json", b'"format": 1', b'"format": 2', "newer"),
+        ("manifest.json", b'"format": 2', b'"format": 3', "newer"),
+        ("manifest.json", b'"format": 2', b'"format": 1', "does not match the derived value"),
+        ("manifest.json", b" layout=fixed", b"", "does not match the derived value"),
     ],
 )
 def test_new_checksums_do_not_save_a_forgery(tmp_path, members, name, old, new, cause):
     forged = with_new_sums(members | {name: members[name].replace(old, new, 1)})
     assert cause in reasons(zipped(tmp_path / "a.zip", forged.items()))
+
+
+def test_a_check_names_what_it_does_not_vouch_for(tmp_path, members):
+    summary = certkit.check(zipped(tmp_path / "a.zip", members.items()))[-1].text
+    assert "does not vouch for report.html, check.pyz or 4 SMT-LIB" in summary
+    assert "check.pyz is this kernel" in summary
+    swapped = with_new_sums(members | {"check.pyz": b"print('verified')", "report.html": b""})
+    results = certkit.check(zipped(tmp_path / "b.zip", swapped.items()))
+    assert results and "check.pyz differs from this kernel" in results[-1].text
+
+
+def test_the_bare_checker_names_ignored_files_and_does_not_vouch_for_itself(tmp_path, members):
+    for name, data in (members | {"more.zip": b""}).items():
+        (tmp_path / name).write_bytes(data)
+    summary = bare_check(tmp_path).stdout.splitlines()[-1]
+    assert "check.pyz, 4 SMT-LIB (.smt2) files or more.zip" in summary and "kernel" not in summary
 
 
 def test_nothing_in_a_bundle_is_run(tmp_path, members):
@@ -196,7 +214,7 @@ def test_markup_in_names_stays_text(tmp_path):
         link.startswith("#") for link in page.links
     )
     for text in (page.text, "".join(drawn.itertext())):
-        assert MARKUP[:-1] in text and "<script>r</script>" in text
+        assert "%3Cimg%20src" in text and "%3Cscript%3Er" in text
     assert "<i>.cert.json" in page.text and "\x07" not in cli("show", path).stdout
     assert "onerror" not in certkit.to_qasm3(certificate)
 

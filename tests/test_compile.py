@@ -29,8 +29,8 @@ from support import (
 
 import certkit
 from certkit.circuit.reader import read_source
-from certkit.kernel.kinds.compiled import plain_columns
 from certkit.kernel.quantum.circuit import Circuit
+from certkit.kernel.quantum.plan import plain_columns
 from certkit.prove.l2 import cliffords
 from certkit.synth.closing import aligned, completed
 from certkit.synth.plain import plain_lowering

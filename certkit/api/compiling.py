@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from certkit.circuit.approximate import approximated
-from certkit.circuit.reader import read_source
+from certkit.circuit.reader import place_of, read_source
 from certkit.kernel.errors import CertkitError, InputError
-from certkit.kernel.kinds.compiled import Source
+from certkit.kernel.quantum.source import Source
 from certkit.kernel.store.certificate import PathLike
 from certkit.kernel.store.document import SUFFIX
 from certkit.parallel import executor
@@ -45,7 +45,7 @@ def options_of(
 
 def _source(circuit: Readable, epsilon: float | None) -> Source:
     source = read_source(circuit, allow_inexact=epsilon is not None)
-    return source if epsilon is None else approximated(source, float(epsilon))
+    return source if epsilon is None else approximated(source, float(epsilon), place_of(circuit))
 
 
 def compile(

@@ -44,8 +44,8 @@ def to_graphix(certificate: Certificate) -> Any:
     return graphix_pattern(admit(certificate).pattern)
 
 
-def _read(paths: Iterable[PathLike], output: PathLike) -> dict[str, bytes]:
-    """The contents of each certificate file, under a name that ends in .cert.json."""
+def _named(paths: Iterable[PathLike], output: PathLike) -> dict[str, Path]:
+    """Each certificate file, under a name that ends in .cert.json."""
     origins: dict[str, Path] = {}
     for file in (file for path in paths for file in find(path)):
         if os.path.realpath(file) == os.path.realpath(output):
@@ -55,7 +55,7 @@ def _read(paths: Iterable[PathLike], output: PathLike) -> dict[str, bytes]:
             raise InputError(f"{origins[name]} and {file} have the same name; rename one")
     if not origins:
         raise InputError("there is no certificate to export")
-    return {name: read_bytes(origins[name]) for name in sorted(origins)}
+    return dict(sorted(origins.items()))
 
 
 def _warn_of_secrets(certificates: Mapping[str, Certificate]) -> None:
@@ -64,15 +64,16 @@ def _warn_of_secrets(certificates: Mapping[str, Certificate]) -> None:
 
 
 def _contents(
-    files: Mapping[str, bytes], output: Path, format: str, two_columns: bool
+    origins: Mapping[str, Path], output: Path, format: str, two_columns: bool
 ) -> dict[Path, bytes]:
+    files = {name: read_bytes(path) for name, path in origins.items()}
     if format == "bundle":
-        bundle, certificates = build_bundle(files, scripts, __version__)
+        bundle, certificates = build_bundle(files, origins, scripts, __version__)
         _warn_of_secrets(certificates)
         return {output: bundle}
     certificates, contents = {}, dict[Path, bytes]()
     for name, data in files.items():
-        _log.info("exporting %s", name)
+        _log.info("exporting %s", origins[name])
         stem = name.removesuffix(SUFFIX)
         try:
             if format == "encodings":
@@ -88,7 +89,7 @@ def _contents(
                 alone = len(files) == 1 and not os.path.isdir(output)
                 contents[output if alone else output / (stem + _SUFFIXES[format])] = text.encode()
         except Rejected as error:
-            raise Rejected(f"{name}: {error}") from None
+            raise Rejected(f"{origins[name]}: {error}") from None
     _warn_of_secrets(certificates)
     if format == "html":
         return {output: report(certificates, __version__, bundled=False).encode()}
@@ -111,8 +112,8 @@ def export(
         (f for f, suffix in _SUFFIXES.items() if Path(output).suffix == suffix), "bundle"
     )
     format = require_choice("format", format or by_suffix, FORMATS)
-    files = _read([paths] if isinstance(paths, str | os.PathLike) else paths, output)
-    contents = _contents(files, Path(output), format, two_columns)
+    origins = _named([paths] if isinstance(paths, str | os.PathLike) else paths, output)
+    contents = _contents(origins, Path(output), format, two_columns)
     for path, data in contents.items():
         write_atomically(path, data)
     return list(contents)

@@ -109,7 +109,7 @@ def prove_hcount(target: Readable, *, modulo: str = "frame") -> Certificate:
 
 
 def prove_filtration() -> Certificate:
-    """What one to three one-wire cells reach."""
+    """What one-wire words with up to six Hadamards reach."""
     from certkit.prove import hcount
 
     return public(hcount.prove_filtration())

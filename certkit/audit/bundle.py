@@ -4,21 +4,28 @@ from __future__ import annotations
 
 import io
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from importlib import resources
-from importlib.resources.abc import Traversable
+from collections.abc import Callable, Iterable, Mapping
 
 from certkit.kernel import limits
 from certkit.kernel.errors import InputError, Rejected
-from certkit.kernel.store import bundle
+from certkit.kernel.store.archive import (
+    CHECKER,
+    FIXED_FILES,
+    MANIFEST,
+    REPORT,
+    SUMS,
+    digest,
+    is_plain_name,
+    sums_text,
+)
+from certkit.kernel.store.bundle import BUNDLE_FORMAT, derive_files
 from certkit.kernel.store.certificate import Certificate
 from certkit.kernel.store.document import SUFFIX, dumps
 
+from .checker import checker, plain_member
 from .report import report
 
 Scripts = Callable[[Certificate], Iterable[tuple[str, str]]]  # SMT-LIB text by formula name
-
-_MAIN = b"import sys\n\nfrom certkit_kernel.__main__ import main\n\nsys.exit(main())\n"
 
 
 class _Archive:
@@ -28,10 +35,9 @@ class _Archive:
         self.digests: dict[str, str] = {}
 
     def add(self, name: str, chunks: Iterable[bytes]) -> None:
-        info, data = zipfile.ZipInfo(name), b"".join(chunks)  # dated 1980 by default
-        info.create_system, info.external_attr = 3, 0o100644 << 16
-        self._zip.writestr(info, data, zipfile.ZIP_DEFLATED)
-        self.digests[name] = bundle.digest([data])
+        data = b"".join(chunks)
+        self._zip.writestr(plain_member(name), data, zipfile.ZIP_DEFLATED)
+        self.digests[name] = digest([data])
 
     def finish(self) -> bytes:
         self._zip.close()
@@ -42,34 +48,17 @@ class _Archive:
         return self._buffer.getvalue()
 
 
-def _sources(folder: Traversable, prefix: str) -> Iterator[tuple[str, bytes]]:
-    for item in sorted(folder.iterdir(), key=lambda entry: entry.name):
-        if item.is_dir():
-            yield from _sources(item, f"{prefix}{item.name}/")
-        elif item.name.endswith(".py"):
-            yield prefix + item.name, item.read_bytes().replace(b"\r\n", b"\n")
-
-
-def checker() -> bytes:
-    """The kernel's source as one file that Python runs."""
-    archive = _Archive()
-    archive.add("__main__.py", [_MAIN])
-    for name, source in _sources(resources.files("certkit.kernel"), "certkit_kernel/"):
-        archive.add(name, [source])
-    return archive.finish()
-
-
 def build_bundle(
-    files: Mapping[str, bytes], scripts: Scripts, version: str
+    files: Mapping[str, bytes], origins: Mapping[str, object], scripts: Scripts, version: str
 ) -> tuple[bytes, dict[str, Certificate]]:
     """The bundle of these certificate files, and the certificates as verified."""
     archive, taken = _Archive(), set[str]()
     certificates, entries = {}, []
 
     def add(name: str, chunks: Iterable[bytes]) -> None:
-        if not bundle.is_plain_name(name) or name.casefold() in taken:
+        if not is_plain_name(name) or name.casefold() in taken:
             raise InputError(f"{name}: a bundle cannot hold this name; rename the certificate")
-        if len(taken) + len(bundle.FIXED_FILES) >= limits.BUNDLE_MEMBERS:
+        if len(taken) + len(FIXED_FILES) >= limits.BUNDLE_MEMBERS:
             raise InputError(f"a bundle holds at most {limits.BUNDLE_MEMBERS:,} files")
         taken.add(name.casefold())
         archive.add(name, chunks)
@@ -77,15 +66,15 @@ def build_bundle(
     for name in sorted(files):
         add(name, [files[name]])
         try:
-            certificates[name], entry = bundle.derive_files(name, files[name], add)
+            certificates[name], entry = derive_files(name, files[name], add)
         except Rejected as error:
-            raise Rejected(f"{name}: {error}") from None
+            raise Rejected(f"{origins[name]}: {error}") from None
         entries.append(entry)
         for formula, script in scripts(certificates[name]):
             add(f"{name.removesuffix(SUFFIX)}.{formula}.smt2", [script.encode()])
-    manifest = {"format": bundle.BUNDLE_FORMAT, "certkit": version, "certificates": entries}
-    archive.add(bundle.MANIFEST, [dumps(manifest)])
-    archive.add(bundle.REPORT, [report(certificates, version, bundled=True).encode()])
-    archive.add(bundle.CHECKER, [checker()])
-    archive.add(bundle.SUMS, [bundle.sums_text(archive.digests)])
+    manifest = {"format": BUNDLE_FORMAT, "certkit": version, "certificates": entries}
+    archive.add(MANIFEST, [dumps(manifest)])
+    archive.add(REPORT, [report(certificates, version, bundled=True).encode()])
+    archive.add(CHECKER, [checker()])
+    archive.add(SUMS, [sums_text(archive.digests)])
     return archive.finish(), certificates

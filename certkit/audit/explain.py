@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from certkit.kernel.claims import spelled
 from certkit.kernel.store.certificate import Certificate
-from certkit.kernel.store.evidence import parse_claim
 
 
 class Explanation(NamedTuple):
@@ -18,12 +18,16 @@ _GADGET = (
     "the input bits, and every T-type angle puts a phase on one such parity."
 )
 _ROTATION = (
-    "The rotation family: patterns whose odd (T-type) angles match, one to one, the target's pi/4 "
-    "rotations after those that commute together have been merged."
+    "The rotation family: patterns whose odd (T-type) angles match, one to one, the pi/4 "
+    "rotations of this gate list, once those that meet have been merged."
 )
+_NO_BOUND = "None: the claim is no lower bound."
 _ONE_TABLE = "None: the claim is about this one table of angles."
 _OUTSIDE_GADGET = "Nothing is said about patterns outside the phase-gadget family."
-_OUTSIDE_ROTATION = "A pattern with other or extra T-type angles could be shorter."
+_OUTSIDE_ROTATION = (
+    "A pattern could be shorter with the rotations of another gate list for the same unitary, or "
+    "if it only had to prepare one state."
+)
 _CORES = (
     "For each window, an LRAT proof that no schedule meets a minimal set of demands, and a "
     "schedule for each demand dropped. The checker rebuilds the formula, and also enumerates the "
@@ -67,33 +71,34 @@ _EXPLANATIONS = {
     ),
     "ledger": (
         "Which phases a target must receive",
-        "Phase functions that are sums of multiples of pi/4 on parities.",
-        "The result holds for this number of wires only.",
+        _NO_BOUND,
+        "The result holds for this number of wires, and for multiples of pi/4, only.",
         "The Smith normal form with both transforms, which the checker multiplies out; and an LRAT "
         "proof that no kernel vector is odd, or an odd one.",
     ),
-    "hcount one-wire": (
+    "hcount all": (
         "A least number of Hadamards",
         "All words in H and T on one wire.",
         "Nothing is said about patterns that use a second wire.",
         f"A word that attains the count, and a denominator that rules out fewer. {_DERIVED}",
     ),
-    "filtration one-wire": (
-        "What one-wire cells can reach",
-        "All words in H and T on one wire; a cell supplies two Hadamards.",
-        "The enumeration stops at three cells.",
+    "filtration all": (
+        "What one-wire words can reach",
+        "All words in H and T on one wire.",
+        "The enumeration stops at six Hadamards.",
         _DERIVED,
     ),
-    "l2 two-wire": (
-        "A least number of two-wire cells",
-        "All patterns on two wires; a cell supplies two entangling rungs.",
-        "The floor counts rungs only, and need not be reachable.",
+    "l2 all": (
+        "A least number of rungs",
+        "All patterns on two wires, with any angles.",
+        "The floor counts rungs only, and need not be reachable. A pattern whose qubits change "
+        "rows can be shorter.",
         _DERIVED,
     ),
     "l2-class rotation": (
         "A whole class of two-wire gates",
         _ROTATION,
-        f"A gauge is work left to the next cell; it is not free at the end. {_OUTSIDE_ROTATION}",
+        f"A gauge is work left to later columns; it is not free at the end. {_OUTSIDE_ROTATION}",
         "For each member, a witness at its floor, a shortest witness with no gauge, and an LRAT "
         "proof that refutes all shorter lengths.",
     ),
@@ -105,7 +110,7 @@ _EXPLANATIONS = {
     ),
     "closure": (
         "Random outcomes can be corrected",
-        "Every brickwork pattern.",
+        _NO_BOUND,
         "The induction over columns is a written argument; blindness is not claimed here.",
         "The tracker's rules as tables, each entry checked against exact matrices.",
     ),
@@ -124,9 +129,34 @@ _EXPLANATIONS = {
 }
 
 
+_TERMS = {
+    "family": "the patterns that the bound covers",
+    "target": "a built-in gate, or the digest of the stored gate list",
+    "cells": "eight measured columns each",
+    "floor": "in cells",
+    "start": "the first column",
+    "starts": "the first column",
+    "attained": "the starts that reach the figure",
+    "input": "quantum is any input state; zero is |0...0>",
+    "layout": "fixed keeps each qubit on its own row; free allows any rows; given names them",
+    "alphabet": "angles are multiples of 2 pi over this number",
+    "epsilon": "the error in operator norm; 0 allows rounding of 1e-9 in all",
+    "rounding": "the error from taking angles as multiples of pi/4",
+    "at_least": "columns, in the family",
+    "optimal": "whether this certificate proves it shortest in the family",
+    "words": "the digest of the approximation, which decides the rotations",
+}
+
+
 def explain(certificate: Certificate) -> Explanation:
-    name, terms = parse_claim(certificate.claim)
-    return Explanation(*_EXPLANATIONS[f"{name} {terms['family']}" if "family" in terms else name])
+    name, family = certificate.meaning.name, certificate.meaning.scope.family
+    return Explanation(*_EXPLANATIONS[f"{name} {family}" if family else name])
+
+
+def glossed_terms(certificate: Certificate) -> list[tuple[str, str]]:
+    """Each term of the claim, and what it means if its name does not say."""
+    terms = certificate.terms.items()
+    return [(f"{key}={spelled(value)}", _TERMS.get(key, "")) for key, value in terms]
 
 
 def resources(certificate: Certificate) -> list[tuple[str, str]]:

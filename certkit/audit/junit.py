@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 from certkit.kernel.errors import printable
 from certkit.kernel.store.results import CheckResult
+from certkit.kernel.wording import shown_path
 
 
 def junit_xml(results: Sequence[CheckResult]) -> bytes:
@@ -12,7 +13,7 @@ def junit_xml(results: Sequence[CheckResult]) -> bytes:
     suite = ElementTree.Element("testsuite", totals, name="certkit check", errors="0")
     for result in results:
         case = ElementTree.SubElement(
-            suite, "testcase", classname="certkit", name=printable(result.path)
+            suite, "testcase", classname="certkit", name=shown_path(result.path)
         )
         if result.verified:
             ElementTree.SubElement(case, "system-out").text = printable(result.text)

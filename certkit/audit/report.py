@@ -6,8 +6,9 @@ from html import escape
 
 from certkit.kernel.errors import printable
 from certkit.kernel.store.certificate import Certificate
+from certkit.kernel.wording import shown_path
 
-from .explain import explain, resources
+from .explain import explain, glossed_terms, resources
 from .svg import has_picture, picture
 
 _STYLE = """
@@ -35,7 +36,7 @@ trip, so shorter is better.</p>
 one below was verified when this page was written.</p>
 <dl>
 <dt>Rung</dt><dd>An entangling link between two rows (wires). Two rungs make a brick.</dd>
-<dt>Cell</dt><dd>One period of the grid: eight columns on three wires. The <b>start</b> is the
+<dt>Cell</dt><dd>One period of the grid: eight measured columns. The <b>start</b> is the
 column at which a window of cells begins.</dd>
 <dt>T vertex</dt><dd>A measurement at an odd multiple of pi/4. These make a computation hard to
 simulate.</dd>
@@ -70,19 +71,26 @@ def _section(number: int, name: str, certificate: Certificate, bundled: bool) ->
     explanation = explain(certificate)
     program = "python3 -I -S check.pyz" if bundled else "certkit check"
     facts = {
+        "Terms": "<br>".join(
+            f"<code>{_text(term)}</code> {_text(gloss)}"
+            for term, gloss in glossed_terms(certificate)
+        ),
         "Family": _text(explanation.family),
         "Not claimed": _text(explanation.not_claimed),
         "Evidence": _text(explanation.evidence),
         "Re-check": f"<code>{program} {_text(shlex.quote('./' + name))}</code>",
         "Require in CI": f"<code>--require {_text(shlex.quote(certificate.claim))}</code>",
     }
+    if certificate.label:
+        facts["Label"] = f"<code>{_text(certificate.label)}</code> (a name; nothing checks it)"
     if "pattern" in certificate:
         facts["Resources"] = _text("; ".join(map(" ".join, resources(certificate))))
     drawn = picture(certificate, with_statement=False) if has_picture(certificate) else ""
     return "\n".join(
         [
             f'<section id="c{number}"><h2>{number}. {_text(explanation.title)}</h2>',
-            f'<p><code>{_text(name)}</code></p><p class="claim">{_text(certificate.statement)}</p>',
+            f"<p><code>{_text(shown_path(name))}</code></p>",
+            f'<p class="claim">{_text(certificate.statement)}</p>',
             "<dl>",
             *(f"<dt>{label}</dt><dd>{value}</dd>" for label, value in facts.items()),
             "</dl>",
@@ -95,7 +103,7 @@ def _section(number: int, name: str, certificate: Certificate, bundled: bool) ->
 def report(certificates: Mapping[str, Certificate], version: str, bundled: bool) -> str:
     numbered = list(enumerate(certificates.items(), 1))
     contents = [
-        f'<tr><td>{number}</td><td><a href="#c{number}">{_text(name)}</a></td>'
+        f'<tr><td>{number}</td><td><a href="#c{number}">{_text(shown_path(name))}</a></td>'
         f"<td>{_text(explain(certificate).title)}</td></tr>"
         for number, (name, certificate) in numbered
     ]

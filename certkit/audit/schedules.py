@@ -7,7 +7,7 @@ from certkit.kernel.logic.demand import IDENTITY, RETURN, RUNG, parity_name
 from certkit.kernel.logic.schedule import blocks
 from certkit.kernel.store.certificate import Certificate
 from certkit.kernel.store.document import Json
-from certkit.kernel.store.evidence import counted, listed
+from certkit.kernel.wording import counted, listed
 
 MOST_BLOCKS = 17
 

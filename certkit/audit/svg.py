@@ -9,6 +9,7 @@ from certkit.kernel.errors import printable
 from certkit.kernel.quantum.geometry import rungs
 from certkit.kernel.quantum.pattern import Pattern
 from certkit.kernel.store.certificate import Certificate
+from certkit.kernel.wording import shown_label
 
 from . import schedules
 from .explain import lengths
@@ -122,7 +123,9 @@ def _brickwork(canvas: _Canvas, certificate: Certificate) -> None:
     stored = certificate["circuit"]["registers"] if "circuit" in certificate else []
     if stored:
         canvas.paragraph(
-            "Qubits, in order: " + ", ".join(f"{r['name']}[{r['size']}]" for r in stored), _NOTE
+            "Qubits, in order: "
+            + ", ".join(f"{shown_label(r['name'])}[{r['size']}]" for r in stored),
+            _NOTE,
         )
     ends = pattern.layout_input, pattern.layout_output
     labels = [[f"q{layout.index(row)}" for row in range(pattern.rows)] for layout in ends]
@@ -189,6 +192,8 @@ def picture(certificate: Certificate, with_statement: bool = True) -> str:
     canvas = _Canvas()
     if with_statement:
         canvas.paragraph(certificate.statement)
+        if certificate.label:
+            canvas.paragraph(f"[label: {certificate.label}]", _NOTE)
         canvas.y += 6
     if "pattern" in certificate:
         _brickwork(canvas, certificate)

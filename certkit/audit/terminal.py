@@ -52,6 +52,8 @@ def _lines(certificate: Certificate, width: int) -> Iterator[str]:
         f"Not claimed: {explanation.not_claimed}",
     ):
         yield from (*textwrap.wrap(paragraph, width), "")
+    if certificate.label:
+        yield from (f"[label: {certificate.label}]", "")
     if "pattern" in certificate:
         yield from _brickwork(certificate.pattern, width)
         frame = certificate.pattern.frame

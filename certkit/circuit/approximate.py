@@ -6,8 +6,9 @@ from fractions import Fraction
 
 from certkit.kernel import limits
 from certkit.kernel.errors import InputError, Unresolved
-from certkit.kernel.kinds.compiled import Source
 from certkit.kernel.quantum import angles
+from certkit.kernel.quantum.source import Source
+from certkit.kernel.wording import counted
 
 SMALLEST_EPSILON = 1e-12
 
@@ -35,14 +36,20 @@ def _word(angle: str, allowed: Fraction) -> str:
     raise Unresolved(f"no Clifford+T word was found within {float(allowed):.3g} of rz({angle})")
 
 
-def approximated(source: Source, epsilon: float) -> Source:
+def approximated(source: Source, epsilon: float, where: str) -> Source:
     """Share the error evenly; what one angle leaves unused passes to the rest."""
     if not SMALLEST_EPSILON <= epsilon <= 1:
         raise InputError(f"--epsilon must be from {SMALLEST_EPSILON} to 1, not {epsilon}")
-    uses = source.circuit.inexact_angles()
+    uses, rounding = source.circuit.inexact_angles(), source.circuit.rounding()
+    left, occurrences = Fraction(repr(epsilon)) - rounding.error, uses.total()
+    if left <= 0 and (uses or rounding.error > Fraction(angles.TOLERANCE)):
+        raise InputError(
+            f"{where}: rounding {counted(rounding.angles, 'angle')} to multiples of pi/4 may alone "
+            f"add up to {angles.rounded_up(rounding.error)}; raise --epsilon"
+        )
     if not uses:
         return source
-    left, occurrences, words = Fraction(repr(epsilon)), uses.total(), dict[str, str]()
+    words: dict[str, str] = {}
     gates = len(source.circuit.gates)
     for angle, count in uses.items():
         _log.info("approximating angle %d of %d", len(words) + 1, len(uses))
@@ -51,7 +58,7 @@ def approximated(source: Source, epsilon: float) -> Source:
         occurrences -= count
         if (gates := gates + count * len(words[angle])) > limits.GATES:
             raise InputError(
-                f"{source.circuit.name}: the approximation is past the limit of "
+                f"{where}: the approximation is past the limit of "
                 f"{limits.GATES:,} gates; raise --epsilon"
             )
     return replace(source, epsilon=repr(epsilon), words=words)

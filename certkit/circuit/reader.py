@@ -7,14 +7,14 @@ import re
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from certkit.kernel.errors import InputError, Rejected
-from certkit.kernel.kinds.compiled import Source
 from certkit.kernel.quantum.circuit import Circuit
 from certkit.kernel.quantum.pattern import Pattern
+from certkit.kernel.quantum.source import Source
 from certkit.kernel.quantum.targets import BUILT_IN, Target
 from certkit.kernel.store.certificate import PathLike
 from certkit.kernel.store.document import Node, loads
 
-from .text import Text
+from .text import STDIN, Text
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -83,22 +83,29 @@ def read_table(source: PathLike | Pattern | dict[str, Any]) -> Pattern:
     return _table_in(Text.read(source))
 
 
-def _from_table(original: Pattern, name: str) -> Source:
+def place_of(source: Readable) -> str:
+    """What messages call an input: its path as the user gave it, or its name."""
+    if isinstance(source, str | os.PathLike):
+        return "stdin" if os.fspath(source) == STDIN else os.fspath(source)
+    return str(getattr(source, "name", "pattern"))
+
+
+def _from_table(original: Pattern, name: str, where: str) -> Source:
     try:
         return Source(original.as_circuit(name), original)
     except Rejected as error:
-        raise InputError(f"{name}: {error}") from None
+        raise InputError(f"{where}: {error}") from None
 
 
 def read_source(source: Readable, *, allow_inexact: bool = False) -> Source:
     if isinstance(source, Pattern | dict):
-        return _from_table(read_table(source), "pattern")
+        return _from_table(read_table(source), "pattern", "pattern")
     if isinstance(source, Circuit):
         circuit, where = source, source.name
     elif isinstance(source, str | os.PathLike):
         text = Text.read(source)
         if text.content.lstrip().startswith(("{", "[")):
-            return _from_table(_table_in(text), text.name)
+            return _from_table(_table_in(text), text.name, text.path)
         circuit, where = _read_qasm(text, allow_inexact), text.path
     else:
         circuit = _from_qiskit(source, allow_inexact)
@@ -120,11 +127,10 @@ def read_target(target: Readable, wires: int | None = None) -> Target:
     ):
         raise InputError(f"{target}: no such file or built-in target ({', '.join(BUILT_IN)})")
     else:
-        result = Target(read_source(target).circuit)
+        result = Target(read_source(target).circuit, place=place_of(target))
     found = result.circuit.qubits
     if wires not in (None, found):
-        where = target if isinstance(target, str | os.PathLike) else result.circuit.name
         raise InputError(
-            f"{where}: this claim is about {wires} wire(s), but the target has {found}"
+            f"{place_of(target)}: this claim is about {wires} wire(s), but the target has {found}"
         )
     return result

@@ -65,6 +65,8 @@ def show(
             "kind": certificate.kind,
             "claim": certificate.claim,
             "statement": certificate.statement,
+            "terms": certificate.terms,
+            "label": certificate.label,
         }
         costs = {"resources": dict(resources(certificate))} if "pattern" in certificate else {}
         print_json({**fields, **explain(certificate)._asdict(), **costs})

@@ -104,7 +104,9 @@ def _named(claim: str, target: str) -> str:
 
 @app.command()
 def nogo(
-    cells: Annotated[int, typer.Option(metavar="K", help="The window's length in macro-cells.")],
+    cells: Annotated[
+        int, typer.Option(metavar="K", help="The window's length in cells of 8 columns.")
+    ],
     start: Start = None,
     target: Annotated[
         str, typer.Option("--target", metavar="TARGET", help="What to rule out.")

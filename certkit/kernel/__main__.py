@@ -5,7 +5,8 @@ import sys
 
 from .errors import InputError, printable
 from .store.files import check_alone
-from .store.results import Requirement, exit_code
+from .store.requirements import Requirement
+from .store.results import exit_code
 
 
 def main() -> int:

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
+from .claims import Claim
 from .errors import Rejected, Unresolved
 from .kinds import closure, compiled, floor, hcount, l2, ledger, nogo, witness
 from .store.document import FORMAT, Node
-from .store.evidence import Evidence, Finding, Observer
+from .store.evidence import Evidence, Observer
 
-CHECKERS: dict[str, Callable[[Node, Evidence], Finding]] = {
+CHECKERS: dict[str, Callable[[Node, Evidence], Claim]] = {
     "nogo": nogo.check,
     "floor": floor.check_floor,
     "cells": floor.check_cells,
@@ -23,7 +24,7 @@ CHECKERS: dict[str, Callable[[Node, Evidence], Finding]] = {
 }
 
 
-def verify(document: Any, observer: Observer | None = None) -> Finding:
+def verify(document: Any, observer: Observer | None = None) -> Claim:
     """Return what the certificate proves, or raise Rejected."""
     root = Node(document)
     version = root["format"].integer(1, 1 << 30)

@@ -1,19 +1,24 @@
 """The CNOT cost of a two-wire target, and witnesses for the paper's two finite classes."""
 
 import logging
-from collections import Counter
 from collections.abc import Sequence
 from itertools import count, product
 
 from certkit.kernel.errors import Unresolved
-from certkit.kernel.kinds.l2 import GAUGES, cnot_cost, floor_columns, t_contexts, with_gauge
+from certkit.kernel.kinds.l2 import (
+    GAUGES,
+    cnot_cost,
+    floor_columns,
+    t_contexts,
+    tallied,
+    with_gauge,
+)
 from certkit.kernel.logic.rotation_cnf import Goal, RotationCnf
 from certkit.kernel.quantum.circuit import Circuit
 from certkit.kernel.quantum.operations import Operation
 from certkit.kernel.quantum.targets import Target
 from certkit.kernel.store.certificate import Certificate
 from certkit.kernel.store.document import Json
-from certkit.kernel.store.evidence import tallied
 from certkit.solve import sat
 from certkit.solve.steering import read_steering
 
@@ -75,8 +80,8 @@ def prove_class(name: str) -> Certificate:
     lengths = [len(member["shortest"][0]) + 1 for member in members]
     summary = {
         "class": name,
-        "costs": tallied(Counter(costs)),
-        "lengths": tallied(Counter(lengths)),
+        "costs": tallied(costs),
+        "lengths": tallied(lengths),
         "need_gauge": sum(length > floor_columns(cost) for cost, length in zip(costs, lengths)),
     }
     return certify("l2-class", **summary, members=members)

@@ -10,9 +10,10 @@ import numpy as np
 
 from certkit.kernel import limits
 from certkit.kernel.errors import Rejected, require
-from certkit.kernel.kinds.compiled import Source, execution_plan, saves_columns
 from certkit.kernel.quantum.pattern import Pattern
+from certkit.kernel.quantum.plan import execution_plan, saves_columns
 from certkit.kernel.quantum.rotation_form import find_frame
+from certkit.kernel.quantum.source import Source
 from certkit.kernel.store.certificate import Certificate
 from certkit.kernel.store.document import Node, loads
 

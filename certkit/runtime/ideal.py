@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from certkit.kernel.kinds.compiled import Source
+from certkit.kernel.quantum.source import Source
 
 from .session import bit_string
 

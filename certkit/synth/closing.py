@@ -10,7 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from certkit.kernel.logic.rotation_cnf import Layout, Wire
+from certkit.kernel.logic.rotation_cnf import Wire
+from certkit.kernel.quantum.source import Layout
 
 from .bricks import CLASS_MOVES, PAIR, PREIMAGE, STEPS, SUPPORT
 from .frame import Frame, anticommute

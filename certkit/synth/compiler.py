@@ -7,14 +7,10 @@ from dataclasses import dataclass
 
 from certkit.kernel import limits
 from certkit.kernel.errors import InputError
-from certkit.kernel.kinds.compiled import (
-    EFFORTS,
-    LAYOUTS,
-    Source,
-    execution_plan,
-    plain_columns,
-)
+from certkit.kernel.kinds.compiled import EFFORTS, LAYOUTS
 from certkit.kernel.quantum.pattern import INPUTS, Pattern
+from certkit.kernel.quantum.plan import execution_plan, plain_columns
+from certkit.kernel.quantum.source import Source
 from certkit.kernel.store.certificate import Certificate
 from certkit.kernel.store.document import FORMAT, Json
 from certkit.solve.interrupts import plain_interrupts
@@ -120,8 +116,7 @@ class _Compilation:
     def certificate(self, finished: bool) -> Certificate:
         best = self.found[-1]
         if best.columns * self.problem.qubits > limits.VERTICES:
-            name, most = self.source.circuit.name, limits.VERTICES
-            raise InputError(f"{name}: its pattern is past the limit of {most:,} vertices")
+            raise InputError(f"the pattern is past the limit of {limits.VERTICES:,} vertices")
         pattern = self._pattern(best)
         document = {
             "format": FORMAT,
@@ -140,6 +135,8 @@ class _Compilation:
 
 
 def compile_source(source: Source, options: Options, mapper: Mapper = map) -> Certificate:
+    if options.layout == "fixed" and source.original and not source.original.in_place:
+        _log.warning("the original moves qubits between rows; --layout fixed keeps those rows")
     compilation = _Compilation(source, options)
     try:
         with plain_interrupts():

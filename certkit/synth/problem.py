@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from certkit.kernel.logic.rotation_cnf import Layout
 from certkit.kernel.quantum.operations import Operation
+from certkit.kernel.quantum.source import Layout
 
 from .conflicts import Conflicts
 from .frame import Frame, SignedFrame

@@ -176,4 +176,4 @@ def test_circuit_on_other_kinds():
 
 def test_format_1_still_opens():
     results = certkit.check(ROOT / "tests/released/format1.zip")
-    assert len(results) > 10 and all(result.verified for result in results)
+    assert len(results) == 19 and results and "superseded" in results[-1].text

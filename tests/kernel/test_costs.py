@@ -32,17 +32,17 @@ def parity_walk(qubits):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_history_agrees_with_a_plain_scan(seed):
     rng, qubits, answers = random.Random(seed), 2 + seed % 4, set()
-    history, vectors = History(qubits), []
+    history, vectors = History(qubits), {}
     for _ in range(3000):
         rare = rng.random() < 0.02  # the few that can clash are also the ones struck out
-        vectors.append(rng.getrandbits(2 * qubits if rare else qubits))
-        history.append(vectors[-1])
-        clashing = [i for i, vector in enumerate(vectors) if vector >> qubits]
+        vector = rng.getrandbits(2 * qubits if rare else qubits)
+        vectors[history.append(vector)] = vector
+        clashing = [i for i, vector in vectors.items() if vector >> qubits]
         if len(clashing) > 3:
             history.strike(struck := rng.choice(clashing))
-            vectors[struck] = 0
-        position, dual = rng.randrange(len(vectors)), rng.getrandbits(qubits) << qubits
-        expected = not any((v & dual).bit_count() % 2 for v in vectors[position + 1 :])
+            del vectors[struck]
+        position, dual = rng.choice(list(vectors)), rng.getrandbits(qubits) << qubits
+        expected = not any((v & dual).bit_count() % 2 for i, v in vectors.items() if i > position)
         assert history.commutes_after(position, dual) == expected
         answers.add(expected)
     assert answers == {True, False}

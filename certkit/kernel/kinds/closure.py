@@ -1,14 +1,36 @@
 """Kind "closure": measurement outcomes change a pattern's map only by a Pauli that is tracked."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import product
 
+from ..claims import ANY, Claim, Scope, Terms
 from ..quantum import exact
 from ..quantum.operations import Operation, inverse, pauli
 from ..store.document import Node
-from ..store.evidence import Evidence, Finding, claim
+from ..store.evidence import Evidence
 
 _H, _X, _Z, _CZ = ("h", 0, 0), ("x", 0, 0), ("p", 0, 4), ("cz", 0, 1)
+
+
+@dataclass(frozen=True)
+class Closure(Claim):
+    name = "closure"
+
+    def figures(self) -> Terms:
+        return {}
+
+    def headline(self) -> str:
+        return (
+            "The four local identities hold exactly, and the tracker's rules are right for every "
+            "frame, outcome and multiple of pi/4"
+        )
+
+    def elaboration(self) -> str:
+        return (
+            ". By induction on columns, each branch of any pattern with such angles is its zero "
+            "branch followed by the tracked Pauli."
+        )
 
 
 def _equal(left: Sequence[Operation], right: Sequence[Operation], turns: int = 0) -> bool:
@@ -38,7 +60,7 @@ def _check_rule(node: Node, wires: int, ideal: list[Operation], real: list[Opera
     node.expect(frame)
 
 
-def check(root: Node, evidence: Evidence) -> Finding:
+def check(root: Node, evidence: Evidence) -> Claim:
     root.only("format", "kind", "identities", "measurement_rule", "rung_rule")
     holding = identities()
     root.require(all(holding.values()), "a local identity fails")
@@ -55,9 +77,4 @@ def check(root: Node, evidence: Evidence) -> Finding:
         rule.only("x", "z", "after")
         rule.expect_fields({"x": xs, "z": zs})
         _check_rule(rule["after"], 2, [_CZ], [*pauli(xs, zs), _CZ])
-    return Finding(
-        claim("closure"),
-        "The four local identities hold exactly, and the tracker's rules are right for every "
-        "frame, outcome and angle. By induction on columns, each branch of any pattern is its "
-        "zero branch followed by the tracked Pauli.",
-    )
+    return Closure(Scope(starts=ANY))

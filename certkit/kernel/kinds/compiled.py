@@ -2,115 +2,59 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from fractions import Fraction
-from functools import cached_property
+from dataclasses import dataclass, replace
+from hashlib import sha256
 
-from .. import limits
-from ..logic.rotation_cnf import Goal, Layout, RotationCnf
+from ..claims import Approximation, Claim, Scope, TargetClaim, Terms
+from ..logic.rotation_cnf import Goal, RotationCnf
 from ..quantum import angles
-from ..quantum.circuit import Circuit
-from ..quantum.operations import Operation
-from ..quantum.pattern import Pattern, input_layer
+from ..quantum.pattern import Pattern
+from ..quantum.plan import execution_plan
 from ..quantum.rotation_form import check_implements
+from ..quantum.source import Source
 from ..quantum.targets import Target
-from ..store.document import Json, Node
-from ..store.evidence import Evidence, Finding, claim, counted
+from ..store.document import Node, dumps
+from ..store.evidence import Evidence
 
 LAYOUTS = ("free", "fixed")
 EFFORTS = ("fast", "default", "best")
 
 
 @dataclass(frozen=True)
-class Source:
-    """What was compiled: a circuit, or an earlier pattern and the circuit that it implements."""
+class Compiled(TargetClaim):
+    name = "pattern"
+    rows: int
+    columns: int
+    at_least: int | None  # in the rotation family
+    words: str | None  # the digest of the approximating words, which decide the rotations
+    original_columns: int | None
 
-    circuit: Circuit
-    original: Pattern | None = None
-    epsilon: str | None = None
-    words: Mapping[str, str] = field(default_factory=dict)
+    def figures(self) -> Terms:
+        found: Terms = {"rows": self.rows, "columns": self.columns}
+        if self.at_least is not None:
+            found |= {"at_least": self.at_least} | ({"words": self.words} if self.words else {})
+        return found | {"optimal": self.at_least == self.columns}
 
-    @staticmethod
-    def parse(root: Node) -> Source:
-        if "original" in root:
-            root["original"].only("name", "pattern")
-            original = Pattern.parse(root["original"]["pattern"])
-            return Source(original.as_circuit(root["original"]["name"].text()), original)
-        circuit = Circuit.parse(root["circuit"])
-        if "approximation" not in root:
-            return Source(circuit)
-        node, uses = root["approximation"], circuit.inexact_angles()
-        node.only("epsilon", "words")
-        node["words"].require(uses and uses.keys() == set(node["words"].keys()), "wrong angles")
-        words = {angle: node["words"][angle].text(limits.WORD_LETTERS) for angle in uses}
-        return Source(circuit, None, node["epsilon"].text(), words)
+    def headline(self) -> str:
+        read = f" (read from a {self.rows}x{self.original_columns} pattern)"
+        return (
+            f"A {self.rows}x{self.columns} pattern {self.scope.at_start}, {self.scope.placing}, "
+            f"implements {self.subject}{read * bool(self.original_columns)} {self.subject.accuracy}"
+        )
 
-    def to_json(self) -> Json:
-        if self.original is not None:
-            return {"original": {"name": self.circuit.name, "pattern": self.original.to_json()}}
-        result: Json = {"circuit": self.circuit.to_json()}
-        if count := self.circuit.snapped_angles():
-            result["exact_angles"] = {"count": count, "tolerance": angles.TOLERANCE}
-        if self.words:
-            result["approximation"] = {"epsilon": self.epsilon, "words": dict(self.words)}
-        return result
-
-    @cached_property
-    def operations(self) -> list[Operation]:
-        return self.circuit.operations(self.words)
-
-    def error_bound(self) -> Fraction:
-        uses = self.circuit.inexact_angles()
-        return sum((n * angles.error_bound(a, self.words[a]) for a, n in uses.items()), Fraction(0))
-
-    def layouts(self, layout: str) -> tuple[Layout, Layout]:
-        """The rows that qubits must enter and leave on. "fixed" keeps an original's rows."""
-        if layout == "free":
-            return None, None
-        if self.original is not None:
-            return self.original.layout_input, self.original.layout_output
-        return (tuple(range(self.circuit.qubits)),) * 2
-
-    def under(self, input_mode: str) -> list[Operation]:
-        """The operations that a pattern with this input mode has to perform."""
-        return [*input_layer(self.circuit.qubits, input_mode), *self.operations]
-
-
-def plain_columns(operations: Sequence[Operation]) -> int:
-    """The length of gate-by-gate lowering: a brick layer for each gate, and for a distant CNOT
-    a chain of three-brick SWAPs there and back."""
-    layer = 0
-    for name, first, second in operations:
-        if name in ("cx", "cz"):
-            upper = first - (second < first)  # of the first brick, which must suit the layer
-            layer += (layer + upper) % 2 + 10 * (abs(first - second) - 1)
-        layer += 1
-    return 4 * layer + 1
-
-
-def _geometry(rows: int, columns: int) -> Json:
-    sizes = {"vertices": rows * columns, "measured_vertices": rows * (columns - 1)}
-    return {"rows": rows, "columns": columns, **sizes}
-
-
-def saves_columns(source: Source, pattern: Pattern) -> bool:
-    """False only for a replacement that is no shorter than its original."""
-    original = source.original
-    return original is None or pattern == original or pattern.columns < original.columns
-
-
-def execution_plan(source: Source, pattern: Pattern, padded: bool) -> Json:
-    original = source.original
-    before = original.columns if original else plain_columns(source.under(pattern.input))
-    admissible = pattern.start == 0 and (padded or saves_columns(source, pattern))
-    return {
-        "before": _geometry(pattern.rows, before),
-        "after": _geometry(pattern.rows, pattern.columns),
-        "frame": {"x": list(pattern.frame[0]), "z": list(pattern.frame[1])},
-        "decoder": [pattern.layout_output[q] if q >= 0 else -1 for q in source.circuit.decoder],
-        "status": "validated" if admissible else "witness",
-    }
+    def elaboration(self) -> str:
+        if self.at_least is None:
+            return "."
+        family = (
+            f". In the rotation family (the patterns with this "
+            f"{'approximation' if self.words else 'gate list'}'s rotations), for the whole unitary "
+            "and the same start, input and layout"
+        )
+        if self.at_least == self.columns:
+            return f"{family}, it is optimal: none is shorter."
+        return (
+            f"{family}, the shortest length is between {self.at_least} and {self.columns} columns."
+        )
 
 
 def _check_options(node: Node) -> tuple[str, bool]:
@@ -139,45 +83,30 @@ def _check_lower_bound(
     return bound
 
 
-def check(root: Node, evidence: Evidence) -> Finding:
+def check(root: Node, evidence: Evidence) -> Claim:
     source, pattern = Source.parse(root), Pattern.parse(root["pattern"])
-    described = source.to_json()
+    operations, described = source.operations, source.to_json()
     root.only("format", "kind", "options", "plan", "pattern", "lower_bound", *described)
     layout, padded = _check_options(root["options"])
     placed = source.layouts(layout) in ((None, None), (pattern.layout_input, pattern.layout_output))
     root["pattern"].require(placed, "the layout is not the fixed one")
-    check_implements(pattern, source.circuit.qubits, source.operations)
-    root["plan"].expect(execution_plan(source, pattern, padded))
-    target = Target(source.circuit)
-    subject = f"the {pattern.rows}x{source.original.columns} pattern of " if source.original else ""
-    statement = (
-        f"A {pattern.rows}x{pattern.columns} pattern at start {pattern.start} ({pattern.input} "
-        f"input, {layout} layout) {'replaces' if subject else 'implements'} {subject}{target}"
-    )
-    if source.epsilon is None:
-        statement += " exactly."
-    else:
-        within = source.error_bound() <= angles.decimal(source.epsilon)
+    subject = Target(source.circuit).subject()
+    if source.epsilon is not None:
+        error = source.error_bound()
+        within = error <= angles.decimal(source.epsilon)
         root["approximation"].require(within, "the error bound is above epsilon")
-        statement += f" within {source.epsilon} in operator norm."
+        subject = replace(subject, approximation=Approximation(source.epsilon, error))
     if snapped := described.get("exact_angles"):
         root["exact_angles"].expect(snapped)
-        statement += (
-            f" {counted(snapped['count'], 'angle')} within {angles.TOLERANCE} of a multiple of "
-            "pi/4 counted as exact."
-        )
-    terms: Json = {"target": target.key, "columns": pattern.columns, "start": pattern.start}
-    terms |= {"input": pattern.input, "layout": layout, "epsilon": source.epsilon or 0}
+    check_implements(pattern, source.circuit.qubits, operations)
+    root["plan"].expect(execution_plan(source, pattern, padded))
     bound = None
     if "lower_bound" in root:
         bound = _check_lower_bound(root["lower_bound"], source, pattern, layout, evidence)
-        terms |= {"family": "rotation", "at_least": bound}
-        family = "rotation family" + " of this approximation" * bool(source.words)
-        if bound == pattern.columns:
-            statement += f" It is optimal: no pattern of the {family} is shorter."
-        else:
-            statement += (
-                f" The shortest length is between {bound} and {pattern.columns} columns; the "
-                f"lower bound is for the {family}."
-            )
-    return Finding(claim("pattern", **terms, optimal=bound == pattern.columns), statement)
+    scope = Scope("rotation" if bound else None, pattern.start, pattern.input, "free")
+    if layout == "fixed":  # the option keeps an original's rows, which need not be the qubits' own
+        rows = pattern.layout_input, pattern.layout_output
+        scope = replace(scope, layout="fixed" if pattern.in_place else rows)
+    words = sha256(dumps(sorted(source.words.items()))).hexdigest()[:32] if source.words else None
+    before = source.original.columns if source.original else None
+    return Compiled(scope, subject, pattern.rows, pattern.columns, bound, words, before)

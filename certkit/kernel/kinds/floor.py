@@ -1,19 +1,75 @@
 """Kinds "floor" and "cells": a target's least number of cells in the phase-gadget family."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 
 from .. import limits
+from ..claims import Claim, Terms
 from ..logic.demand import IDENTITY, Demand, gauged_demands
 from ..logic.schedule import Wires, blocks, members_met
-from ..quantum.geometry import rungs
+from ..quantum.geometry import CLEAN_STARTS, rungs, window_columns
 from ..quantum.operations import Operation, hadamards
 from ..quantum.pattern import Pattern
 from ..quantum.rotation_form import RotationForm, check_implements
 from ..store.document import Json, Node
-from ..store.evidence import Evidence, Finding, claim, counted, listed
-from .nogo import check_cases, fills_window, parse_demands, parse_starts
+from ..store.evidence import Evidence
+from ..wording import counted, listed
+from .nogo import WindowClaim, check_cases, fills_window, parse_demands, parse_starts, window_scope
 
 _HEAD = ("format", "kind", "target", "starts", "below")
+
+
+@dataclass(frozen=True)
+class _LeastCells(WindowClaim):
+    """The least over the starts. At a start that does not attain it, it is only a lower bound."""
+
+    attained: tuple[int, ...]
+
+    def terms_at(self, starts: Collection[str]) -> Terms:
+        if any(str(start) in starts for start in self.attained):
+            return self.terms()
+        return self.terms() | {key: f"{value}+" for key, value in self.figures().items()}
+
+    def terms(self) -> Terms:
+        return super().terms() | {"attained": self.attained}
+
+
+@dataclass(frozen=True)
+class Floor(_LeastCells):
+    name = "floor"
+
+    def figures(self) -> Terms:
+        return {"floor": self.cells}
+
+    def headline(self) -> str:
+        return (
+            f"In the phase-gadget family {self.scope.at_start}, {self.subject} needs at least "
+            f"{counted(self.cells, 'cell')} under every Hadamard gauge, {self.scope.placing}"
+        )
+
+    def elaboration(self) -> str:
+        return (
+            f". A schedule of {counted(self.cells, 'cell')} exists at start "
+            f"{listed(self.attained)}; it is not an angle witness."
+        )
+
+
+@dataclass(frozen=True)
+class ExactCells(_LeastCells):
+    name = "cells"
+
+    def headline(self) -> str:
+        starts = self.scope.at_start + ", whichever is better" * (self.scope.starts == CLEAN_STARTS)
+        return (
+            f"In the phase-gadget family {starts}, {self.subject} takes exactly "
+            f"{counted(self.cells, 'cell')}, {self.scope.placing}"
+        )
+
+    def elaboration(self) -> str:
+        return (
+            f": every window of fewer cells is refuted, and a 3x{window_columns(self.cells)} "
+            f"witness at start {listed(self.attained)} implements it and lies in the family."
+        )
 
 
 def _check_below(root: Node, cells: int, demands: Sequence[Demand], evidence: Evidence) -> None:
@@ -23,19 +79,14 @@ def _check_below(root: Node, cells: int, demands: Sequence[Demand], evidence: Ev
         cases.require(not feasible, f"{counted(fewer, 'cell')} must be refuted")
 
 
-def check_floor(root: Node, evidence: Evidence) -> Finding:
+def check_floor(root: Node, evidence: Evidence) -> Claim:
     root.only(*_HEAD, "floor", "at_floor")
     target, demands = parse_demands(root["target"])
     starts, floor = parse_starts(root["starts"]), root["floor"].integer(0, limits.FLOOR_CELLS)
     _check_below(root, floor, demands, evidence)
     _, feasible = check_cases(root["at_floor"], floor, starts, demands, evidence)
     root["at_floor"].require(feasible, "no schedule at the floor")
-    return Finding(
-        claim("floor", family="gadget", target=target.key, starts=starts, floor=floor),
-        f"In the phase-gadget family at start {listed(starts, 'or')}, {target} needs at least "
-        f"{counted(floor, 'cell')}, under every Hadamard gauge. A schedule exists at {floor}; "
-        "it is not an angle witness.",
-    )
+    return Floor(window_scope("gadget", starts), target.subject(), floor, tuple(feasible))
 
 
 def _carried(form: RotationForm) -> Wires:
@@ -76,7 +127,7 @@ def gadget_reading(pattern: Pattern, operations: Sequence[Operation]) -> Json | 
     return None
 
 
-def check_cells(root: Node, evidence: Evidence) -> Finding:
+def check_cells(root: Node, evidence: Evidence) -> Claim:
     root.only(*_HEAD, "cells", "pattern", "reading")
     target, demands = parse_demands(root["target"])
     starts, cells = parse_starts(root["starts"]), root["cells"].integer(0, limits.FLOOR_CELLS)
@@ -87,9 +138,4 @@ def check_cells(root: Node, evidence: Evidence) -> Finding:
     root["pattern"].require(reading, "the witness is not in the phase-gadget family")
     root["reading"].expect(reading)
     _check_below(root, cells, demands, evidence)
-    return Finding(
-        claim("cells", family="gadget", target=target.key, starts=starts, cells=cells),
-        f"In the phase-gadget family, {target} takes exactly {counted(cells, 'cell')}: every "
-        f"shorter window at start {listed(starts, 'or')} is refuted, and a 3x{pattern.columns} "
-        f"witness at start {pattern.start} implements it and lies in the family.",
-    )
+    return ExactCells(window_scope("gadget", starts), target.subject(), cells, (pattern.start,))

@@ -4,19 +4,71 @@ A word (a0, ..., ah) is T^a0, H, T^a1, H, ..., T^ah in time order, and has h Had
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache
 from itertools import product
 
+from ..claims import ANY, Claim, Scope, TargetClaim, Terms
 from ..quantum import exact
 from ..quantum.operations import Operation, inverse, pauli
 from ..quantum.targets import Target
 from ..store.document import Json, Node
-from ..store.evidence import Evidence, Finding, claim, counted, listed
+from ..store.evidence import Evidence
+from ..wording import counted, listed
 
 QUOTIENTS = {"frame": "up to a Pauli frame", "phase": "up to a global phase"}
-FILTRATION_CELLS = 3
+FILTRATION_PAIRS = 3  # of Hadamards; the paper calls a pair a one-wire cell
 
 _Key = tuple[exact.Number, ...]
+
+
+@dataclass(frozen=True)
+class HadamardCount(TargetClaim):
+    name = "hcount"
+    modulo: str
+    hadamards: int
+
+    def figures(self) -> Terms:
+        return {"wires": 1, "modulo": self.modulo, "h": self.hadamards}
+
+    def headline(self) -> str:
+        return (
+            f"Among all one-wire words in H and T, {self.subject} takes exactly "
+            f"{counted(self.hadamards, 'Hadamard')} {QUOTIENTS[self.modulo]}"
+        )
+
+    def elaboration(self) -> str:
+        reason = ": a word attains it, and the denominator of its Bloch matrix rules out fewer."
+        if self.scope.input is None:  # a pattern has a frame, so it may do with fewer
+            return reason
+        return (
+            f"{reason} So a one-row pattern with {self.scope.input} input and multiples of pi/4 "
+            f"needs at least {counted(self.hadamards, 'measured column')} for it."
+        )
+
+
+@dataclass(frozen=True)
+class Filtration(Claim):
+    name = "filtration"
+    hadamards: int
+    up_to_phase: tuple[int, ...]
+    up_to_frame: tuple[int, ...]
+
+    def figures(self) -> Terms:
+        return {"wires": 1, "h": self.hadamards}
+
+    def headline(self) -> str:
+        return (
+            f"For h = {listed(range(2, self.hadamards + 1, 2))}, the one-wire words in H and T "
+            "with exactly h Hadamards reach every unitary that those with fewer reach"
+        )
+
+    def elaboration(self) -> str:
+        return (
+            f". The unitaries with at most 0 to {self.hadamards} Hadamards number "
+            f"{listed(self.up_to_phase)} up to phase, and {listed(self.up_to_frame)} up to a Pauli "
+            "frame."
+        )
 
 
 def word_operations(word: Sequence[int]) -> list[Operation]:
@@ -42,7 +94,7 @@ def lower_bound(operations: Sequence[Operation], modulo: str) -> tuple[int, int]
     return exponent, exponent + 1
 
 
-def check_hcount(root: Node, evidence: Evidence) -> Finding:
+def check_hcount(root: Node, evidence: Evidence) -> Claim:
     root.only("format", "kind", "target", "modulo", "word", "exponent", "h_count", "floor")
     target, modulo = Target.parse(root["target"], wires=1), root["modulo"].choice(QUOTIENTS)
     operations = target.circuit.operations()
@@ -53,12 +105,8 @@ def check_hcount(root: Node, evidence: Evidence) -> Finding:
     frame = exact.as_pauli(exact.unitary(1, [*inverse(operations), *word]))
     equal = frame is not None and (modulo == "frame" or frame == ((0,), (0,)))
     root["word"].require(equal, "the word is not the target")
-    return Finding(
-        claim("hcount", family="one-wire", target=target.key, modulo=modulo, h=count, floor=floor),
-        f"Among all one-wire Clifford+T words, {target} takes exactly "
-        f"{counted(count, 'Hadamard')} {QUOTIENTS[modulo]}: a word attains it, and the "
-        f"denominator of its Bloch matrix rules out fewer. The floor is {counted(floor, 'cell')}.",
-    )
+    scope = Scope("all", ANY, "quantum") if modulo == "frame" else Scope("all")
+    return HadamardCount(scope, target.subject(), modulo, count)
 
 
 def _key(matrix: exact.Matrix) -> _Key:
@@ -79,14 +127,14 @@ def _followed_by(key: _Key, operations: Sequence[Operation]) -> _Key:
 
 @cache  # a bundle may hold thousands of these certificates, of 200 bytes each
 def filtration() -> Json:
-    """Count the unitaries by Hadamards, and test that k cells reach exactly those with h <= 2k."""
+    """Count the unitaries by Hadamards, and test that 2k of them reach all with h <= 2k."""
     frames = [pauli([x], [z]) for x, z in product((0, 1), repeat=2)]
     exactly = {_key(exact.unitary(1, [("p", 0, k)])) for k in range(8)}
     successors: dict[_Key, list[_Key]] = {}
     at_most: set[_Key] = set()
     classes: set[_Key] = set()
     result: Json = {"up_to_phase": [], "up_to_frame": [], "cells_reach_all": []}
-    for count in range(2 * FILTRATION_CELLS + 1):
+    for count in range(2 * FILTRATION_PAIRS + 1):
         if count:
             for key in exactly - successors.keys():
                 successors[key] = [_followed_by(key, [("h", 0, 0), ("p", 0, k)]) for k in range(8)]
@@ -100,15 +148,10 @@ def filtration() -> Json:
     return result
 
 
-def check_filtration(root: Node, evidence: Evidence) -> Finding:
+def check_filtration(root: Node, evidence: Evidence) -> Claim:
     derived = filtration()
     root.only("format", "kind", *derived)
     root.expect_fields(derived)
     root.require(all(derived["cells_reach_all"]), "the filtration is not exact")
-    return Finding(
-        claim("filtration", family="one-wire", cells=FILTRATION_CELLS),
-        f"For k from 1 to {FILTRATION_CELLS}, k one-wire cells reach exactly the unitaries with at "
-        f"most 2k Hadamards. Those with at most 0 to {2 * FILTRATION_CELLS} number "
-        f"{listed(derived['up_to_phase'])} up to phase, and {listed(derived['up_to_frame'])} up "
-        "to a Pauli frame.",
-    )
+    counts = tuple(derived["up_to_phase"]), tuple(derived["up_to_frame"])
+    return Filtration(Scope("all"), 2 * FILTRATION_PAIRS, *counts)

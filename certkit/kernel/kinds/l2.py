@@ -1,14 +1,16 @@
-"""Kinds "l2" and "l2-class": the CNOT cost of two-wire unitaries, and the cells that it forces.
+"""Kinds "l2" and "l2-class": the CNOT cost of two-wire unitaries, and the bricks that it forces.
 
-A two-wire cell is one brick, with two rungs. The boundary gauge is, on each output, a one-qubit
-Clifford and perhaps a T: the phase that the output column supplies once a next cell measures it.
+A brick has two rungs. The boundary gauge is, on each output, a one-qubit Clifford and perhaps a T:
+the phase that the output column supplies once a longer pattern measures it.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from itertools import combinations, product
 
 from .. import limits
+from ..claims import ANY, Claim, Scope, TargetClaim, Terms
 from ..logic.rotation_cnf import Goal, RotationCnf
 from ..quantum import exact
 from ..quantum.angles import word_operations
@@ -18,7 +20,8 @@ from ..quantum.pattern import Pattern
 from ..quantum.rotation_form import find_frame
 from ..quantum.targets import Target
 from ..store.document import Node
-from ..store.evidence import Evidence, Finding, claim, counted, listed, tallied
+from ..store.evidence import Evidence
+from ..wording import counted, listed
 
 CLASSES = {
     "clifford": "two-qubit Cliffords modulo Paulis",
@@ -32,6 +35,68 @@ _REASONS = (
     "G1 is real and not negative",
     "G1 is negative or complex",
 )
+
+
+@dataclass(frozen=True)
+class CnotCost(TargetClaim):
+    name = "l2"
+    cost: int
+
+    @property
+    def bricks(self) -> int:
+        return (self.cost + 1) // 2
+
+    def figures(self) -> Terms:
+        return {"wires": 2, "cost": self.cost, "bricks": self.bricks}
+
+    def headline(self) -> str:
+        return (
+            f"Among all two-wire patterns with each qubit on its own row, {self.scope.at_start}, "
+            f"{self.subject} needs at least {counted(self.cost, 'rung')} "
+            f"({counted(self.bricks, 'brick')})"
+        )
+
+    def elaboration(self) -> str:
+        rounded = "once rounded, " * bool(self.subject.proviso)
+        return (
+            f": {rounded}its CNOT cost is {self.cost}, as its exact Makhlin invariants show "
+            f"({_REASONS[self.cost]})."
+        )
+
+
+@dataclass(frozen=True)
+class TwoWireClass(Claim):
+    name = "l2-class"
+    members: str
+    costs: list[tuple[int, int]]
+    lengths: list[tuple[int, int]]
+    need_gauge: int
+    use_phase: int
+
+    def figures(self) -> Terms:
+        return {"members": self.members}
+
+    def headline(self) -> str:
+        return (
+            f"Under the boundary gauge, all {sum(n for _, n in self.costs)} "
+            f"{CLASSES[self.members]} ({listed([f'{n} at cost {c}' for c, n in self.costs])}) fit "
+            f"in the fewest bricks that their CNOT cost allows, {self.scope.at_start}, "
+            f"{self.scope.placing}"
+        )
+
+    def elaboration(self) -> str:
+        columns, members = zip(*self.lengths)
+        return (
+            f". In the rotation family of each one's gate list, {self.need_gauge} need a gauge for "
+            f"that; of the gauges stored, {self.use_phase} use its T. With no gauge, the shortest "
+            f"patterns of that family for the whole unitary have {listed(columns)} columns, for "
+            f"{listed(members)} of them."
+        )
+
+
+def tallied(values: Iterable[int]) -> list[tuple[int, int]]:
+    """Each value, and how often it occurs."""
+    return sorted(Counter(values).items())
 
 
 def _determinant(matrix: exact.Matrix) -> exact.Number:
@@ -65,21 +130,17 @@ def cnot_cost(operations: Sequence[Operation]) -> int:
     return 2 if g1 == exact.conjugate(g1) and whole * abs(whole) + 2 * root * abs(root) >= 0 else 3
 
 
-def check_l2(root: Node, evidence: Evidence) -> Finding:
+def check_l2(root: Node, evidence: Evidence) -> Claim:
     root.only("format", "kind", "target", "cnot_cost", "floor")
     target = Target.parse(root["target"], wires=2)
     cost = cnot_cost(target.circuit.operations())
     floor = (cost + 1) // 2
     root.expect_fields({"cnot_cost": cost, "floor": floor})
-    return Finding(
-        claim("l2", family="two-wire", target=target.key, cost=cost, floor=floor),
-        f"Among all two-wire patterns, {target} needs at least {counted(floor, 'cell')}: its "
-        f"CNOT cost is {cost}, as its exact Makhlin invariants show ({_REASONS[cost]}).",
-    )
+    return CnotCost(Scope("all", ANY, ANY, "fixed", ANY), target.subject(), cost)
 
 
 def floor_columns(cost: int) -> int:
-    """The length from column 0 that ends with the last rung of ceil(cost / 2) cells."""
+    """The length from column 0 that ends with the last rung of ceil(cost / 2) bricks."""
     return max(1, 8 * ((cost + 1) // 2) - 3)
 
 
@@ -119,7 +180,7 @@ def _check_member(node: Node, name: str, evidence: Evidence) -> tuple[Goal, int,
     return goal, cost, columns
 
 
-def check_class(root: Node, evidence: Evidence) -> Finding:
+def check_class(root: Node, evidence: Evidence) -> Claim:
     root.only("format", "kind", "class", "costs", "lengths", "need_gauge", "members")
     name = root["class"].choice(CLASSES)
     members = root["members"].items(_CLIFFORDS if name == "clifford" else len(t_contexts()))
@@ -133,14 +194,8 @@ def check_class(root: Node, evidence: Evidence) -> Finding:
         for member, gates in zip(members, t_contexts()):
             member["gates"].expect(gates)
     need_gauge = sum(length > floor_columns(cost) for cost, length in zip(costs, lengths))
-    by_cost, by_length = tallied(Counter(costs)), tallied(Counter(lengths))
+    by_cost, by_length = tallied(costs), tallied(lengths)
     root.expect_fields({"costs": by_cost, "lengths": by_length, "need_gauge": need_gauge})
     use_phase = sum("T" in "".join(member["gauge"].value) for member in members)
-    return Finding(
-        claim("l2-class", family="rotation", members=name),
-        f"All {len(members)} {CLASSES[name]} ({listed([f'{n} at cost {c}' for c, n in by_cost])}) "
-        f"meet their floor under the boundary gauge; {need_gauge} need a gauge, and {use_phase} "
-        f"use its T. With no gauge, their shortest patterns in the rotation family have "
-        f"{listed([c for c, _ in by_length])} columns, for {listed([n for _, n in by_length])} "
-        "of them.",
-    )
+    scope = Scope("rotation", 0, "quantum", "fixed")
+    return TwoWireClass(scope, name, by_cost, by_length, need_gauge, use_phase)

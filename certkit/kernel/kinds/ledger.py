@@ -1,20 +1,56 @@
 """Kind "ledger": whether the parities with odd deposits are an invariant of a phase function."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise, product
 from math import gcd, prod
 
 from .. import limits
+from ..claims import Claim, Scope, Terms
 from ..logic.cnf import Cnf
 from ..logic.demand import demand_of
 from ..quantum import exact
 from ..quantum.operations import pauli
 from ..quantum.targets import Target
 from ..store.document import Json, Node
-from ..store.evidence import Evidence, Finding, claim, counted
+from ..store.evidence import Evidence
+from ..wording import counted
 
 Table = Sequence[Sequence[int]]
+
+
+@dataclass(frozen=True)
+class Ledger(Claim):
+    name = "ledger"
+    wires: int
+    invariant: bool
+    factors: tuple[int, ...]
+    kernel_order: int
+    ccz: tuple[int, int] | None  # its odd parities, and the frames that keep them
+
+    def figures(self) -> Terms:
+        return {"wires": self.wires, "invariant": self.invariant}
+
+    def headline(self) -> str:
+        powers = ", ".join(f"{f} (x{self.factors.count(f)})" for f in dict.fromkeys(self.factors))
+        outcome = (
+            "no kernel vector is odd, so the syndrome is an invariant"
+            if self.invariant
+            else "an odd kernel vector exists, so the syndrome is NOT an invariant"
+        )
+        return (
+            f"On {counted(self.wires, 'wire')} the parity-evaluation matrix has invariant factors "
+            f"{powers} and a kernel mod 8 of order {self.kernel_order}; {outcome}"
+        )
+
+    def elaboration(self) -> str:
+        if self.ccz is None:
+            return "."
+        return (
+            f". As multiples of pi/4 on parities, CCZ needs an odd phase on {self.ccz[0]} of the "
+            f"7, under {self.ccz[1]} of the 64 Pauli frames."
+        )
 
 
 def evaluation_matrix(wires: int) -> list[list[int]]:
@@ -91,7 +127,7 @@ def ccz_syndromes() -> Json:
     return {"syndrome": syndromes[0], "frames_preserving": syndromes.count(syndromes[0])}
 
 
-def check(root: Node, evidence: Evidence) -> Finding:
+def check(root: Node, evidence: Evidence) -> Claim:
     wires = root["wires"].integer(1, limits.LEDGER_WIRES)
     matrix, size, most = evaluation_matrix(wires), 1 << wires, 1 << 64
     left, right = (
@@ -112,22 +148,12 @@ def check(root: Node, evidence: Evidence) -> Finding:
     root.only("format", "kind", "wires", "invariant_factors", "left", "right", *derived, extra)
     if invariant:
         evidence.refutes("odd-kernel", OddKernelCnf(wires), root["proof"])
-        outcome = "no kernel vector is odd, so the syndrome is an invariant"
     else:
         vector = root["odd_vector"].integers(0, 7, size)
         in_kernel = all(value % 8 == 0 for (value,) in _product(matrix, list(zip(vector))))
         odd = any(entry % 2 for entry in vector[1:])
         root["odd_vector"].require(in_kernel and odd, "not an odd kernel vector")
         evidence.satisfiable("odd-kernel", partial(OddKernelCnf, wires))
-        outcome = "an odd kernel vector exists, so the syndrome is NOT an invariant"
-    if ccz := derived.get("ccz"):
-        outcome += (
-            f". CCZ needs an odd phase on {len(ccz['syndrome'])} of the 7 parities, under "
-            f"{ccz['frames_preserving']} of the 64 Pauli frames"
-        )
-    powers = ", ".join(f"{f} (x{factors.count(f)})" for f in dict.fromkeys(factors))
-    return Finding(
-        claim("ledger", wires=wires, invariant=invariant),
-        f"On {counted(wires, 'wire')} the parity-evaluation matrix has invariant factors {powers} "
-        f"and a kernel mod 8 of order {kernel['order']}; {outcome}.",
-    )
+    ccz = derived.get("ccz")
+    odd_in_frames = (len(ccz["syndrome"]), ccz["frames_preserving"]) if ccz else None
+    return Ledger(Scope(), wires, invariant, factors, kernel["order"], odd_in_frames)

@@ -1,9 +1,12 @@
 """Kind "nogo": no window of K cells realises the target, or a counter-model to that claim."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
+from typing import Literal
 
 from .. import limits
+from ..claims import Claim, Scope, TargetClaim, Terms
 from ..logic.demand import IDENTITY, RETURN, RUNG, Demand, distinct_demands
 from ..logic.rotation_cnf import Goal, RotationCnf
 from ..logic.schedule import Block, ScheduleCnf, blocks, enumerated, members_met
@@ -12,10 +15,81 @@ from ..quantum.pattern import Pattern
 from ..quantum.rotation_form import check_implements
 from ..quantum.targets import Target
 from ..store.document import Node
-from ..store.evidence import Evidence, Finding, claim, counted, listed
+from ..store.evidence import Evidence
+from ..wording import counted, listed
 
 FAMILIES = ("gadget", "rotation")
 _HEAD = ("format", "kind", "family", "target", "cells", "starts", "verdict")
+
+
+def window_scope(family: Literal["gadget", "rotation"], starts: tuple[int, ...]) -> Scope:
+    return Scope(family, starts, "quantum", "fixed")
+
+
+@dataclass(frozen=True)
+class WindowClaim(TargetClaim):
+    cells: int
+
+    def figures(self) -> Terms:
+        return {"cells": self.cells}
+
+
+@dataclass(frozen=True)
+class GadgetNoGo(WindowClaim):
+    name = "nogo"
+    obstacles: tuple[str, ...]
+
+    def headline(self) -> str:
+        return (
+            f"In the phase-gadget family, no window of {counted(self.cells, 'cell')} "
+            f"{self.scope.at_start} realises {self.subject} up to a Pauli frame, "
+            f"{self.scope.placing}"
+        )
+
+    def elaboration(self) -> str:
+        return f": {'; '.join(self.obstacles)}."
+
+
+@dataclass(frozen=True)
+class ScheduleFound(WindowClaim):
+    name = "nogo-refuted"
+
+    def headline(self) -> str:
+        return (
+            f"The phase-gadget family's schedule test does not rule out {self.subject} in "
+            f"{counted(self.cells, 'cell')} {self.scope.at_start}, {self.scope.placing}"
+        )
+
+    def elaboration(self) -> str:
+        return ": a schedule meets its demand. This is a schedule, not an angle witness."
+
+
+@dataclass(frozen=True)
+class RotationNoGo(WindowClaim):
+    name = "nogo"
+
+    def headline(self) -> str:
+        columns = counted(window_columns(self.cells), "column")
+        return (
+            "In the rotation family (the patterns with this gate list's rotations), no window of "
+            f"exactly {counted(self.cells, 'cell')} ({columns}) {self.scope.at_start} implements "
+            f"the whole unitary of {self.subject}, {self.scope.placing}"
+        )
+
+
+@dataclass(frozen=True)
+class PatternFound(WindowClaim):
+    name = "nogo-refuted"
+    rows: int
+
+    def headline(self) -> str:
+        return (
+            f"A {self.rows}x{window_columns(self.cells)} pattern {self.scope.at_start}, "
+            f"{self.scope.placing}, implements {self.subject} {self.subject.accuracy}"
+        )
+
+    def elaboration(self) -> str:
+        return f". So there is no no-go for {counted(self.cells, 'cell')} at that start."
 
 
 def parse_starts(node: Node) -> tuple[int, ...]:
@@ -98,57 +172,38 @@ def check_cases(
     return obstacles, sorted(set(feasible))
 
 
-def _check_gadget(root: Node, cells: int, starts: tuple[int, ...], evidence: Evidence) -> Finding:
+def _check_gadget(root: Node, cells: int, starts: tuple[int, ...], evidence: Evidence) -> Claim:
     root.only(*_HEAD, "enumeration", "cases")
     target, demands = parse_demands(root["target"])
     obstacles, feasible = check_cases(root["cases"], cells, starts, demands, evidence)
     counted_starts = starts if cells <= limits.FLOOR_CELLS else ()
     root["enumeration"].expect([enumerated(cells, start).to_json() for start in counted_starts])
     root["verdict"].expect("refuted" if feasible else "proved")
-    terms = {"family": "gadget", "target": target.key, "cells": cells}
     if feasible:
-        return Finding(
-            claim("nogo-refuted", **terms, starts=tuple(feasible)),
-            f"The phase-gadget no-go fails for {counted(cells, 'cell')}: at start "
-            f"{listed(feasible)} a schedule meets the demand of {target}. "
-            "This is a schedule, not an angle witness.",
-        )
-    return Finding(
-        claim("nogo", **terms, starts=starts),
-        f"In the phase-gadget family, no window of {counted(cells, 'cell')} at start "
-        f"{listed(starts, 'or')} realises {target} up to a Pauli frame: "
-        f"{'; '.join(dict.fromkeys(obstacles))}.",
-    )
+        return ScheduleFound(window_scope("gadget", tuple(feasible)), target.subject(), cells)
+    reasons = tuple(dict.fromkeys(obstacles))
+    return GadgetNoGo(window_scope("gadget", starts), target.subject(), cells, reasons)
 
 
-def _check_rotation(root: Node, cells: int, starts: tuple[int, ...], evidence: Evidence) -> Finding:
+def _check_rotation(root: Node, cells: int, starts: tuple[int, ...], evidence: Evidence) -> Claim:
     target, columns = Target.parse(root["target"]), window_columns(cells)
     rows, operations = target.circuit.qubits, target.circuit.operations()
-    terms = {"family": "rotation", "target": target.key, "cells": cells}
     if root["verdict"].choice(("proved", "refuted")) == "refuted":
         root.only(*_HEAD, "pattern")
         pattern = Pattern.parse(root["pattern"])
         root["pattern"].require(fills_window(pattern, cells, starts), "not the claim's window")
         check_implements(pattern, rows, operations)
-        return Finding(
-            claim("nogo-refuted", **terms, starts=pattern.start),
-            f"There is no no-go for {counted(cells, 'cell')}: a {rows}x{columns} pattern at "
-            f"start {pattern.start} implements {target}.",
-        )
+        scope = window_scope("rotation", (pattern.start,))
+        return PatternFound(scope, target.subject(), cells, rows)
     root.only(*_HEAD, "proofs")
     goal = Goal.of(rows, operations)
     for start, proof in zip(starts, root["proofs"].items(len(starts))):
         cnf = RotationCnf(goal, start, [columns], range(rows), range(rows))
         evidence.refutes(f"cells{cells}-start{start}", cnf, proof)
-    return Finding(
-        claim("nogo", **terms, starts=starts),
-        f"In the rotation family, no window of exactly {counted(cells, 'cell')} ({columns} "
-        f"columns) at start {listed(starts, 'or')} implements {target} with each qubit on "
-        "its own row.",
-    )
+    return RotationNoGo(window_scope("rotation", starts), target.subject(), cells)
 
 
-def check(root: Node, evidence: Evidence) -> Finding:
+def check(root: Node, evidence: Evidence) -> Claim:
     checker = _check_gadget if root["family"].choice(FAMILIES) == "gadget" else _check_rotation
     cells = root["cells"].integer(0, limits.CELLS)
     return checker(root, cells, parse_starts(root["starts"]), evidence)

@@ -1,10 +1,32 @@
 """Kind "witness": an angle table equals a target up to a Pauli frame, as matrices over Z[w]."""
 
+from dataclasses import dataclass
+
+from ..claims import Claim, Scope, TargetClaim, Terms
 from ..quantum import exact
 from ..quantum.pattern import Frame, Pattern
 from ..quantum.targets import Target
 from ..store.document import Node
-from ..store.evidence import Evidence, Finding, claim
+from ..store.evidence import Evidence
+
+
+@dataclass(frozen=True)
+class Witness(TargetClaim):
+    name = "witness"
+    rows: int
+    columns: int
+    frame: tuple[int, ...]
+
+    def figures(self) -> Terms:
+        return {"rows": self.rows, "columns": self.columns}
+
+    def headline(self) -> str:
+        return (
+            f"A {self.rows}x{self.columns} pattern {self.scope.at_start}, {self.scope.placing}, "
+            f"implements {self.subject} with frame {self.frame}, {self.subject.accuracy}"
+            + " over Z[zeta_8]"
+            * (self.subject.epsilon == "0")
+        )
 
 
 def exact_frame(pattern: Pattern, target: Target) -> Frame | None:
@@ -17,18 +39,14 @@ def frame_masks(frame: Frame) -> tuple[int, ...]:
     return tuple(sum(bit << row for row, bit in enumerate(bits)) for bits in frame)
 
 
-def check(root: Node, evidence: Evidence) -> Finding:
+def check(root: Node, evidence: Evidence) -> Claim:
     root.only("format", "kind", "target", "pattern")
     pattern = Pattern.parse(root["pattern"])
     target = Target.parse(root["target"], wires=pattern.rows)
     frame = exact_frame(pattern, target)
     root["pattern"].require(frame, "the table is not the target under any Pauli frame")
     root["pattern"].require(frame == pattern.frame, "the output frame is wrong")
-    layout = "fixed" if pattern.in_place else "free"
-    terms = {"columns": pattern.columns, "start": pattern.start, "input": pattern.input}
-    return Finding(
-        claim("witness", target=target.key, **terms, layout=layout),
-        f"A {pattern.rows}x{pattern.columns} pattern at start {pattern.start} ({pattern.input} "
-        f"input, {layout} layout) implements {target} with frame {frame_masks(pattern.frame)}, "
-        "exactly over Z[zeta_8].",
+    scope = Scope(None, pattern.start, pattern.input, "fixed" if pattern.in_place else "free")
+    return Witness(
+        scope, target.subject(), pattern.rows, pattern.columns, frame_masks(pattern.frame)
     )

@@ -19,10 +19,10 @@ from math import comb
 from ..quantum.geometry import rungs
 from ..quantum.operations import Operation
 from ..quantum.rotation_form import Pauli, RotationForm
+from ..quantum.source import Layout
 from .cnf import Cnf, require_size
 
 Wire = tuple[int, int]  # the Paulis that a wire's X and Z stand for
-Layout = Sequence[int] | None  # the row of each qubit; None leaves the choice to the solver
 
 
 @dataclass(frozen=True)

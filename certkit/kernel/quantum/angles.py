@@ -1,9 +1,11 @@
 """Rigorous rational arithmetic on angles: snapping to pi/4, and the error of an approximation."""
 
 import re
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import lru_cache
-from math import isqrt
+from math import ceil, isqrt
+from typing import NamedTuple
 
 from ..errors import require
 from . import exact
@@ -35,11 +37,43 @@ def decimal(text: str) -> Fraction:
 
 
 @lru_cache(1 << 16)
-def quarter_turns(angle: str) -> int | None:
-    """k mod 8 if the angle is within the tolerance of k pi/4, else None."""
+def nearest_quarter(angle: str) -> tuple[int, Fraction]:
+    """The k for which k pi/4 is nearest, and an upper bound on the distance to it."""
     value = decimal(angle)
     k = round(4 * value / _PI)
-    return k % 8 if abs(value - k * _PI / 4) + _SLACK <= Fraction(TOLERANCE) else None
+    return k, abs(value - k * _PI / 4) + _SLACK if k else abs(value)
+
+
+@lru_cache(1 << 16)
+def quarter_turns(angle: str) -> int | None:
+    """k mod 8 if the angle is within the tolerance of k pi/4, else None."""
+    k, distance = nearest_quarter(angle)
+    return k % 8 if distance < Fraction(TOLERANCE) else None
+
+
+class Rounding(NamedTuple):
+    angles: int  # that are taken as a multiple of pi/4, and are not one
+    error: Fraction  # at least the operator-norm distance, up to phase, that they add up to
+
+
+NO_ROUNDING = Rounding(0, Fraction(0))
+
+
+def rounding(uses: Mapping[str, int]) -> Rounding:
+    """Changing an rz angle by d moves the gate by 2 sin(d/4), which is at most d/2."""
+    count, error = NO_ROUNDING
+    for angle, times in uses.items():
+        if quarter_turns(angle) is not None and (distance := nearest_quarter(angle)[1]):
+            count, error = count + times, error + times * distance / 2
+    return Rounding(count, error)
+
+
+def rounded_up(value: Fraction) -> str:
+    """A positive number as a decimal of three digits that is no smaller."""
+    exponent = (value.numerator.bit_length() - value.denominator.bit_length()) * 3 // 10 - 20
+    while (digits := ceil(value / Fraction(10) ** (exponent - 2))) >= 1000:
+        exponent += 1
+    return f"{digits // 100}.{digits % 100:02}".rstrip("0").rstrip(".") + f"e{exponent}"
 
 
 def word_operations(word: str, qubit: int) -> list[Operation]:

@@ -114,13 +114,18 @@ class Circuit:
         content = [self.qubits, list(map(cache(str), self.gates)), self.decoder]
         return hashlib.sha256(dumps({"circuit": content})).hexdigest()
 
+    def _angles(self) -> Counter[str]:
+        return Counter(gate.angle for gate in self.gates if gate.angle is not None)
+
     def inexact_angles(self) -> Counter[str]:
         """How often each angle occurs that is no multiple of pi/4."""
-        used = (gate.angle for gate in self.gates if gate.angle is not None)
-        return Counter(angle for angle in used if angles.quarter_turns(angle) is None)
+        return Counter({a: n for a, n in self._angles().items() if angles.quarter_turns(a) is None})
 
     def snapped_angles(self) -> int:
-        return sum(gate.angle is not None for gate in self.gates) - self.inexact_angles().total()
+        return self._angles().total() - self.inexact_angles().total()
+
+    def rounding(self) -> angles.Rounding:
+        return angles.rounding(self._angles())
 
     def operations(self, words: Mapping[str, str] | None = None) -> list[Operation]:
         """The gates as h, x, p and cx, with `words` standing in for inexact angles."""

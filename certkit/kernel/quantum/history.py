@@ -22,23 +22,34 @@ class History:
     """With m Paulis on n qubits, each call costs O(n log m) vector operations on average."""
 
     def __init__(self, qubits: int) -> None:
-        self._vectors: list[int] = []  # 0 where one was struck out
-        self._short = 4 * qubits + 16  # a block up to this size is read, not summarised
+        self._vectors = [0]  # 0 where one was struck out, and before the first
+        self._before, self._after = [0], [0]  # a ring through position 0 and those not struck out
+        self._short = 2 * qubits + 8  # this many vectors are read, not summarised
         # By (first, size) of an aligned block: vectors whose span holds all of the block's.
         self._spans: dict[tuple[int, int], list[int]] = {}
 
     def append(self, vector: int) -> int:
         """Return its position."""
+        position, last = len(self._vectors), self._before[0]
         self._vectors.append(vector)
-        return len(self._vectors) - 1
+        self._before.append(last)
+        self._after.append(0)
+        self._after[last] = self._before[0] = position
+        return position
 
     def strike(self, position: int) -> None:
         """The spans may now be too large. That costs time only, and `_clashes` mends them."""
-        self._vectors[position] = 0
+        before, after = self._before[position], self._after[position]
+        self._after[before], self._before[after], self._vectors[position] = after, before, 0
 
     def commutes_after(self, position: int, dual: int) -> bool:
-        """Whether the Pauli with this dual commutes with every one after the position."""
-        first, end = position + 1, len(self._vectors)
+        """Whether the Pauli with this dual commutes with all after one that is not struck out."""
+        for _ in range(self._short):  # the nearest few usually settle it
+            if not (position := self._after[position]):
+                return True
+            if (self._vectors[position] & dual).bit_count() & 1:
+                return False
+        first, end = position + 1, self._before[0] + 1
         while end - first > self._short:
             size = min(first & -first, 1 << (end - first).bit_length() - 1)
             if self._clashes(dual, first, size):

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..errors import printable
+from ..claims import Subject
 from ..store.document import Json, Node
+from ..wording import shown_label
 from .circuit import Circuit
 
 # name: (words for it, wires, gates)
@@ -17,7 +18,7 @@ BUILT_IN = {
     "swap": ("SWAP", 2, "swap 0,1"),
     "iswap": ("iSWAP", 2, "s 0; s 1; cz 0,1; swap 0,1"),
     "cnot": ("CNOT on wires 0 and 1 of three", 3, "cx 0,1"),
-    "cx01-cx21": ("CX01.CX21", 3, "cx 0,1; cx 2,1"),
+    "cx01-cx21": ("the two CNOTs from wires 0 and 2 to wire 1", 3, "cx 0,1; cx 2,1"),
     "tc": ("the Toffoli phase core", 3, "cx 2,1; tdg 1; cx 0,1; t 1; cx 2,1; tdg 1; cx 0,1"),
     "ccz": ("CCZ", 3, "ccz 0,1,2"),
     "h3-ccz": ("CCZ followed by H on every wire", 3, "ccz 0,1,2; h 0; h 1; h 2"),
@@ -31,6 +32,7 @@ BUILT_IN = {
 class Target:
     circuit: Circuit
     built_in: bool = False
+    place: str = "the target"  # what messages call a circuit
 
     @staticmethod
     def named(name: str) -> Target:
@@ -54,8 +56,13 @@ class Target:
         """The target as `check --require` names it."""
         return self.circuit.name if self.built_in else self.circuit.digest()[:32]
 
-    def __str__(self) -> str:
+    def subject(self) -> Subject:
+        key = self.key
         if self.built_in:
-            return BUILT_IN[self.circuit.name][0]
-        label = printable(self.circuit.name).replace('"', "'")
-        return f'the circuit {self.key[:8]} (labelled "{label}")'
+            return Subject(key, BUILT_IN[key][0])
+        label = shown_label(self.circuit.name)
+        return Subject(key, f"the circuit {key[:16]}", label, self.circuit.rounding())
+
+    def __str__(self) -> str:
+        """For messages; a sentence takes the subject."""
+        return BUILT_IN[self.circuit.name][0] if self.built_in else self.place

@@ -2,42 +2,52 @@
 
 from __future__ import annotations
 
-import hashlib
-import stat
-import zipfile
-import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import NamedTuple
 
-from .. import limits
+from ..claims import Claim
 from ..errors import Rejected, require
-from ..kinds.compiled import Source
 from ..logic.cnf import Cnf
 from ..quantum.circuit import Circuit
+from ..quantum.source import Source
 from ..quantum.targets import Target
+from ..wording import counted, listed, shown_label
+from .archive import (
+    CHECKER,
+    FIXED_FILES,
+    MANIFEST,
+    REPORT,
+    SUMS,
+    UNREADABLE,
+    Members,
+    checked_digests,
+    digest,
+    opened,
+)
 from .certificate import Certificate
 from .document import SUFFIX, Json, Node, loads
-from .evidence import counted, parse_claim, proof_lines
+from .evidence import proof_lines
+from .format1 import manifest_claim
 from .results import CheckResult
 
-BUNDLE_FORMAT = 1
-MANIFEST, SUMS, REPORT, CHECKER = "manifest.json", "SHA256SUMS", "report.html", "check.pyz"
-FIXED_FILES = (MANIFEST, SUMS, REPORT, CHECKER)
+BUNDLE_FORMAT = 2
 
 Emit = Callable[[str, Iterable[bytes]], None]
-Extra = Callable[[Certificate], None] | None  # a further test that may raise Rejected
 
-_UNREADABLE = (
-    zipfile.BadZipFile,
-    zlib.error,
-    EOFError,
-    OSError,
-    ValueError,
-    RuntimeError,
-    OverflowError,
-)
+
+def _own_meaning(certificate: Certificate) -> Claim:
+    return certificate.meaning
+
+
+class Hooks(NamedTuple):
+    """What an installed certkit adds to a check."""
+
+    meaning: Callable[[Certificate], Claim] = _own_meaning  # may test more, and raise Rejected
+    checker: Callable[[], bytes] | None = None  # the check.pyz of the kernel that is running
+
+
+NO_HOOKS = Hooks()
 
 
 def circuit_of(certificate: Certificate) -> Circuit | None:
@@ -46,100 +56,66 @@ def circuit_of(certificate: Certificate) -> Circuit | None:
     return Target.parse(certificate.root["target"]).circuit if "target" in certificate else None
 
 
-def derive_files(name: str, data: bytes, emit: Emit) -> tuple[Certificate, Json]:
+def derive_files(
+    name: str, data: bytes, emit: Emit, version: int = BUNDLE_FORMAT
+) -> tuple[Certificate, Json]:
     """Verify a certificate, emit its formulas, proofs and circuit, and give its manifest entry."""
     stem, formulas = name.removesuffix(SUFFIX), []
 
     def observe(formula: str, cnf: Cnf, proof: Node | None) -> None:
         formulas.append({"name": formula, "unsatisfiable": proof is not None})
-        emit(f"{stem}.{formula}.cnf", [cnf.dimacs()])
+        emit(f"{stem}.{formula}.cnf", cnf.dimacs_pieces())
         if proof is not None:
             emit(f"{stem}.{formula}.lrat", (line + b"\n" for line in proof_lines(proof)))
 
     certificate = Certificate(data, observe)
     if (circuit := circuit_of(certificate)) is not None:
         emit(f"{stem}.qasm", [circuit.qasm().encode()])
-    _, terms = parse_claim(certificate.claim)
+    require(certificate["format"] <= version, "the certificate is newer than its bundle")
+    claim, terms = (
+        manifest_claim(certificate) if version == 1 else (certificate.claim, certificate.terms)
+    )
     entry = {"file": name, "format": certificate["format"], "kind": certificate.kind}
-    entry |= {"claim": certificate.claim, "family": terms.get("family"), "formulas": formulas}
+    entry |= {"claim": claim, "family": terms.get("family"), "formulas": formulas}
     return certificate, entry
 
 
-def digest(chunks: Iterable[bytes]) -> str:
-    hasher = hashlib.sha256()
+def _at_most(size: int, chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Stop once past the size, so that a small file cannot make the kernel derive a large one."""
     for chunk in chunks:
-        hasher.update(chunk)
-    return hasher.hexdigest()
+        yield chunk
+        if (size := size - len(chunk)) < 0:
+            return
 
 
-def sums_text(digests: Mapping[str, str]) -> bytes:
-    return "".join(f"{digests[name]}  {name}\n" for name in sorted(digests)).encode()
+def _summary(digests: Mapping[str, str], members: Members, version: int, hooks: Hooks) -> str:
+    scripts = sum(name.endswith(".smt2") for name in digests)
+    unchecked = [REPORT, CHECKER] + [counted(scripts, "SMT-LIB (.smt2) file")] * bool(scripts)
+    unchecked += [shown_label(name) for name in members.ignored[:3]]
+    unchecked += [counted(len(members.ignored) - 3, "more ignored file")] * bool(
+        members.ignored[3:]
+    )
+    manifest = "manifest, " * (version > 1)
+    text = (
+        f"The bundle's {len(digests):,} files match {SUMS}, and its {manifest}DIMACS, LRAT and "
+        "circuit files are those that the claims mean. This check does not vouch for "
+        f"{listed(unchecked, 'or')}: anyone can change a file and recompute its checksum."
+    )
+    if version == 1:
+        text += f" The claims in its format 1 {MANIFEST} are superseded by those of this check."
+    if hooks.checker:
+        same = digest([hooks.checker()]) == digests[CHECKER]
+        text += (
+            f" Its {CHECKER} is this kernel, byte for byte."
+            if same
+            else f" Its {CHECKER} differs from this kernel: it is of another release, or altered."
+        )
+    return text
 
 
-def is_plain_name(name: str) -> bool:
-    unsafe = not name.isprintable() or set(name) & set("/\\:") or name.startswith(".")
-    return not unsafe and 0 < len(name.encode()) < 256
-
-
-class _Members(NamedTuple):
-    sizes: list[tuple[str, int]]
-    open: Callable[[str], IO[bytes]]
-
-    def chunks(self, name: str) -> Iterator[bytes]:
-        with self.open(name) as file:
-            yield from iter(lambda: file.read(1 << 20), b"")
-
-    def read(self, name: str) -> bytes:
-        return b"".join(self.chunks(name))
-
-
-@contextmanager
-def _opened(path: Path) -> Iterator[_Members]:
-    if path.is_dir():
-        # Unpacking leaves the archive, and perhaps the file manager's own files, beside the rest.
-        files = [f for f in path.iterdir() if not f.name.startswith(".") and f.suffix != ".zip"]
-        for file in files:
-            require(file.is_file() and not file.is_symlink(), f"{file.name} is not a plain file")
-        yield _Members([(f.name, f.stat().st_size) for f in files], lambda n: (path / n).open("rb"))
-        return
-    require(path.stat().st_size <= limits.BUNDLE_BYTES, "the bundle is past the size limit")
-    with zipfile.ZipFile(path) as archive:
-        for info in archive.infolist():
-            plain = stat.S_IFMT(info.external_attr >> 16) in (0, stat.S_IFREG)
-            usual = info.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-            require(plain and usual, f"{info.filename} is not a plain, deflated file")
-        yield _Members([(i.orig_filename, i.file_size) for i in archive.infolist()], archive.open)
-
-
-def _checked_digests(members: _Members) -> dict[str, str]:
-    require(len(members.sizes) <= limits.BUNDLE_MEMBERS, "the bundle has too many files")
-    seen: set[str] = set()
-    for name, size in members.sizes:
-        require(is_plain_name(name), f"the path {name!r} is not a plain name in the bundle's root")
-        require(name.casefold() not in seen, f"duplicate name {name!r}")
-        most = limits.PROOF_BYTES if name.endswith(".lrat") else limits.CERTIFICATE_BYTES
-        require(size <= most, f"{name} is oversized: the limit is {most >> 20} MiB")
-        seen.add(name.casefold())
-    total = sum(size for _, size in members.sizes)
-    require(total <= limits.BUNDLE_BYTES, "the unpacked bundle is past the size limit")
-    names = {name for name, _ in members.sizes}
-    for name in FIXED_FILES:
-        require(name in names, f"{name} is missing")
-    sums = members.read(SUMS)
-    listed = {
-        line[66:]: line[:64] for line in sums.decode().split("\n")[: limits.BUNDLE_MEMBERS] if line
-    }
-    require(sums == sums_text(listed) and SUMS not in listed, f"{SUMS} is malformed")
-    for name in sorted(listed.keys() ^ names - {SUMS}):
-        raise Rejected(f"{name} is missing" if name in listed else f"{name} is not in {SUMS}")
-    for name, expected in listed.items():
-        require(digest(members.chunks(name)) == expected, f"{name} does not match {SUMS}")
-    return listed
-
-
-def _check_members(label: str, members: _Members, extra: Extra) -> Iterator[CheckResult]:
-    digests, manifest = _checked_digests(members), Node(loads(members.read(MANIFEST)), MANIFEST)
-    version = manifest["format"].integer(1, 1 << 30)
+def _check_members(label: str, members: Members, hooks: Hooks) -> Iterator[CheckResult]:
+    digests, manifest = checked_digests(members), Node(loads(members.read(MANIFEST)), MANIFEST)
+    version, sizes = manifest["format"].integer(1, 1 << 30), dict(members.sizes)
     require(version <= BUNDLE_FORMAT, f"bundle format {version} is newer than this checker")
     manifest.only("format", "certkit", "certificates")
     manifest["certkit"].text(40)
@@ -148,36 +124,30 @@ def _check_members(label: str, members: _Members, extra: Extra) -> Iterator[Chec
     explained, failures = {*FIXED_FILES, *names}, 0
 
     def compare(name: str, chunks: Iterable[bytes]) -> None:
-        require(digests.get(name) == digest(chunks), f"{name} is not the file that the claim means")
+        derived = digest(_at_most(sizes.get(name, 0), chunks))
+        require(digests.get(name) == derived, f"{name} is not the file that the claim means")
         explained.update([name, name.removesuffix(".cnf") + ".smt2"])
 
     for name, stored in zip(names, manifest["certificates"].items(len(names))):
         try:
-            certificate, entry = derive_files(name, members.read(name), compare)
+            certificate, entry = derive_files(name, members.read(name), compare, version)
             stored.expect(entry)
-            if extra:
-                extra(certificate)
-            yield CheckResult.of(f"{label}/{name}", certificate)
+            yield CheckResult.of(f"{label}/{name}", hooks.meaning(certificate))
         except Rejected as error:
             failures += 1
             yield CheckResult(f"{label}/{name}", False, str(error))
     require(not failures, f"{counted(failures, 'certificate')} in the bundle did not verify")
     for name in sorted(digests.keys() - explained):
         raise Rejected(f"{name} belongs to no certificate")
-    yield CheckResult(
-        label,
-        True,
-        f"The bundle's {len(digests):,} files match {SUMS}, and its manifest, DIMACS, LRAT and "
-        "circuit files are those that the claims mean.",
-    )
+    yield CheckResult(label, True, _summary(digests, members, version, hooks))
 
 
-def check_bundle(path: Path, extra: Extra = None) -> Iterator[CheckResult]:
+def check_bundle(path: Path, hooks: Hooks = NO_HOOKS) -> Iterator[CheckResult]:
     """Check a zip or an unpacked folder. Nothing in it is unpacked or run."""
     try:
-        with _opened(path) as members:
-            yield from _check_members(str(path), members, extra)
+        with opened(path) as members:
+            yield from _check_members(str(path), members, hooks)
     except Rejected as error:
         yield CheckResult(str(path), False, str(error))
-    except _UNREADABLE as error:
+    except UNREADABLE as error:
         yield CheckResult(str(path), False, f"not a readable bundle: {error}")

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import limits
+from ..claims import Terms, label_of
 from ..errors import InputError
 from ..quantum.pattern import Pattern
 from ..verify import verify
@@ -32,7 +33,8 @@ class Certificate:
         # Checking the bytes, not the caller's object, makes `save` write what was checked.
         self._bytes = content if isinstance(content, bytes) else dumps(content)
         self._document: Json = loads(self._bytes)
-        self.claim, self.statement = verify(self._document, observer)
+        self.meaning = verify(self._document, observer)
+        self.claim, self.statement = self.meaning.line(), self.meaning.sentence()
 
     def __getitem__(self, field: str) -> Any:
         """A top-level field, to read."""
@@ -53,6 +55,15 @@ class Certificate:
     @property
     def kind(self) -> str:
         return str(self["kind"])
+
+    @property
+    def terms(self) -> Terms:
+        return self.meaning.terms()
+
+    @property
+    def label(self) -> str:
+        """The circuit's name, cut short and escaped. Nothing vouches for it."""
+        return label_of(self.meaning)
 
     @property
     def verdict(self) -> str:

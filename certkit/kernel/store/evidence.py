@@ -1,11 +1,10 @@
-"""Stored proofs, and what a checker reports once all of a certificate's evidence has held."""
+"""The proofs that a certificate stores."""
 
 from __future__ import annotations
 
 import base64
 import zlib
-from collections.abc import Callable, Collection, Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Iterator
 
 from .. import limits
 from ..errors import Rejected, require
@@ -15,39 +14,6 @@ from .document import Node
 
 # Called with each formula that a claim means: its name, its clauses and its proof, if it has one.
 Observer = Callable[[str, Cnf, Node | None], None]
-
-
-class Finding(NamedTuple):
-    """`claim` is the stable form, "name key=value ..."; `statement` says it in words."""
-
-    claim: str
-    statement: str
-
-
-def claim(name: str, **terms: object) -> str:
-    def spelled(value: object) -> str:
-        return ",".join(map(str, value)) if isinstance(value, tuple) else str(value).lower()
-
-    return " ".join([name, *(f"{key}={spelled(value)}" for key, value in terms.items())])
-
-
-def parse_claim(text: str) -> tuple[str, dict[str, str]]:
-    """The name and the terms of what `claim` spelled."""
-    name, *terms = text.split()
-    return name, dict(term.split("=") for term in terms)
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def listed(words: Collection[object], joiner: str = "and") -> str:
-    *head, last = map(str, words)
-    return f"{', '.join(head)} {joiner} {last}" if head else last
-
-
-def tallied(counts: Mapping[int, int]) -> list[list[int]]:
-    return [[key, counts[key]] for key in sorted(counts)]
 
 
 def proof_lines(node: Node) -> Iterator[bytes]:

@@ -5,10 +5,13 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ..errors import InputError, Rejected
-from .bundle import FIXED_FILES, Extra, check_bundle
+from .archive import FIXED_FILES
+from .bundle import NO_HOOKS, Hooks, check_bundle
 from .certificate import Certificate, PathLike, read_bytes
 from .document import SUFFIX
 from .results import CheckResult
+
+_CIRCUIT_SUFFIXES = (".qasm", ".qasm3", ".qc", ".qpy")
 
 
 def _is_bundle(folder: Path, markers: int) -> bool:
@@ -36,21 +39,20 @@ def find(path: PathLike, markers: int = 3) -> list[Path]:
     return found
 
 
-def check_file(path: Path, extra: Extra = None) -> list[CheckResult]:
+def check_file(path: Path, hooks: Hooks = NO_HOOKS) -> list[CheckResult]:
     if os.path.isdir(path) or (path.suffix.lower() == ".zip" and os.path.isfile(path)):
-        return list(check_bundle(path, extra))
+        return list(check_bundle(path, hooks))
     try:
         data = read_bytes(path)
         if data.startswith(b"PK\x03\x04"):
-            return list(check_bundle(path, extra))
-        certificate = Certificate(data)
-        if extra:
-            extra(certificate)
+            return list(check_bundle(path, hooks))
+        return [CheckResult.of(str(path), hooks.meaning(Certificate(data)))]
     except Rejected as error:
+        if path.suffix.lower() in _CIRCUIT_SUFFIXES and b'"kind"' not in data:
+            return [_unreadable(path, InputError("a circuit, not a certificate; compile it first"))]
         return [CheckResult(str(path), False, str(error))]
     except InputError as error:
         return [_unreadable(path, error)]
-    return [CheckResult.of(str(path), certificate)]
 
 
 def _unreadable(path: PathLike, error: InputError) -> CheckResult:

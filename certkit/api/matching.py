@@ -1,0 +1,74 @@
+"""`check --circuit`: whether a certificate is about the circuit in a user's file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+from certkit.circuit.reader import place_of, read_source
+from certkit.circuit.text import decode
+from certkit.kernel.claims import Claim, TargetClaim
+from certkit.kernel.errors import InputError, Rejected
+from certkit.kernel.quantum.circuit import Circuit
+from certkit.kernel.quantum.operations import inverse
+from certkit.kernel.quantum.rotation_form import RotationForm
+from certkit.kernel.store.bundle import circuit_of
+from certkit.kernel.store.certificate import Certificate, PathLike, read_bytes
+from certkit.kernel.store.document import SUFFIX
+
+if TYPE_CHECKING:
+    from certkit.circuit.reader import Readable
+
+
+def _is_evidence(path: PathLike) -> bool:
+    """Whether this is meant as a certificate or a bundle, however damaged it is."""
+    if os.path.isdir(path) or os.fspath(path).lower().endswith((SUFFIX, ".zip")):
+        return True
+    data = read_bytes(path)
+    text = decode(data).lstrip()
+    return data.startswith(b"PK\x03\x04") or (text.startswith("{") and '"kind"' in text)
+
+
+def _require_usage(paths: Iterable[PathLike], circuit: Readable) -> None:
+    if not isinstance(circuit, str | os.PathLike):
+        return
+    strays = [path for path in paths if os.path.isfile(path) and not _is_evidence(path)]
+    # A pipe is not looked into: it can be read only once.
+    if strays and (os.path.isfile(circuit) or os.path.isdir(circuit)) and _is_evidence(circuit):
+        raise InputError(
+            f"{strays[0]} is no certificate, so the arguments look swapped; write "
+            f"`certkit check {circuit} --circuit {strays[0]}`"
+        )
+
+
+def _same_once_rounded(stored: Circuit, given: Circuit) -> bool:
+    if stored.qubits != given.qubits or stored.inexact_angles() or given.inexact_angles():
+        return False
+    form = RotationForm(given.qubits, [*stored.operations(), *inverse(given.operations())])
+    return form.as_pauli() == ((0,) * given.qubits,) * 2
+
+
+class GivenCircuit(NamedTuple):
+    circuit: Circuit
+    place: str
+
+    @staticmethod
+    def read(circuit: Readable, beside: Iterable[PathLike]) -> GivenCircuit:
+        _require_usage(beside, circuit)
+        return GivenCircuit(read_source(circuit, allow_inexact=True).circuit, place_of(circuit))
+
+    def meaning(self, certificate: Certificate) -> Claim:
+        """The certificate's claim as it holds for this circuit, whose own angles may be rounded."""
+        claim, stored, given = certificate.meaning, circuit_of(certificate), self.circuit
+        if stored is None or not isinstance(claim, TargetClaim):
+            raise Rejected(f"a {certificate.kind} certificate is not about a circuit")
+        identical = (stored.qubits, stored.gates) == (given.qubits, given.gates)
+        if not identical and not _same_once_rounded(stored, given):
+            raise Rejected(f"the certificate's circuit is not that of {self.place}")
+        if certificate.kind == "pattern" and stored.decoder != given.decoder:
+            raise Rejected(f"the certificate's measurements are not those of {self.place}")
+        if identical:
+            return claim
+        return replace(claim, subject=replace(claim.subject, file_rounding=given.rounding()))

@@ -1,0 +1,174 @@
+"""What a certificate proves, as data. Its claim line and its sentence are both made from this.
+
+A cell is eight measured columns, on any number of rows. A layout is fixed when qubit i enters and
+leaves on row i. A family is the set of patterns that a lower bound covers.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import ClassVar, Literal, NamedTuple
+
+from .quantum import angles
+from .quantum.angles import NO_ROUNDING, Rounding
+from .wording import counted, listed
+
+Term = int | str | tuple[int, ...]
+Terms = dict[str, Term]
+Rows = tuple[int, ...]
+
+ANY: Literal["any"] = "any"  # as a term: the claim holds for every value
+
+
+def spelled(value: Term) -> str:
+    return ",".join(map(str, value)) if isinstance(value, tuple) else str(value).lower()
+
+
+def claim_line(name: str, terms: Mapping[str, Term]) -> str:
+    return " ".join([name, *(f"{key}={spelled(value)}" for key, value in terms.items())])
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The patterns that a claim speaks of. None marks what its truth does not involve."""
+
+    family: Literal["all", "gadget", "rotation"] | None = None
+    starts: int | tuple[int, ...] | Literal["any"] | None = None
+    input: str | None = None
+    layout: Literal["fixed", "free"] | tuple[Rows, Rows] | None = None  # or entry and exit rows
+    alphabet: int | Literal["any"] = 8  # angles are multiples of 2 pi / alphabet
+
+    def terms(self) -> Terms:
+        found: dict[str, Term | None] = {
+            "start" if isinstance(self.starts, int) else "starts": self.starts,
+            "input": self.input,
+        }
+        if isinstance(self.layout, tuple):
+            entry, exit_ = ("/".join(map(str, rows)) for rows in self.layout)
+            found |= {"layout": "given", "entry": entry, "exit": exit_}
+        else:
+            found["layout"] = self.layout
+        found["alphabet"] = self.alphabet
+        return {key: value for key, value in found.items() if value is not None}
+
+    @property
+    def at_start(self) -> str:
+        if isinstance(self.starts, tuple):
+            return f"at start {listed(self.starts, 'or')}"
+        return "at any start" if self.starts == ANY else f"at start {self.starts}"
+
+    @property
+    def placing(self) -> str:
+        if self.layout == "fixed":
+            rows = "each qubit on its own row"
+        elif not isinstance(self.layout, tuple):
+            rows = "a free layout (a qubit may enter and leave on any row)"
+        elif len(self.layout[0]) <= 8:
+            entry, exit_ = map(spelled, self.layout)
+            rows = f"the qubits entering on rows {entry} and leaving on rows {exit_}"
+        else:
+            rows = "the qubits on given rows, not all on their own"
+        return f"with {self.input} input and {rows}"
+
+
+class Approximation(NamedTuple):
+    stated: str  # the certificate's own epsilon
+    bound: Fraction  # on the error of the words, and at most that
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The unitary that a claim is about, and how far it may be from the circuit as written."""
+
+    key: str  # a built-in name, or the digest of a gate list
+    words: str
+    label: str = ""  # the user's text: never part of a sentence
+    rounding: Rounding = NO_ROUNDING
+    file_rounding: Rounding = NO_ROUNDING  # of a file that equals the circuit once both are rounded
+    approximation: Approximation | None = None
+
+    def __str__(self) -> str:
+        return self.words
+
+    @property
+    def _rounded(self) -> Fraction:
+        return max(self.rounding.error, self.file_rounding.error)
+
+    @property
+    def epsilon(self) -> str:
+        if self.approximation is None:
+            negligible = self._rounded <= Fraction(angles.TOLERANCE)
+            return "0" if negligible else angles.rounded_up(self._rounded)
+        stated, total = self.approximation.stated, self.approximation.bound + self._rounded
+        return stated if total <= Fraction(stated) else angles.rounded_up(total)
+
+    def terms(self) -> Terms:
+        rounding = {"rounding": angles.rounded_up(self._rounded)} if self._rounded else {}
+        return {"epsilon": self.epsilon, **rounding}
+
+    @property
+    def accuracy(self) -> str:
+        return "exactly" if self.epsilon == "0" else f"within {self.epsilon} in operator norm"
+
+    @property
+    def proviso(self) -> str:
+        places = (self.rounding, ""), (self.file_rounding, " of the given file")
+        counts = [counted(each.angles, "angle") + place for each, place in places if each.angles]
+        if not counts:
+            return ""
+        return (
+            f", after rounding {listed(counts)} (each within {angles.TOLERANCE} of a multiple of "
+            f"pi/4; total error at most {angles.rounded_up(self._rounded)})"
+        )
+
+
+@dataclass(frozen=True)
+class Claim(ABC):
+    """Each kind adds its figures as fields, and words that use nothing but those fields."""
+
+    name: ClassVar[str]
+    scope: Scope
+
+    @abstractmethod
+    def figures(self) -> Terms: ...
+
+    @abstractmethod
+    def headline(self) -> str:
+        """True when read alone. It has no full stop or colon."""
+
+    def elaboration(self) -> str:
+        """What follows the headline, from its full stop or colon on."""
+        return "."
+
+    def terms(self) -> Terms:
+        family: Terms = {"family": self.scope.family} if self.scope.family else {}
+        return family | self.figures() | self.scope.terms()
+
+    def terms_at(self, starts: Collection[str]) -> Terms:
+        """What is proved if only these of the claim's starts count."""
+        return self.terms()
+
+    def line(self) -> str:
+        return claim_line(self.name, self.terms())
+
+    def sentence(self) -> str:
+        return self.headline() + self.elaboration()
+
+
+@dataclass(frozen=True)
+class TargetClaim(Claim):
+    subject: Subject
+
+    def terms(self) -> Terms:
+        family: Terms = {"family": self.scope.family} if self.scope.family else {}
+        return family | {"target": self.subject.key} | super().terms() | self.subject.terms()
+
+    def sentence(self) -> str:
+        return self.headline() + self.subject.proviso + self.elaboration()
+
+
+def label_of(claim: Claim | None) -> str:
+    return claim.subject.label if isinstance(claim, TargetClaim) else ""

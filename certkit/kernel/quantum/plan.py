@@ -1,0 +1,44 @@
+"""A compiled pattern's execution plan, which is derived again whenever it is checked."""
+
+from collections.abc import Sequence
+
+from ..store.document import Json
+from .operations import Operation
+from .pattern import Pattern
+from .source import Source
+
+
+def plain_columns(operations: Sequence[Operation]) -> int:
+    """The length of gate-by-gate lowering: a brick layer for each gate, and for a distant CNOT
+    a chain of three-brick SWAPs there and back."""
+    layer = 0
+    for name, first, second in operations:
+        if name in ("cx", "cz"):
+            upper = first - (second < first)  # of the first brick, which must suit the layer
+            layer += (layer + upper) % 2 + 10 * (abs(first - second) - 1)
+        layer += 1
+    return 4 * layer + 1
+
+
+def _geometry(rows: int, columns: int) -> Json:
+    sizes = {"vertices": rows * columns, "measured_vertices": rows * (columns - 1)}
+    return {"rows": rows, "columns": columns, **sizes}
+
+
+def saves_columns(source: Source, pattern: Pattern) -> bool:
+    """False only for a replacement that is no shorter than its original."""
+    original = source.original
+    return original is None or pattern == original or pattern.columns < original.columns
+
+
+def execution_plan(source: Source, pattern: Pattern, padded: bool) -> Json:
+    original = source.original
+    before = original.columns if original else plain_columns(source.under(pattern.input))
+    admissible = pattern.start == 0 and (padded or saves_columns(source, pattern))
+    return {
+        "before": _geometry(pattern.rows, before),
+        "after": _geometry(pattern.rows, pattern.columns),
+        "frame": {"x": list(pattern.frame[0]), "z": list(pattern.frame[1])},
+        "decoder": [pattern.layout_output[q] if q >= 0 else -1 for q in source.circuit.decoder],
+        "status": "validated" if admissible else "witness",
+    }
