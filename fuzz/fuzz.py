@@ -38,7 +38,7 @@ with zipfile.ZipFile(ROOT / "tests/released/format1.zip") as released:
         DOCUMENTS.append(json.loads(released.read(f"{name}.cert.json")))
 SCRATCH = Path(tempfile.mkdtemp())
 
-# Instrumented code runs several times slower than usual, and the first call fills caches.
+# Instrumented code runs several times slower than usual.
 SECONDS, SECONDS_PER_BYTE = 4, 100e-6
 HARD_LIMITS = ["-timeout=60", "-rss_limit_mb=1500"]
 
@@ -125,6 +125,8 @@ def main() -> None:
         "qasm": (qasm, lambda: [path.read_bytes() for path in ROOT.glob("examples/*.qasm")]),
     }[sys.argv[1]]
     logging.disable()
+    for document in DOCUMENTS:  # the filtration is enumerated once in a process
+        certkit.Certificate(document)
     shutil.rmtree(corpus := ROOT / "build/fuzz" / sys.argv[1], ignore_errors=True)
     corpus.mkdir(parents=True)
     for index, seed in enumerate(seeds()):
