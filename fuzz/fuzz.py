@@ -1,28 +1,35 @@
 """Coverage-guided fuzzing of the parsers that certkit owns. docs/development.md has the command.
 
-Any exception but a clean refusal is a fault. So is a verified forgery of the known kinds, and an
-input that takes more time or memory than its size explains.
+Any exception but a clean refusal is a fault. So is a verified forgery of the known kinds, and a
+certificate that takes more time or memory than its size explains. A short program may unroll to a
+million gates, so the readers have only the hard limits.
 """
 
 import base64
 import io
 import json
 import logging
+import re
 import shutil
 import sys
 import tempfile
 import time
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import atheris
+from programs import QASM2, QASM3, QC, WORDS
 
-with atheris.instrument_imports(include=["certkit.kernel", "certkit.circuit.qasm2"]):
+with atheris.instrument_imports(include=["certkit.kernel", "certkit.circuit"]):
     import certkit
+    from certkit.circuit import qpy as qpy_reader
+    from certkit.circuit.builder import Builder
     from certkit.circuit.qasm2 import read_qasm2
+    from certkit.circuit.qasm3.interpreter import read_qasm3
+    from certkit.circuit.qc import read_qc
     from certkit.circuit.text import Text, decode
     from certkit.kernel.logic.cnf import Cnf
     from certkit.kernel.logic.lrat import check_lrat
@@ -99,9 +106,43 @@ def bundle(data: bytes) -> None:
         list(check_bundle(SCRATCH / "fuzzed.zip"))
 
 
-def qasm(data: bytes) -> None:
-    with in_linear_time(len(data)):
-        read_qasm2(Text("fuzzed.qasm", decode(data), None), allow_inexact=False)
+def reading(reader: Callable[[Text, Builder], object]) -> Callable[[bytes], None]:
+    def target(data: bytes) -> None:
+        with suppress(certkit.CertkitError):
+            reader(Text("fuzzed", decode(data), None), Builder(allow_inexact=len(data) % 2 == 0))
+
+    return target
+
+
+def qasm3_words(data: bytes) -> None:
+    """Replace, drop and copy words of a valid program, so that the evaluator is reached."""
+    source = atheris.FuzzedDataProvider(data)
+    words = re.findall(r"\w+|\S", source.PickValueInList(QASM3))
+    for _ in range(source.ConsumeIntInRange(1, 4)):
+        at, length = (
+            source.ConsumeIntInRange(0, len(words) - 1),
+            source.PickValueInList([0, 1, 1, 4]),
+        )
+        words[at : at + length] = source.PickValueInList(WORDS).split() or words[at : at + 1]
+    text = re.sub(r"(?<=[-+*<>=!&|.$\"]) (?=[-+*<>=&|\"])|(?<=[.$]) | (?=\.)", "", " ".join(words))
+    reading(read_qasm3)(re.sub(r'" ?(\w+) ?"', r'"\1"', text).encode())
+
+
+def qpy(data: bytes) -> None:
+    with suppress(certkit.CertkitError):
+        qpy_reader.read_qpy(data, "fuzzed", "fuzzed", allow_inexact=True, recognise=True)
+
+
+def qpy_seed() -> bytes:
+    from qiskit import QuantumCircuit, qpy
+
+    circuit = QuantumCircuit(2, 2)
+    circuit.unitary([[0, 1], [1, 0]], 0)
+    circuit.measure(0, 0)
+    with circuit.if_test((0, 1)):
+        circuit.rz(0.3, 1)
+    qpy.dump(circuit, buffer := io.BytesIO())
+    return buffer.getvalue()
 
 
 def small_bundle() -> bytes:
@@ -117,12 +158,17 @@ def small_bundle() -> bytes:
 
 
 def main() -> None:
+    examples = [path.read_bytes() for path in ROOT.glob("examples/*.qasm")]
     target, seeds = {
         "certificate": (certificate, lambda: [path.read_bytes() for path in FILES]),
         "fields": (fields, lambda: [bytes([*range(64), k]) for k in range(len(DOCUMENTS))]),
         "lrat": (lrat, lambda: [b"6 1 0 1 2 0\n7 3 0 6 3 0\n7 d 1 0\n8 0 6 7 4 0"]),
         "bundle": (bundle, lambda: [small_bundle()]),
-        "qasm": (qasm, lambda: [path.read_bytes() for path in ROOT.glob("examples/*.qasm")]),
+        "qasm": (reading(read_qasm2), lambda: [*examples, QASM2.encode()]),
+        "qasm3": (reading(read_qasm3), lambda: [text.encode() for text in QASM3]),
+        "qasm3-words": (qasm3_words, lambda: [bytes(range(32))]),
+        "qc": (reading(read_qc), lambda: [QC.encode()]),
+        "qpy": (qpy, lambda: [qpy_seed()]),
     }[sys.argv[1]]
     logging.disable()
     for document in DOCUMENTS:  # the filtration is enumerated once in a process

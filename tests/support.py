@@ -11,17 +11,19 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, qasm2
 from qiskit.circuit.library import PermutationGate
 from qiskit.quantum_info import Operator, Statevector
 
 import certkit
+from certkit.circuit.reader import read_source
 from certkit.kernel.logic.cnf import Cnf
 
 ROOT = Path(__file__).resolve().parent.parent
 PROOFS, EXAMPLES, SHARED = ROOT / "proofs", ROOT / "examples", ROOT.parent / "shared"
 CORPUS = SHARED / "corpus"
 HEADER = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
+HEADER3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
 
 needs_corpus = pytest.mark.skipif(not CORPUS.is_dir(), reason="the corpus folder is absent")
 
@@ -85,6 +87,25 @@ def random_circuit(qubits, gates, seed, names="h s t tdg x y sx cx cx cz swap cc
     return circuit
 
 
+def unitary_part(circuit):
+    return qasm2.loads(circuit.qasm()).remove_final_measurements(inplace=False)
+
+
+def operator(source):
+    """The matrix of what certkit reads."""
+    return Operator(unitary_part(read_source(source, allow_inexact=True).circuit))
+
+
+def distribution(source):
+    """The outcomes of what certkit reads, from |0...0>, by Qiskit's simulation."""
+    circuit, shares = read_source(source, allow_inexact=True).circuit, {}
+    for basis, share in enumerate(Statevector(unitary_part(circuit)).probabilities()):
+        if share > 1e-12:
+            bits = "".join(str(basis >> q & 1) if q >= 0 else "0" for q in circuit.decoder[::-1])
+            shares[bits] = shares.get(bits, 0) + share
+    return shares
+
+
 def rung_pairs(rows, column):
     if column % 8 in (2, 4):
         return [(r, r + 1) for r in range(0, rows - 1, 2)]
@@ -143,7 +164,7 @@ def random_table(rows, columns, seed, **fields):
 
 def certificate_for(original, replacement=None, pad=None):
     """A pattern certificate for a table as it stands, with no search."""
-    from certkit.circuit.reader import read_source, read_table
+    from certkit.circuit.reader import read_table
     from certkit.kernel.quantum.plan import execution_plan
 
     source, pattern = read_source(original), read_table(replacement or original)

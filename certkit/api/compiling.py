@@ -90,13 +90,19 @@ def certificate_name(file: PathLike) -> str:
     return ("stdin" if path.name == "-" else path.stem) + SUFFIX
 
 
+def _circuits_in(folder: Path) -> list[Path]:
+    """Of files that differ only in their suffix, the OpenQASM one."""
+    files = (file for suffix in ("qc", "qpy", "qasm") for file in folder.glob(f"*.{suffix}"))
+    return sorted({file.stem: file for file in files}.values())
+
+
 def _outputs(paths: Iterable[PathLike], folder: PathLike) -> dict[Path, Path]:
     """The circuit file behind each output."""
     files: dict[Path, Path] = {}
     for path in map(Path, paths):
-        inside = sorted(path.glob("*.qasm")) if os.path.isdir(path) else [path]
+        inside = _circuits_in(path) if os.path.isdir(path) else [path]
         if not inside:
-            raise InputError(f"{path}: no circuit (*.qasm) in this folder")
+            raise InputError(f"{path}: no circuit (*.qasm, *.qpy or *.qc) in this folder")
         for file in inside:
             output = Path(folder, certificate_name(file))
             if files.setdefault(output, file) != file:

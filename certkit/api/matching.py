@@ -52,23 +52,31 @@ def _same_once_rounded(stored: Circuit, given: Circuit) -> bool:
 
 class GivenCircuit(NamedTuple):
     circuit: Circuit
-    place: str
+    source: Readable
 
     @staticmethod
     def read(circuit: Readable, beside: Iterable[PathLike]) -> GivenCircuit:
         _require_usage(beside, circuit)
-        return GivenCircuit(read_source(circuit, allow_inexact=True).circuit, place_of(circuit))
+        return GivenCircuit(read_source(circuit, allow_inexact=True).circuit, circuit)
+
+    def _reading_for(self, stored: Circuit) -> Circuit:
+        """An older certificate may approximate a gate that is now recognised as exact."""
+        rereadable = not isinstance(self.source, str | os.PathLike) or os.path.isfile(self.source)
+        if stored.gates == self.circuit.gates or not stored.inexact_angles() or not rereadable:
+            return self.circuit
+        return read_source(self.source, allow_inexact=True, recognise=False).circuit
 
     def meaning(self, certificate: Certificate) -> Claim:
-        """The certificate's claim as it holds for this circuit, whose own angles may be rounded."""
-        claim, stored, given = certificate.meaning, circuit_of(certificate), self.circuit
+        """The certificate's claim as it holds for this circuit, rounded or deferred."""
+        claim, stored, place = certificate.meaning, circuit_of(certificate), place_of(self.source)
         if stored is None or not isinstance(claim, TargetClaim):
             raise Rejected(f"a {certificate.kind} certificate is not about a circuit")
-        identical = (stored.qubits, stored.gates) == (given.qubits, given.gates)
-        if not identical and not _same_once_rounded(stored, given):
-            raise Rejected(f"the certificate's circuit is not that of {self.place}")
+        given = self._reading_for(stored)
+        subject = replace(claim.subject, deferred=given.deferred)
+        if (stored.qubits, stored.gates) != (given.qubits, given.gates):
+            if not _same_once_rounded(stored, given):
+                raise Rejected(f"the certificate's circuit is not that of {place}")
+            subject = replace(subject, file_rounding=given.rounding())
         if certificate.kind == "pattern" and stored.decoder != given.decoder:
-            raise Rejected(f"the certificate's measurements are not those of {self.place}")
-        if identical:
-            return claim
-        return replace(claim, subject=replace(claim.subject, file_rounding=given.rounding()))
+            raise Rejected(f"the certificate's measurements are not those of {place}")
+        return replace(claim, subject=subject)

@@ -98,7 +98,7 @@ def run_state(
     """
     try:
         vector = None if state is None else np.asarray(state, complex)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"the input state is not a vector of numbers: {error}") from None
+    except (TypeError, ValueError):
+        raise InputError("the input state is not a vector of numbers") from None
     settings = Settings(blind, None, Server(), seed, simulator)
     return run_on_state(admitted(program, settings, input_mode="quantum"), vector, settings)

@@ -144,6 +144,8 @@ _TERMS = {
     "rounding": "the error from taking angles as multiples of pi/4",
     "at_least": "columns, in the family",
     "optimal": "whether this certificate proves it shortest in the family",
+    "deferred": "the stored circuit stands for a dynamic one",
+    "added_rows": "qubits that deferring needed; they start in |0>",
     "words": "the digest of the approximation, which decides the rotations",
 }
 

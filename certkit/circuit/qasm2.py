@@ -1,6 +1,7 @@
 """OpenQASM 2. Qiskit parses it; a scan beforehand keeps lines, limits and gate names right.
 
-The scan gives each gate a private name. So a user's definition always wins over a standard gate
+The scan also takes each `if` off its statement, since exporters write more conditions than Qiskit
+reads. It gives each gate a private name. So a user's definition always wins over a standard gate
 of the same name, standard gates need no include, and no register name can clash with a gate.
 """
 
@@ -12,15 +13,19 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from qiskit import qasm2
+from qiskit import QuantumCircuit, qasm2
 from qiskit.circuit.library import CCZGate, CSdgGate, CSGate, IGate, iSwapGate
 
 from certkit.kernel import limits
 from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.circuit import Circuit
 
+from .builder import Builder
+from .conditions import TRUE, Formula, compared, constant
+from .from_qiskit import Walk
+from .library import QUANTINUUM
+from .refusal import TOO_DEEP, TOO_MANY_GATES, Refusal, require_width
 from .text import NESTING, STANDARD_INCLUDES, Includes, Text
-from .unroll import ONLY_FINAL, TOO_DEEP, TOO_MANY_GATES, require_width, unroll
 
 PARAMETER_CHARACTERS = 2000
 STATEMENTS = limits.GATES
@@ -36,7 +41,12 @@ _STANDARD = {
         *(qasm2.CustomInstruction(wait, 1, 1, lambda _: IGate()) for wait in ("u0", "delay")),
     )
 }
-_PRIVATE = re.compile(r"\b(?:std|usr)__")
+_QUANTINUUM_INCLUDES = ("hqslib1.inc", "hqslib1_dev.inc")
+_QUANTINUUM = {
+    name: qasm2.CustomInstruction(f"hqs__{name}", *known, builtin=True)
+    for name, known in QUANTINUUM.items()
+}
+_PRIVATE = re.compile(r"\b(?:std|usr|hqs)__")
 _COMMENT = re.compile(r'"[^"\n]*"|//[^\n]*|/\*(?s:.*?)(?:\*/|\Z)')
 _STATEMENT = re.compile(r"gate\s[^{};]*+\{[^{}]*+\}|[^;\s][^;]*+;?")
 _DEFINITION = re.compile(r"((?:gate|opaque)\s+)(\w+)([^{]*+)(?s:\{(.*)\})?", re.ASCII)
@@ -44,12 +54,30 @@ _REGISTER = re.compile(r"([qc])reg\s+(\w+)\s*\[\s*([0-9]+)\s*\]", re.ASCII)
 _WORD = re.compile(r"\w*", re.ASCII)
 _BODY_CALL = re.compile(r"(\w+)[^;]*+", re.ASCII)
 _WHOLE_REGISTER = re.compile(r"\b([a-z]\w*+)\s*+(?!\[)", re.ASCII)
+_CONDITION = re.compile(
+    r"if\s*\(\s*(\w+)\s*(?:\[\s*([0-9]{1,9})\s*\]\s*)?([=!<>]=|[<>])\s*([0-9]{1,1300})\s*\)\s*",
+    re.ASCII,
+)
+_GLOBAL_PHASE = re.compile(r"gphase\s*(\(.*\))([^()]*)", re.DOTALL)
 _HUGE_INDEX = re.compile(r"\[\s*[0-9]{10}")
 
 
 class _Size(NamedTuple):
     gates: int = 1
     depth: int = 0
+
+
+class _Condition(NamedTuple):
+    register: str
+    bit: int | None
+    relation: str
+    value: int
+    instructions: int  # that it governs
+
+    def formula(self, walk: Walk) -> Formula:
+        (register,) = (each for each in walk.circuit.cregs if each.name == self.register)
+        bits = walk.value(register if self.bit is None else register[self.bit], walk.numbers)
+        return compared(bits, self.relation, constant(self.value, self.value.bit_length()))
 
 
 def without_comments(text: Text) -> str:
@@ -72,7 +100,9 @@ def _statements(text: Text, includes: Includes) -> Iterator[tuple[str, int, str]
         line += content.count("\n", position, match.start())
         position = match.start()
         if included := re.fullmatch(r'include\s*"([^"]*)"\s*;', match[0]):
-            if included[1] not in STANDARD_INCLUDES:
+            if included[1] in _QUANTINUUM_INCLUDES:
+                yield text.path, line, _QUANTINUUM_INCLUDES[0]
+            elif included[1] not in STANDARD_INCLUDES:
                 yield from _statements(includes.open(included[1], f"{text.path}:{line}"), includes)
         elif not re.fullmatch(r"OPENQASM\s+2(\.[0-9]+)?\s*;", match[0]):
             yield text.path, line, match[0]
@@ -86,16 +116,22 @@ class _Scan:
         self._registers: dict[str, int] = {}
         self._bits, self._gates = {"q": 0, "c": 0}, 0
         self._defined: dict[str, _Size] = {}
-        self.conditional: str | None = None  # the place of the first `if`, where the scan ends
+        self._library, self._classical = dict(_STANDARD), set[str]()
+        self.conditions: dict[int, _Condition] = {}  # by first instruction
         for path, line, statement in _statements(text, Includes(text)):
-            if re.match(r"if\b", statement):
-                self.conditional = f"{path}:{line}"
-                break
-            piece, instructions = self._rewritten(statement, f"{path}:{line}")
+            if statement == _QUANTINUUM_INCLUDES[0]:
+                self._library |= _QUANTINUUM
+                continue
+            rewrite = self._conditional if re.match(r"if\b", statement) else self._rewritten
+            piece, instructions = rewrite(statement, f"{path}:{line}")
             self.pieces.append(piece)
             self._origins.append((path, line))
             self._first_line.append(self._first_line[-1] + piece.count("\n") + 1)
             self._first_instruction.append(self._first_instruction[-1] + instructions)
+
+    @property
+    def instructions(self) -> int:
+        return self._first_instruction[-1]
 
     def place_of_line(self, line: int) -> str:
         index = max(0, min(bisect_right(self._first_line, line), len(self.pieces)) - 1)
@@ -112,10 +148,14 @@ class _Scan:
         if name in self._defined:
             return f"usr__{call}", self._defined[name]
         # Qiskit counts parameters only where there are parentheses.
-        standard = _STANDARD.get("u" if name == "U" else name)
+        standard = self._library.get("u" if name == "U" else name)
         if standard and (wanted := standard.num_params) and "(" not in call:
             raise InputError(f"{where}: '{name}' takes {wanted} parameter(s), but has none")
-        return f"std__{call}" if name in _STANDARD else call, _Size()
+        if name == "gphase" and (phase := _GLOBAL_PHASE.fullmatch(call)):
+            # PennyLane writes it, with or without a qubit. Nothing can control it here.
+            return f"std__u0{phase[1]}{phase[2]}" if phase[2].strip("; \t\n") else "", _Size()
+        known = self._library.get(name)
+        return known.name + call[len(name) :] if known else call, _Size()
 
     def _definition(self, match: re.Match[str], where: str) -> str:
         keyword, name, signature, body = match.groups()
@@ -134,6 +174,21 @@ class _Scan:
         self._defined[name] = _Size(gates, 1 + max((size.depth for size in sizes), default=0))
         return f"{keyword}usr__{name}{signature}"
 
+    def _conditional(self, statement: str, where: str) -> tuple[str, int]:
+        match = _CONDITION.match(statement)
+        body = statement[match.end() :] if match else ""
+        if not match or re.match(r"(if|gate|opaque|qreg|creg)\b|$", body):
+            raise InputError(f"{where}: expected `if (register == number)`, then one operation")
+        name, index = match[1], None if match[2] is None else int(match[2])
+        if name not in self._classical or (index or 0) >= self._registers[name]:
+            shown = name[:40] + f"[{index}]" * (index is not None)
+            raise InputError(f"{where}: the `if` tests {shown}, which is no declared classical bit")
+        piece, count = self._rewritten(body, where)
+        if count:
+            condition = _Condition(name, index, match[3], int(match[4]), count)
+            self.conditions[self._first_instruction[-1]] = condition
+        return "\n" * match[0].count("\n") + piece, count
+
     def _rewritten(self, statement: str, where: str) -> tuple[str, int]:
         """The statement as Qiskit gets it, and the number of instructions that it makes."""
         word = _WORD.findall(statement[:PARAMETER_CHARACTERS])[0]
@@ -146,38 +201,58 @@ class _Scan:
         if register := _REGISTER.match(statement):
             self._registers[register[2]] = int(register[3])
             self._bits[register[1]] += int(register[3])
-            require_width(self._bits["q"], self._bits["c"], where)
+            self._classical.update([register[2]] * (register[1] == "c"))
+            try:
+                require_width(self._bits["q"], self._bits["c"])
+            except Refusal as cause:
+                raise InputError(f"{where}: {cause}") from None
             return statement, 0
+        if re.match(r"\w+\s*(\[[^]]*\]\s*)?=", statement):
+            raise InputError(f"{where}: classical assignment is not supported in OpenQASM 2")
         piece, size = self._call(statement, word, where)
         operands = statement[max(len(word), statement.rfind(")")) :]
         widths = [self._registers.get(name, 1) for name in _WHOLE_REGISTER.findall(operands)]
-        count = 1 if word == "barrier" else max(widths, default=1)
+        count = 1 if word == "barrier" else max(widths, default=1) if 0 not in widths else 0
         self._gates += max(1, count * size.gates, sum(widths) // 8)
         if self._gates > limits.GATES or size.depth > NESTING:
             raise InputError(f"{where}: {TOO_DEEP if size.depth > NESTING else TOO_MANY_GATES}")
-        return piece, count
+        return piece, count if piece.strip("; \t\n") else 0
 
 
-def read_qasm2(text: Text, allow_inexact: bool) -> Circuit:
-    scan = _Scan(text)
+def _loaded(scan: _Scan, path: str) -> QuantumCircuit:
+    known = [*_STANDARD.values(), *_QUANTINUUM.values()]
     try:
-        circuit = qasm2.loads(
-            "\n".join(scan.pieces), include_path=(), custom_instructions=_STANDARD.values()
-        )
-    except (qasm2.QASM2ParseError, RecursionError) as error:
-        message = _PRIVATE.sub("", getattr(error, "message", str(error)))
-        located = re.match(r"<input>:([0-9]+),[0-9]+: (?s:(.*))", message)
-        where = scan.place_of_line(int(located[1])) if located else text.path
-        cause = located[2] if located else message
+        return qasm2.loads("\n".join(scan.pieces), include_path=(), custom_instructions=known)
+    except RecursionError:
+        raise InputError(f"{path}: an expression is nested too deeply") from None
+    except qasm2.QASM2ParseError as error:
+        located = re.match(r"<input>:([0-9]+),[0-9]+: (?s:(.*))", error.message)
+        where = scan.place_of_line(int(located[1])) if located else path
+        raise InputError(f"{where}: {located[2] if located else error.message}") from None
+
+
+def _walked(text: Text, builder: Builder) -> Circuit:
+    scan, builder.unroller.names_are_unique = _Scan(text), True
+    circuit = _loaded(scan, text.path)
+    if scan.conditions and len(circuit.data) != scan.instructions:
+        raise InputError(f"{text.path}: cannot tell which gates each `if` governs")
+    where, until = text.path, 0
+    try:
+        walk = Walk(circuit, builder)
+        for index, item in enumerate(circuit.data):
+            where = scan.place_of_instruction(index)
+            if condition := scan.conditions.get(index):
+                builder.condition, until = condition.formula(walk), index + condition.instructions
+            walk.instruction(item, where)
+            if index + 1 == until:
+                builder.condition = TRUE
+        return walk.finish(text.name)
+    except Refusal as cause:
         raise InputError(f"{where}: {cause}") from None
-    allow_inexact = allow_inexact or scan.conditional is not None
+
+
+def read_qasm2(text: Text, builder: Builder) -> Circuit:
     try:
-        where_is = scan.place_of_instruction
-        result = unroll(
-            circuit, text.name, where_is, allow_inexact=allow_inexact, names_are_unique=True
-        )
+        return _walked(text, builder)
     except InputError as error:
         raise InputError(_PRIVATE.sub("", str(error))) from None
-    if scan.conditional:
-        raise InputError(f"{scan.conditional}: an `if` is not supported; {ONLY_FINAL}")
-    return result

@@ -1,4 +1,4 @@
-"""One entry for every input: OpenQASM 2 or 3, a Qiskit circuit, or a pattern in JSON."""
+"""One entry for every input: a circuit file, a Qiskit or graphix object, or a pattern in JSON."""
 
 from __future__ import annotations
 
@@ -14,42 +14,82 @@ from certkit.kernel.quantum.targets import BUILT_IN, Target
 from certkit.kernel.store.certificate import PathLike
 from certkit.kernel.store.document import Node, loads
 
-from .text import STDIN, Text
+from .formats import READS, other_format
+from .text import Text, read_file, shown
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
+
+    from .builder import Builder
 
     Readable: TypeAlias = PathLike | QuantumCircuit | Circuit | Pattern | dict[str, Any]
 
 ALIASES = {"ccx": "ccx2", "toffoli": "ccx2", "ccx-mid": "ccx1"}
 
-_VERSION_3 = re.compile(r'OPENQASM\s+3|^[^\S\n]*(qubit\b|include\s*"stdgates\.inc")', re.MULTILINE)
+_VERSION_3 = re.compile(
+    r'OPENQASM\s+3|(^|;)[^\S\n]*((qubit|bit)(\[|\s+\w+\s*[;=])|include\s*"stdgates\.inc")|\$[0-9]',
+    re.MULTILINE,
+)
+_QC = re.compile(r"(?:\s*+#[^\n]*+)*+\s*+\.[vV]\s")
 
 
-def _read_qasm(text: Text, allow_inexact: bool) -> Circuit:
+def _read_text(text: Text, builder: Builder) -> Circuit:
     from .qasm2 import read_qasm2, without_comments
+    from .qc import read_qc
 
+    if _QC.match(text.content) or text.name.lower().endswith(".qc"):
+        return read_qc(text, builder)
     code = without_comments(text).lstrip()
     if re.match(r"OPENQASM\s+2", code) or not _VERSION_3.search(code):
-        return read_qasm2(text, allow_inexact)
+        return read_qasm2(text, builder)
     try:
-        from .qasm3 import read_qasm3
+        from .qasm3.interpreter import read_qasm3
     except ImportError:
         raise InputError(f"{text.path}: OpenQASM 3 needs certkit's `qasm3` extra") from None
-    return read_qasm3(text, allow_inexact)
+    return read_qasm3(text, builder)
 
 
-def _from_qiskit(circuit: Any, allow_inexact: bool) -> Circuit:
+def _from_file(path: PathLike, allow_inexact: bool, recognise: bool) -> Source:
+    data = read_file(path)
+    text = Text.of(path, data)
+    try:
+        if text.content.lstrip().startswith(("{", "[")):
+            return _from_table(_table_in(text), text.name, text.path)
+        from .builder import Builder
+        from .qpy import MAGIC, read_qpy
+
+        if data.startswith(MAGIC):
+            return Source(read_qpy(data, text.name, text.path, allow_inexact, recognise))
+        return Source(_read_text(text, Builder(allow_inexact, recognise)))
+    except InputError:
+        if name := other_format(data, text.content):
+            raise InputError(f"{text.path}: this looks like {name}. {READS}.") from None
+        raise
+
+
+def _from_object(circuit: Any, allow_inexact: bool, recognise: bool) -> Circuit:
     from qiskit import QuantumCircuit
 
-    from .unroll import require_width, unroll
+    from .builder import Builder
+    from .from_graphix import as_qiskit
+    from .from_qiskit import read_qiskit
+    from .refusal import Refusal
 
+    library = type(circuit).__module__.partition(".")[0]
+    if library == "graphix":
+        try:
+            circuit = as_qiskit(circuit)
+        except Refusal as cause:
+            raise InputError(str(cause)) from None
     if not isinstance(circuit, QuantumCircuit):
-        raise InputError(f"expected a path, a QuantumCircuit or a pattern, not {type(circuit)}")
+        kind = type(circuit).__name__ + f" of {library}" * (library != "builtins")
+        raise InputError(
+            f"expected a path, a Qiskit or graphix circuit, or a pattern, not a {kind}; another "
+            "tool's circuit can be saved as OpenQASM"
+        )
     # Qiskit numbers unnamed circuits by a global counter, which must not reach the certificate.
     name = re.sub(r"^circuit-[0-9-]+$", "circuit", circuit.name)
-    require_width(circuit.num_qubits, circuit.num_clbits, name)
-    return unroll(circuit, name, lambda i: f"{name}: instruction {i}", allow_inexact=allow_inexact)
+    return read_qiskit(circuit, name, name, Builder(allow_inexact, recognise))
 
 
 def parse_table(value: Any, where: str) -> Pattern:
@@ -86,7 +126,7 @@ def read_table(source: PathLike | Pattern | dict[str, Any]) -> Pattern:
 def place_of(source: Readable) -> str:
     """What messages call an input: its path as the user gave it, or its name."""
     if isinstance(source, str | os.PathLike):
-        return "stdin" if os.fspath(source) == STDIN else os.fspath(source)
+        return shown(source)
     return str(getattr(source, "name", "pattern"))
 
 
@@ -97,22 +137,19 @@ def _from_table(original: Pattern, name: str, where: str) -> Source:
         raise InputError(f"{where}: {error}") from None
 
 
-def read_source(source: Readable, *, allow_inexact: bool = False) -> Source:
+def read_source(source: Readable, *, allow_inexact: bool = False, recognise: bool = True) -> Source:
+    """With `recognise`, a gate whose other angles cancel is replaced by its Clifford+T circuit."""
     if isinstance(source, Pattern | dict):
         return _from_table(read_table(source), "pattern", "pattern")
-    if isinstance(source, Circuit):
-        circuit, where = source, source.name
-    elif isinstance(source, str | os.PathLike):
-        text = Text.read(source)
-        if text.content.lstrip().startswith(("{", "[")):
-            return _from_table(_table_in(text), text.name, text.path)
-        circuit, where = _read_qasm(text, allow_inexact), text.path
+    if isinstance(source, str | os.PathLike):
+        result = _from_file(source, allow_inexact, recognise)
+    elif isinstance(source, Circuit):
+        result = Source(source)
     else:
-        circuit = _from_qiskit(source, allow_inexact)
-        where = circuit.name
-    if not circuit.qubits:
-        raise InputError(f"{where}: the circuit is empty: it declares no qubits")
-    return Source(circuit)
+        result = Source(_from_object(source, allow_inexact, recognise))
+    if not result.circuit.qubits:
+        raise InputError(f"{place_of(source)}: the circuit is empty: it declares no qubits")
+    return result
 
 
 def read_target(target: Readable, wires: int | None = None) -> Target:

@@ -32,6 +32,18 @@ def decode(data: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
 
 
+def shown(path: PathLike) -> str:
+    return "stdin" if os.fspath(path) == STDIN else os.fspath(path)
+
+
+def read_file(path: PathLike) -> bytes:
+    from_stdin = os.fspath(path) == STDIN
+    data = sys.stdin.buffer.read(FILE_BYTES + 1) if from_stdin else read_bytes(path, FILE_BYTES)
+    if len(data) > FILE_BYTES:
+        raise InputError(f"{shown(path)}: larger than the limit of {FILE_BYTES >> 20} MiB")
+    return data
+
+
 @dataclass(frozen=True)
 class Text:
     path: str  # as messages give it
@@ -40,13 +52,12 @@ class Text:
 
     @staticmethod
     def read(path: PathLike) -> Text:
-        if os.fspath(path) == STDIN:
-            label, data, folder = "stdin", sys.stdin.buffer.read(FILE_BYTES + 1), None
-        else:
-            label, data, folder = os.fspath(path), read_bytes(path, FILE_BYTES), Path(path).parent
-        if len(data) > FILE_BYTES:
-            raise InputError(f"{label}: larger than the limit of {FILE_BYTES >> 20} MiB")
-        return Text(label, decode(data), folder)
+        return Text.of(path, read_file(path))
+
+    @staticmethod
+    def of(path: PathLike, data: bytes) -> Text:
+        folder = None if os.fspath(path) == STDIN else Path(path).parent
+        return Text(shown(path), decode(data), folder)
 
     @property
     def name(self) -> str:

@@ -1,27 +1,46 @@
-"""Flatten a Qiskit circuit to the kernel's gates and a map of its final measurements."""
+"""Flatten one Qiskit operation to steps."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
+import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import AnnotatedOperation, BoxOp, ControlFlowOp, ForLoopOp
-from qiskit.circuit.library import PermutationGate
-from qiskit.quantum_info import Clifford
+from qiskit.circuit import (
+    AnnotatedOperation,
+    CircuitInstruction,
+    ControlFlowOp,
+    Measure,
+    Qubit,
+    Reset,
+)
+from qiskit.circuit.library import (
+    Initialize,
+    PauliEvolutionGate,
+    PermutationGate,
+    UnitaryGate,
+)
+from qiskit.quantum_info import Clifford, SparsePauliOp
+from qiskit.synthesis import MatrixExponential, SuzukiTrotter
 from qiskit.transpiler.passes import HighLevelSynthesis
 
 from certkit.kernel import limits
-from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.angles import quarter_turns
-from certkit.kernel.quantum.circuit import DEFINITIONS, Circuit, Gate
+from certkit.kernel.quantum.circuit import DEFINITIONS
 
+from .recognise import MOST_QUBITS, exact_circuit, stabiliser_circuit
+from .refusal import TOO_DEEP, TOO_MANY_GATES, Refusal
+from .steps import Step, distance, evolved, is_unitary, moved
 from .text import NESTING
 
-TOO_MANY_GATES = f"the circuit unrolls to more than the limit of {limits.GATES:,} gates"
-TOO_DEEP = f"gate definitions nest deeper than the limit of {NESTING}"
-ONLY_FINAL = "certkit compiles unitary circuits with measurements at the end"
+_COMPARED_QUBITS = 10  # a gate's own matrix is compared with its definition up to this width
+_DEFINITION_ERROR = 1e-10
+_RECOGNISED_STEPS = 4000
+_REMEMBERED = 20_000
+_BITS = [Qubit() for _ in range(limits.QUBITS)]
+_HOW_TO_PROCEED = "if its definition is what you mean, pass `circuit.decompose()`"
 
 # Qiskit's own one-qubit gates by their Euler angles (theta, phi, lambda)
 _EULER: dict[str, Callable[..., tuple[float, float, float]]] = {
@@ -32,21 +51,10 @@ _EULER: dict[str, Callable[..., tuple[float, float, float]]] = {
 }
 
 
-class Step(NamedTuple):
-    name: str
-    qubits: tuple[int, ...]
-    angle: str | None = None
-    clbits: tuple[int, ...] = ()
-
-
-class _Refusal(Exception):
-    """A cause that still lacks its file and line."""
-
-
 def _one_qubit(*gates: str | float) -> list[Step]:
     """Steps from gate names and rz angles."""
     if not all(isinstance(gate, str) or abs(gate) <= 1e6 for gate in gates):
-        raise _Refusal("an angle is not a number, or is larger than the limit of 1e6")
+        raise Refusal("an angle is not a number, or is larger than the limit of 1e6")
     return [
         Step(gate, (0,)) if isinstance(gate, str) else Step("rz", (0,), repr(gate))
         for gate in gates
@@ -67,46 +75,95 @@ def _standard(name: str, parameters: Sequence[float]) -> list[Step] | None:
     return _one_qubit(lam, "sdg", "h", theta, "h", "s", phi)
 
 
-class _Unroller:
-    def __init__(self, names_are_unique: bool) -> None:
-        self._names_are_unique = names_are_unique
+def _inexact(steps: Sequence[Step]) -> int:
+    return sum(step.angle is not None and quarter_turns(step.angle) is None for step in steps)
+
+
+def _numbers(item: Any) -> list[float]:
+    try:
+        return [float(parameter) for parameter in item.params]
+    except TypeError:
+        raise Refusal(f"the gate {item.name} has a parameter with no value") from None
+
+
+def _require_exact_evolution(gate: PauliEvolutionGate) -> None:
+    parts = gate.operator if isinstance(gate.operator, list) else [gate.operator]
+    sums = [
+        p if isinstance(p, SparsePauliOp) else SparsePauliOp.from_sparse_observable(p)
+        for p in parts
+    ]
+    terms = SparsePauliOp.sum(sums).paulis
+    x, z = terms.x.astype(np.float32), terms.z.astype(np.float32)
+    commute = not any(((x @ row_z + z @ row_x) % 2).any() for row_x, row_z in zip(x, z))
+    by_terms = commute and isinstance(gate.synthesis, SuzukiTrotter)
+    if not by_terms and not isinstance(gate.synthesis, MatrixExponential):
+        raise Refusal(
+            "this PauliEvolutionGate's definition is a product formula, which only approximates "
+            f"its matrix; {_HOW_TO_PROCEED}. For the exact evolution, give it "
+            "`synthesis=MatrixExponential()`, and compile with --epsilon"
+        )
+
+
+def _require_own_matrix(gate: Any, steps: Sequence[Step]) -> None:
+    """Compare on random states, which a wrong definition cannot survive."""
+    if not hasattr(gate, "__array__") or gate.num_qubits > _COMPARED_QUBITS:
+        return
+    states = np.random.default_rng(0).normal(size=(1 << gate.num_qubits, 2, 2)) @ [1, 1j]
+    states /= np.linalg.norm(states, axis=0)
+    error = distance(evolved(states, steps), gate.to_matrix() @ states)
+    if not error <= _DEFINITION_ERROR:
+        raise Refusal(
+            f"the definition of the gate {gate.name} is not its matrix: they are about {error:.2g} "
+            f"apart; {_HOW_TO_PROCEED}"
+        )
+
+
+class Unroller:
+    def __init__(self, recognise: bool) -> None:
+        self._recognise = recognise
+        self.names_are_unique = False  # if so, a gate is its definition, and is known by its name
         self._known: dict[Hashable, tuple[list[Step], Any]] = {}
         self._expansions = 0
 
-    def placed(self, circuit: QuantumCircuit, item: Any, depth: int) -> list[Step]:
-        qubits = [circuit.find_bit(bit).index for bit in item.qubits]
-        clbits = [circuit.find_bit(bit).index for bit in item.clbits]
-        steps = self._steps(item, depth)
-        if not clbits and qubits == list(range(len(qubits))):
+    def of_gate(self, gate: Any) -> list[Step]:
+        return self.steps(CircuitInstruction(gate, _BITS[: gate.num_qubits]))
+
+    def steps(self, item: Any) -> list[Step]:
+        """An instruction on its own qubits and bits, numbered from 0."""
+        if len(self._known) > _REMEMBERED:
+            self._known.clear()
+        try:
+            return self._steps(item, 0)
+        except (Refusal, MemoryError):
+            raise
+        except Exception:  # Qiskit evaluates a definition's arithmetic only now
+            raise Refusal(
+                f"cannot unroll {item.name}: its definition cannot be evaluated; look for a "
+                "missing parameter, a division by zero, or a function outside its range"
+            ) from None
+
+    def exactly(self, steps: list[Step], qubits: int) -> list[Step]:
+        """The same gate in Clifford+T, if its other angles cancel. One alone never does."""
+        small = self._recognise and qubits <= MOST_QUBITS and len(steps) <= _RECOGNISED_STEPS
+        if not small or _inexact(steps) < 2 or not is_unitary(steps):
             return steps
-        return [
-            Step(name, tuple(qubits[q] for q in on), angle, tuple(clbits[c] for c in into))
-            for name, on, angle, into in steps
-        ]
+        found = exact_circuit(evolved(np.eye(1 << qubits), steps))
+        return steps if found is None else found
 
     def _body(self, circuit: QuantumCircuit, depth: int) -> list[Step]:
         self._expansions += 1
         # Standard gates add a few levels of their own under a user's deepest definition.
         if depth > NESTING + 8 or self._expansions > limits.GATES:
-            raise _Refusal(TOO_MANY_GATES if self._expansions > limits.GATES else TOO_DEEP)
+            raise Refusal(TOO_MANY_GATES if self._expansions > limits.GATES else TOO_DEEP)
         steps: list[Step] = []
         for item in circuit.data:
-            steps += self.placed(circuit, item, depth + 1)
+            qubits = [circuit.find_bit(bit).index for bit in item.qubits]
+            clbits = [circuit.find_bit(bit).index for bit in item.clbits]
+            inner = self._steps(item, depth + 1)
+            in_place = not clbits and qubits == list(range(len(qubits)))
+            steps += inner if in_place else moved(inner, qubits, clbits)
             if len(steps) > limits.GATES:
-                raise _Refusal(TOO_MANY_GATES)
-        return steps
-
-    def _loop(self, loop: ForLoopOp, depth: int) -> list[Step]:
-        values, variable, body = loop.params
-        steps: list[Step] = []
-        for value in values:
-            bound = variable is not None and variable in body.parameters
-            once = self._body(body.assign_parameters({variable: value}) if bound else body, depth)
-            if len(values) * max(1, len(once)) > limits.GATES:
-                raise _Refusal(TOO_MANY_GATES)
-            if not bound:
-                return once * len(values)
-            steps += once
+                raise Refusal(TOO_MANY_GATES)
         return steps
 
     def _steps(self, item: Any, depth: int) -> list[Step]:
@@ -115,108 +172,68 @@ class _Unroller:
         if standard and item.name in DEFINITIONS:
             return [Step(item.name, tuple(range(len(item.qubits))))]
         operation = item.operation
-        if isinstance(operation, ForLoopOp):
-            return self._loop(operation, depth)
-        if isinstance(operation, BoxOp):
-            return self._body(operation.body, depth)
+        if standard or self.names_are_unique:
+            parameters = _numbers(item)
+            key: Hashable = (standard, item.name, len(item.qubits), *parameters)
+        else:
+            key = id(getattr(operation, "definition", None) or operation)
+        if key not in self._known:
+            steps = _standard(item.name, parameters) if standard else None
+            if steps is None:
+                steps = self._defined(operation, depth, standard)
+            # Holding the operation keeps its id unique.
+            self._known[key] = self.exactly(steps, len(item.qubits)), operation
+        return self._known[key][0]
+
+    def _defined(self, operation: Any, depth: int, standard: bool) -> list[Step]:
         if isinstance(operation, ControlFlowOp):
-            raise _Refusal(f"an `if` or other classical control is not supported; {ONLY_FINAL}")
+            raise Refusal(f"`{operation.name}` inside an instruction's definition is not supported")
+        if not standard:
+            self._require_exact_parts(operation, depth)
         if isinstance(operation, AnnotatedOperation | Clifford | PermutationGate):
             alone = QuantumCircuit(operation.num_qubits)
             alone.append(operation, alone.qubits)
             basis = [*DEFINITIONS, "u", "rz"]
             synthesis = HighLevelSynthesis(basis_gates=basis, qubits_initially_zero=False)
             return self._body(synthesis(alone), depth)
-        if standard or self._names_are_unique:
-            parameters = _numbers(item)
-            key: Hashable = (standard, item.name, *parameters)
-        else:
-            key = id(getattr(operation, "definition", None) or operation)
-        if key not in self._known:
-            steps = _standard(item.name, parameters) if standard else None
-            if steps is None:
-                steps = self._defined(operation, depth)
-            self._known[key] = steps, operation  # holding the operation keeps its id unique
-        return self._known[key][0]
+        if getattr(operation, "definition", None) is None:
+            return self._undefined(operation)
+        steps = self._body(operation.definition, depth)
+        if self._recognise and (found := self._recognised(operation, steps)) is not None:
+            return found
+        if not (standard or self.names_are_unique):
+            _require_own_matrix(operation, steps)
+        return steps
 
-    def _defined(self, operation: Any, depth: int) -> list[Step]:
-        definition = getattr(operation, "definition", None)
-        if definition is not None:
-            return self._body(definition, depth)
-        kind = getattr(operation, "base_class", type(operation)).__name__
-        if kind == "Measure":
+    def _require_exact_parts(self, operation: Any, depth: int) -> None:
+        """A controlled or inverted gate is built from its base's definition, faults included."""
+        if isinstance(operation, PauliEvolutionGate):
+            _require_exact_evolution(operation)
+        base = getattr(operation, "base_gate", None) or getattr(operation, "base_op", None)
+        if base is not None:
+            self._steps(CircuitInstruction(base, _BITS[: base.num_qubits]), depth + 1)
+
+    @staticmethod
+    def _recognised(operation: Any, steps: Sequence[Step]) -> list[Step] | None:
+        """Qiskit's own circuit for a matrix or a state need not be exact where one exists."""
+        if isinstance(operation, UnitaryGate):
+            return exact_circuit(operation.to_matrix())
+        if not isinstance(operation, Initialize) or not _inexact(steps):
+            return None
+        qubits = operation.num_qubits
+        resets, rest = steps[:qubits], steps[qubits:]
+        if qubits > MOST_QUBITS or any(s.name != "reset" for s in resets) or not is_unitary(rest):
+            return None
+        found = stabiliser_circuit(evolved(np.eye(1 << qubits, 1), rest))
+        return None if found is None else [*resets, *found]
+
+    @staticmethod
+    def _undefined(operation: Any) -> list[Step]:
+        if isinstance(operation, Measure):
             return [Step("measure", (0,), None, (0,))]
+        if isinstance(operation, Reset):
+            return [Step("reset", (0,))]
+        kind = getattr(operation, "base_class", type(operation)).__name__
         if kind in ("Barrier", "Delay", "IGate", "GlobalPhaseGate"):
             return []
-        if kind == "Reset":
-            raise _Refusal(f"a reset is not supported; {ONLY_FINAL}")
-        raise _Refusal(f"the gate {operation.name} is opaque: it has no definition")
-
-
-def _numbers(item: Any) -> list[float]:
-    try:
-        return [float(parameter) for parameter in item.params]
-    except TypeError:
-        raise _Refusal(f"the gate {item.name} has a parameter with no value") from None
-
-
-def _inexact(item: Any, angle: str) -> str:
-    shown = [f"{p:.12g}" for p in getattr(item.operation, "params", ()) if isinstance(p, float)]
-    gate = f"{item.name}({', '.join(shown)})" if shown else item.name
-    return (
-        f"the gate {gate} is outside Clifford+T: it needs the angle {float(angle):.12g}, which is "
-        "no multiple of pi/4; `compile --epsilon E` approximates it within a total error E"
-    )
-
-
-def unroll(
-    circuit: QuantumCircuit,
-    name: str,
-    where: Callable[[int], str],
-    *,
-    allow_inexact: bool,
-    names_are_unique: bool = False,
-) -> Circuit:
-    """`where(i)` names the place of instruction i in messages."""
-    unroller, gates = _Unroller(names_are_unique), list[Gate]()
-    decoder, measured_at = [-1] * circuit.num_clbits, dict[int, int]()
-    inexact, total = None, 0
-    for index, item in enumerate(circuit.data):
-        try:
-            steps = unroller.placed(circuit, item, 0)
-            if (total := total + len(steps)) > limits.GATES:
-                raise _Refusal(TOO_MANY_GATES)
-        except _Refusal as cause:
-            raise InputError(f"{where(index)}: {cause}") from None
-        except Exception as error:  # Qiskit evaluates a definition's arithmetic only now
-            raise InputError(f"{where(index)}: cannot unroll {item.name}: {error}") from None
-        for step in steps:
-            if step.name == "measure":
-                decoder[step.clbits[0]] = step.qubits[0]
-                measured_at.setdefault(step.qubits[0], index)
-                continue
-            for qubit in measured_at.keys() & step.qubits:
-                raise InputError(
-                    f"{where(measured_at[qubit])}: mid-circuit measurement: the qubit is used "
-                    f"again at {where(index)}; {ONLY_FINAL}"
-                )
-            if step.angle and not (allow_inexact or inexact) and quarter_turns(step.angle) is None:
-                inexact = f"{where(index)}: {_inexact(item, step.angle)}"
-            gates.append(Gate(*step[:3]))
-    if inexact:  # last, because --epsilon would not cure the faults above
-        raise InputError(inexact)
-    registers = [register for register in circuit.qregs if register.size]
-    in_order = [bit for register in registers for bit in register] == circuit.qubits
-    return Circuit(
-        circuit.num_qubits,
-        tuple(gates),
-        tuple(decoder if measured_at else range(circuit.num_qubits)),
-        name[:255],
-        tuple((register.name[:255], register.size) for register in registers if in_order),
-    )
-
-
-def require_width(qubits: int, clbits: int, where: str) -> None:
-    for count, most, noun in ((qubits, limits.QUBITS, "qubits"), (clbits, limits.CLBITS, "bits")):
-        if count > most:
-            raise InputError(f"{where}: {count:,} {noun} are more than the limit of {most:,}")
+        raise Refusal(f"the gate {operation.name} is opaque: it has no definition")

@@ -16,6 +16,7 @@ from .options import AsJson, Budget, Epsilon, Jobs, Scheduler
 from .reporting import (
     INTERRUPTED,
     complain,
+    deferral,
     failure_fields,
     print_json,
     reporting,
@@ -40,6 +41,7 @@ def _fields(path: Path, certificate: Certificate) -> dict[str, Any]:
         before: plan["before"]["columns"],
         "t_vertices": sum(k % 2 for row in pattern["angles"] for k in row),
         "status": plan["status"],
+        "added_rows": certificate.terms.get("added_rows", 0),
         "path": str(path),
         "statement": certificate.statement,
         "claim": certificate.claim,
@@ -62,7 +64,7 @@ def _summary(certificate: Certificate) -> str:
     return (
         f"{plan['after']['rows']}x{plan['after']['columns']}: {plan['after']['columns']:,} "
         f"columns, where {before} {plan['before']['columns']:,}"
-    )
+    ) + deferral(certificate.terms.get("added_rows"))
 
 
 def _report_batch(items: Iterable[BatchItem], as_json: bool) -> int:
@@ -87,7 +89,7 @@ def compile(
         list[str],
         typer.Argument(
             metavar="FILE...",
-            help="OpenQASM 2 or 3, a pattern in JSON, a folder of *.qasm, or - for stdin.",
+            help="OpenQASM 2 or 3, QPY, .qc, a pattern in JSON, a folder, or - for stdin.",
         ),
     ],
     output: Annotated[

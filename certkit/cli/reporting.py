@@ -41,6 +41,11 @@ def say(*lines: str) -> None:
         print(printable(line), flush=True)
 
 
+def deferral(added_rows: object) -> str:
+    """The end of a summary line, for a dynamic circuit."""
+    return "" if added_rows is None else f"; measurements deferred, rows added: {added_rows}"
+
+
 def print_json(fields: dict[str, Any]) -> None:
     print(json.dumps(fields), flush=True)
 

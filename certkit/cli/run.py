@@ -15,7 +15,7 @@ import typer
 import certkit
 
 from .options import AsJson, Epsilon, Jobs, Scheduler
-from .reporting import print_json, reporting, require_writable, say
+from .reporting import deferral, print_json, reporting, require_writable, say
 
 _MOST_BARS = 32
 
@@ -124,6 +124,8 @@ def run(
         ready = admitted(program, settings if shots else None, epsilon=epsilon)
         result = execute(ready, shots, settings, jobs, scheduler)
         ideal, pattern = ideal_distribution(ready.source), ready.pattern
+        deferred = ready.source.circuit.deferred
+        added = deferred.added if deferred else None
         if transcript:
             write_atomically(
                 transcript, json.dumps(result.transcript, separators=(",", ":")).encode()
@@ -134,6 +136,7 @@ def run(
                 "shots": shots,
                 "rows": pattern.rows,
                 "columns": pattern.columns,
+                "added_rows": added or 0,
             }
             fields |= {
                 "blind": settings.blind,
@@ -148,7 +151,9 @@ def run(
             print_json(fields)
         else:
             mode = "blind" if settings.blind else "plain"
-            say(f"{pattern.rows}x{pattern.columns} pattern, {shots:,} {mode} shots")
+            say(
+                f"{pattern.rows}x{pattern.columns} pattern, {shots:,} {mode} shots{deferral(added)}"
+            )
             say(*_histogram(result.counts, ideal) if result.counts else ())
             say(*_verdict(result, result.traps, pattern.columns) if result.traps else ())
     raise typer.Exit(int(result.aborted))

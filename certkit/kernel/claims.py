@@ -14,6 +14,7 @@ from typing import ClassVar, Literal, NamedTuple
 
 from .quantum import angles
 from .quantum.angles import NO_ROUNDING, Rounding
+from .quantum.circuit import Deferral
 from .wording import counted, listed
 
 Term = int | str | tuple[int, ...]
@@ -89,9 +90,14 @@ class Subject:
     rounding: Rounding = NO_ROUNDING
     file_rounding: Rounding = NO_ROUNDING  # of a file that equals the circuit once both are rounded
     approximation: Approximation | None = None
+    deferred: Deferral | None = None
 
     def __str__(self) -> str:
-        return self.words
+        return (
+            self.words.replace("the circuit", "the deferred circuit")
+            if self.deferred
+            else self.words
+        )
 
     @property
     def _rounded(self) -> Fraction:
@@ -107,7 +113,23 @@ class Subject:
 
     def terms(self) -> Terms:
         rounding = {"rounding": angles.rounded_up(self._rounded)} if self._rounded else {}
-        return {"epsilon": self.epsilon, **rounding}
+        deferred = {"deferred": True, "added_rows": self.deferred.added} if self.deferred else {}
+        return {"epsilon": self.epsilon, **rounding, **deferred}
+
+    @property
+    def origin(self) -> str:
+        if self.deferred is None:
+            return ""
+        added, reset = self.deferred
+        zeroed = ["those rows"] * bool(added)
+        if len(reset) > 8:
+            zeroed.append(f"{len(reset)} qubits that it resets")
+        elif reset:
+            zeroed.append(f"qubit{'s' * (len(reset) > 1)} {listed(reset)}")
+        return (
+            " The stored circuit is marked as the deferred one of a dynamic program: every "
+            f"measurement waits until the end, with {counted(added, 'added row')}."
+        ) + (f" It stands for that program only from |0> on {listed(zeroed)}." if zeroed else "")
 
     @property
     def accuracy(self) -> str:
@@ -167,7 +189,7 @@ class TargetClaim(Claim):
         return family | {"target": self.subject.key} | super().terms() | self.subject.terms()
 
     def sentence(self) -> str:
-        return self.headline() + self.subject.proviso + self.elaboration()
+        return self.headline() + self.subject.proviso + self.elaboration() + self.subject.origin
 
 
 def label_of(claim: Claim | None) -> str:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from .claims import Claim
-from .errors import Rejected, Unresolved
+from .errors import Rejected, Unresolved, require
 from .kinds import closure, compiled, floor, hcount, l2, ledger, nogo, witness
-from .store.document import FORMAT, Node
+from .store.document import FORMAT, Node, least_format
 from .store.evidence import Evidence, Observer
 
 CHECKERS: dict[str, Callable[[Node, Evidence], Claim]] = {
@@ -30,6 +30,7 @@ def verify(document: Any, observer: Observer | None = None) -> Claim:
     version = root["format"].integer(1, 1 << 30)
     if version > FORMAT:
         raise Rejected(f"format {version} is newer than format {FORMAT}; upgrade certkit")
+    require(version >= least_format(document), f"format {version} does not have all its fields")
     try:
         return CHECKERS[root["kind"].choice(CHECKERS)](root, Evidence(observer))
     except Unresolved as error:

@@ -5,11 +5,12 @@ from typing import Any
 from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.geometry import CLEAN_STARTS
 from certkit.kernel.store.certificate import Certificate
-from certkit.kernel.store.document import FORMAT
+from certkit.kernel.store.document import least_format
 
 
 def certify(kind: str, /, **fields: Any) -> Certificate:
-    return Certificate({"format": FORMAT, "kind": kind, **fields})
+    document = {"kind": kind, **fields}
+    return Certificate({"format": least_format(document), **document})
 
 
 def clean_starts(start: int | None) -> tuple[int, ...]:

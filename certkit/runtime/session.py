@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from certkit.kernel.errors import InputError
+from certkit.kernel.quantum.circuit import Circuit
 from certkit.kernel.quantum.pattern import Pattern
 from certkit.kernel.store.document import Json
 
@@ -198,12 +199,27 @@ def run_rounds(
     )
 
 
+def _with_added_rows(state: Array, circuit: Circuit) -> Array:
+    """A deferred circuit stands for its program only from |0> on the added and the reset qubits."""
+    if circuit.deferred is None:
+        return state
+    own, size = circuit.qubits - circuit.deferred.added, 1 << circuit.qubits
+    if state.shape == (1 << own,):
+        state = np.concatenate([state, np.zeros(size - len(state))])
+    zeroed = [*circuit.deferred.reset, *range(own, circuit.qubits)]
+    stray = np.arange(size) & sum(1 << qubit for qubit in zeroed) != 0
+    if state.shape == (size,) and np.linalg.norm(state[stray]) > 1e-9:
+        raise InputError(f"this deferred circuit needs |0> as the input of qubit(s) {zeroed}")
+    return state
+
+
 def run_on_state(admitted: Admitted, state: Array | None, settings: Settings) -> Array:
     pattern = admitted.pattern
     settings.held_qubits(pattern.rows)
     if state is not None:
         if pattern.input != "quantum":
             raise InputError('only a pattern compiled with input="quantum" takes an input state')
+        state = _with_added_rows(state, admitted.source.circuit)
         if state.shape != (1 << pattern.rows,) or not abs(np.linalg.norm(state) - 1) < 1e-6:
             raise InputError(f"the input state must be a unit vector of length {1 << pattern.rows}")
     secrets, rng = settings.randomness(1)

@@ -12,7 +12,7 @@ from certkit.kernel.quantum.pattern import INPUTS, Pattern
 from certkit.kernel.quantum.plan import execution_plan, plain_columns
 from certkit.kernel.quantum.source import Source
 from certkit.kernel.store.certificate import Certificate
-from certkit.kernel.store.document import FORMAT, Json
+from certkit.kernel.store.document import Json, least_format
 from certkit.solve.interrupts import plain_interrupts
 from certkit.solve.sat import Proof
 
@@ -119,7 +119,6 @@ class _Compilation:
             raise InputError(f"the pattern is past the limit of {limits.VERTICES:,} vertices")
         pattern = self._pattern(best)
         document = {
-            "format": FORMAT,
             "kind": "pattern",
             "options": self.options.to_json(finished),
             "plan": execution_plan(self.source, pattern, self.options.padding is not None),
@@ -131,7 +130,7 @@ class _Compilation:
             bound = {"family": "rotation", "columns": len(proofs) + 1, "refutations": proofs}
             document["lower_bound"] = bound
         _log.info("checking the %dx%d pattern", pattern.rows, pattern.columns)
-        return Certificate(document)
+        return Certificate({"format": least_format(document), **document})
 
 
 def compile_source(source: Source, options: Options, mapper: Mapper = map) -> Certificate:

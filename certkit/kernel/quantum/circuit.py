@@ -65,6 +65,21 @@ class Gate(NamedTuple):
         return f"{self.head} {','.join(map(str, self.qubits))}"
 
 
+class Deferral(NamedTuple):
+    """A circuit that stands for a dynamic one. It does so only if these qubits start in |0>."""
+
+    added: int  # the last qubits, which the program did not have
+    reset: tuple[int, ...]  # the program's own, whose reset was left out
+
+    @staticmethod
+    def parse(node: Node, qubits: int) -> Deferral:
+        node.only("added", "reset")
+        added = node["added"].integer(0, qubits - 1)
+        reset = node["reset"].integers(0, qubits - added - 1)
+        node["reset"].require(list(reset) == sorted(set(reset)), "expected increasing qubits")
+        return Deferral(added, reset)
+
+
 @dataclass(frozen=True)
 class Circuit:
     """`decoder[b]` is the qubit that classical bit b reads, or -1 if the bit stays 0.
@@ -77,6 +92,7 @@ class Circuit:
     decoder: tuple[int, ...]
     name: str = "circuit"
     registers: tuple[tuple[str, int], ...] = ()
+    deferred: Deferral | None = None
 
     @staticmethod
     def of(qubits: int, gates: str, name: str = "circuit") -> Circuit:
@@ -86,7 +102,7 @@ class Circuit:
 
     @staticmethod
     def parse(node: Node) -> Circuit:
-        node.only("name", "qubits", "registers", "gates", "decoder")
+        node.only("name", "qubits", "registers", "gates", "decoder", "deferred")
         qubits = node["qubits"].integer(1, limits.QUBITS)
         parsed = cache(partial(Gate.parse, width=qubits))
         gates = tuple(map(parsed, node["gates"].texts()))
@@ -98,16 +114,20 @@ class Circuit:
             registers.append((item["name"].text(), item["size"].integer(1, qubits)))
         covered = sum(size for _, size in registers)
         node["registers"].require(covered in (0, qubits), "sizes do not add up to the qubits")
-        return Circuit(qubits, gates, decoder, node["name"].text(), tuple(registers))
+        deferred = Deferral.parse(node["deferred"], qubits) if "deferred" in node else None
+        return Circuit(qubits, gates, decoder, node["name"].text(), tuple(registers), deferred)
 
     def to_json(self) -> Json:
-        return {
+        result: Json = {
             "name": self.name,
             "qubits": self.qubits,
             "registers": [{"name": name, "size": size} for name, size in self.registers],
             "gates": [str(gate) for gate in self.gates],
             "decoder": list(self.decoder),
         }
+        if self.deferred:
+            result["deferred"] = {"added": self.deferred.added, "reset": list(self.deferred.reset)}
+        return result
 
     def digest(self) -> str:
         """Identifies the circuit in claims, whatever its labels."""

@@ -60,8 +60,8 @@ class Target:
         key = self.key
         if self.built_in:
             return Subject(key, BUILT_IN[key][0])
-        label = shown_label(self.circuit.name)
-        return Subject(key, f"the circuit {key[:16]}", label, self.circuit.rounding())
+        words, label = f"the circuit {key[:16]}", shown_label(self.circuit.name)
+        return Subject(key, words, label, self.circuit.rounding(), deferred=self.circuit.deferred)
 
     def __str__(self) -> str:
         """For messages; a sentence takes the subject."""

@@ -9,10 +9,16 @@ from typing import Any, NoReturn
 from .. import limits
 from ..errors import Rejected, require
 
-FORMAT = 1
+FORMAT = 2
 SUFFIX = ".cert.json"
 
 Json = dict[str, Any]
+
+
+def least_format(document: Json) -> int:
+    """A certificate is written in the oldest format that holds it, so older checkers read it."""
+    circuits = (document.get(field) for field in ("circuit", "target"))
+    return 2 if any(isinstance(each, dict) and "deferred" in each for each in circuits) else 1
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> Json:

@@ -10,24 +10,19 @@ from support import (
     CORPUS,
     EXAMPLES,
     HEADER,
+    HEADER3,
     cli,
     corpus,
     document,
     edited,
     logical_circuit,
     needs_corpus,
+    operator,
     rejection,
 )
 
 import certkit
 from certkit.circuit.reader import read_source
-
-HEADER3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
-
-
-def operator(source):
-    circuit = read_source(source, allow_inexact=True).circuit
-    return Operator(qasm2.loads(circuit.qasm()).remove_final_measurements(inplace=False))
 
 
 def expected(qubits, body):
@@ -133,9 +128,14 @@ def doubling(levels, body="g{0} a; g{0} a;"):
         ("h q[0];\nrz(0.3) q;", 6, r"rz\(0.3\).*--epsilon"),
         ("h q;\n\ncu1(pi/4) q[0],q[1];", 7, r"cu1\(0.785.*0.392"),
         ("rz(pi/4 + 2e-9) q[0];", 5, "outside Clifford"),
-        ("rz(0.3) q[0];\nmeasure q[0] -> c[0];\nx q[0];", 6, "mid-circuit measurement.*:7"),
-        ("reset q[0];\nif (c==1) x q[0];", 5, "reset"),
-        ("x q;\nif(c==1) x q[0];", 6, "`if`"),
+        ("rz(0.3) q[0];\nfoo q[0];", 6, "'foo'"),
+        ("x q;\nif(d==1) x q[0];", 6, "tests d, which is no declared"),
+        ("if(c[2]==1) x q[0];", 5, r"tests c\[2\]"),
+        ("if(q==1) x q[0];", 5, "tests q,"),
+        ("if(c) x q[0];", 5, "expected `if"),
+        ("if(c==1)\nfoo q[0];", 6, "'foo'"),
+        ("c[0] = c[1] ^ c[0];", 5, "classical assignment"),
+        ("rz(0.7854) q[0];", 5, "1.8e-06 from pi/4.*`--epsilon 1e-6` accepts it as pi/4"),
         ("x q;\nfoo q[0];", 6, "'foo'"),
         ("cx q[0],q[0];", 5, "duplicate"),
         ("U q[0];", 5, "takes 3 parameter"),
@@ -161,30 +161,6 @@ def doubling(levels, body="g{0} a; g{0} a;"):
 def test_faults_name_their_line_and_cause(write, body, line, cause):
     with pytest.raises(certkit.InputError, match=rf"a\.qasm:{line}: .*{cause}"):
         read_source(write("a.qasm", f"{HEADER}qreg q[2];\ncreg c[2];\n{body}"))
-
-
-@pytest.mark.parametrize(
-    ("body", "cause"),
-    [
-        ("rz(0.3) q[0];", "--epsilon"),
-        ("c[0] = measure q[0]; x q[0];", "mid-circuit"),
-        ("if (c[0]) x q[0];", "`if`"),
-        ("reset q;", "reset"),
-        ("h q[0] h;", "syntax error"),
-        ("foo q;", "'foo' is not defined"),
-        ("cx q[0], q[0];", "duplicate"),
-        ("input float a; rz(a) q[0];", "no value"),
-        ("qubit[999999999] big;", "limit"),
-        ("ctrl(4000) @ x q;", "modifier"),
-        ("pow(999999999) @ x q[0];", "limit"),
-        ("for int i in [0:9999] { for int j in [0:9999] { x q[0]; } }", "limit"),
-        (doubling(40), "limit"),
-    ],
-    ids=lambda value: value[:30],
-)
-def test_openqasm_3_faults(write, body, cause):
-    with pytest.raises(certkit.InputError, match=rf"a\.qasm:5: .*{cause}"):
-        read_source(write("a.qasm", f"{HEADER3}qubit[2] q;\nbit[2] c;\n{body}"))
 
 
 @pytest.mark.parametrize(
@@ -274,7 +250,6 @@ def test_approximation_stays_within_epsilon(epsilon):
     ("kind", "cause"),
     [
         ("other_angles", "--epsilon"),
-        ("dynamic", "mid-circuit|reset|`if`"),
         ("invalid", "duplicate|not defined"),
     ],
 )

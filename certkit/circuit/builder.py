@@ -1,0 +1,208 @@
+"""Turn a program's gates, measurements, resets and conditions into one unitary circuit.
+
+A measured qubit keeps its wire unchanged from then on, so the measurement can wait until the end.
+The program's qubit is then just a Boolean function of such wires, and gets a row of its own again
+only when a gate takes it out of the computational basis.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import reduce
+from operator import and_
+
+from certkit.kernel.errors import InputError
+from certkit.kernel.quantum.angles import quarter_turns
+from certkit.kernel.quantum.circuit import Circuit, Deferral
+
+from .conditions import FALSE, TRUE, Formula
+from .inexact import Call, outside_clifford_t
+from .restored import WireValues
+from .steps import Step
+from .unroll import Unroller
+from .wiring import Wiring
+
+_UNDOES = {"s": "sdg", "sdg": "s", "t": "tdg", "tdg": "t"}
+_MOST_TERMS = 32  # of a qubit that is kept as a function
+
+
+def _only_turns(steps: Sequence[Step]) -> bool:
+    """Whether all but the rz gates cancel, so that only those need a condition."""
+    left: list[tuple[str, tuple[int, ...]]] = []
+    for name, qubits, _, _ in steps:
+        if left and left[-1] == (_UNDOES.get(name, name), qubits):
+            left.pop()
+        elif name != "rz":
+            left.append((name, qubits))
+    return not left
+
+
+class Builder:
+    def __init__(self, allow_inexact: bool, recognise: bool = True) -> None:
+        self.unroller = Unroller(recognise)
+        self.condition = TRUE
+        self._wiring, self._values = Wiring(), WireValues()
+        self._homes: list[int | Formula] = []  # of each qubit: its wire, or its value
+        self._measured_if: dict[Formula, Formula] = {}  # outcomes that are 0 outside a condition
+        self._zeroed: set[int] = set()
+        self._deferred = False
+        self._allow_inexact = allow_inexact
+        self._first_inexact: tuple[Call, str] | None = None
+
+    @property
+    def qubits(self) -> int:
+        return len(self._homes)
+
+    def declare(self, count: int) -> range:
+        declared = self._wiring.declare(count)
+        self._homes += declared
+        return declared
+
+    @contextmanager
+    def when(self, condition: Formula) -> Iterator[None]:
+        outer, self.condition = self.condition, self.condition & condition
+        try:
+            yield
+        finally:
+            self.condition = outer
+
+    def chosen(self, new: Formula, old: Formula) -> Formula:
+        """A bit's value once `new` is assigned to it under the current condition."""
+        if self._measured_if.get(new) != self.condition:
+            new &= self.condition
+        return new ^ (old & ~self.condition)
+
+    def apply(self, steps: Sequence[Step], qubits: Sequence[int], call: Call) -> None:
+        """Apply unitary steps, whose wire i is `qubits[i]`."""
+        if self.condition == FALSE:
+            return
+        always = self.condition == TRUE
+        only_turns = not always and _only_turns(steps)
+        for name, wires, angle, _ in steps:
+            on = [qubits[wire] for wire in wires]
+            before, homes = len(self._wiring.gates), [self._homes[qubit] for qubit in on]
+            plain = always or (only_turns and name != "rz")
+            live = [home for home in homes if isinstance(home, int)]
+            if plain and len(live) == len(homes):
+                self._wiring.emit(name, *live, angle=angle)
+            else:
+                self._deferred = True
+                self._dynamic(name, on, angle, TRUE if plain else self.condition)
+            watching = not (self._allow_inexact or self._first_inexact)
+            if angle and watching and quarter_turns(angle) is None:
+                self._first_inexact = (call, angle) if len(self._wiring.gates) > before else None
+
+    def _value(self, qubit: int) -> Formula:
+        home = self._homes[qubit]
+        return Formula.wire(home) if isinstance(home, int) else home
+
+    def _all_set(self, qubits: Sequence[int], when: Formula) -> Formula:
+        return reduce(and_, map(self._value, qubits), when)
+
+    def _wire(self, qubit: int) -> int:
+        home = self._homes[qubit]
+        if isinstance(home, int):
+            return home
+        wire = self._homes[qubit] = self._wiring.fresh_wire()
+        self._wiring.flip(wire, home)
+        return wire
+
+    def _dynamic(self, name: str, on: Sequence[int], angle: str | None, when: Formula) -> None:
+        *controls, target = on
+        live = [qubit for qubit in on if isinstance(self._homes[qubit], int)]
+        if name == "swap" and when == TRUE:
+            self._homes[on[0]], self._homes[target] = self._homes[target], self._homes[on[0]]
+        elif name == "swap":
+            for pair, condition in ((on[::-1], TRUE), (on, when), (on[::-1], TRUE)):
+                self._dynamic("cx", pair, None, condition)
+        elif name == "y":
+            self._dynamic("z", on, None, when)
+            self._dynamic("x", on, None, when)
+        elif name in ("x", "cx", "ccx"):
+            self._flip(target, self._all_set(controls, when), may_stay_classical=not live)
+        elif name == "h" and when == TRUE:
+            self._wiring.emit("h", self._wire(target))
+        elif name == "h":
+            self._wiring.hadamard(self._wire(target), when)
+        elif not live:  # a phase on measured qubits alone changes nothing
+            return
+        elif name in ("z", "cz", "ccz"):
+            others = [qubit for qubit in on if qubit != live[-1]]
+            if (condition := self._all_set(others, when)) != FALSE:
+                self._wiring.negate(self._wire(live[-1]), condition)
+        else:
+            self._wiring.phase(name, angle, self._wire(target), when)
+
+    def _flip(self, target: int, when: Formula, may_stay_classical: bool) -> None:
+        flipped = self._value(target) ^ when
+        if may_stay_classical and len(flipped.terms) <= _MOST_TERMS:
+            self._homes[target] = flipped
+        elif when != FALSE:
+            self._wiring.flip(self._wire(target), when)
+
+    def _copy(self, wire: int) -> Formula:
+        """A new wire that holds this one's value if the condition holds, and 0 if not."""
+        self._deferred, copy = True, self._wiring.fresh_wire()
+        self._wiring.flip(copy, self.condition & Formula.wire(wire))
+        return Formula.wire(copy)
+
+    def measure(self, qubit: int) -> Formula:
+        home = self._homes[qubit]
+        if isinstance(home, Formula) or self.condition == FALSE:
+            return self._value(qubit)
+        if self.condition == TRUE:
+            outcome = self._homes[qubit] = Formula.wire(home)
+        else:
+            outcome = self._copy(home)
+            self._measured_if[outcome] = self.condition
+        return outcome
+
+    def reset(self, qubit: int) -> None:
+        self._deferred, home = True, self._homes[qubit]
+        if isinstance(home, Formula):
+            self._homes[qubit] = home & ~self.condition
+        elif self._values.is_restored(home, self._wiring.gates):
+            self._zeroed.add(home)
+        elif self.condition == TRUE:
+            self._homes[qubit] = FALSE
+        elif self.condition != FALSE:
+            self._wiring.flip(home, self._copy(home))
+
+    def _decoder(self, bits: Sequence[Formula]) -> list[int]:
+        """The wire that each bit reads. One that is wanted only inverted is inverted in place."""
+        wires: dict[Formula, int] = {FALSE: -1}
+        inverted, wanted = [], dict.fromkeys(bits)
+        for bit in wanted:
+            literal = bit.literal()
+            if literal and (literal[1] or ~bit not in wanted):
+                wires[bit] = literal[0]
+                inverted += [] if literal[1] else [literal[0]]
+            elif bit != FALSE:
+                wires[bit] = self._wiring.fresh_wire()
+                self._wiring.flip(wires[bit], bit)
+        for wire in inverted:
+            self._wiring.emit("x", wire)
+        return [self._wiring.row(wires[bit]) for bit in bits]
+
+    def finish(
+        self, bits: Sequence[Formula] | None, name: str, registers: Sequence[tuple[str, int]]
+    ) -> Circuit:
+        """With `bits` None, every qubit is measured."""
+        wiring, before = self._wiring, len(self._wiring.gates)
+        decoder = self._decoder([*map(self._value, range(self.qubits))] if bits is None else bits)
+        named = [(label[:255], size) for label, size in registers if size]
+        named += [("added", wiring.added)] * bool(named and wiring.added)
+        zeroed = tuple(sorted(wire for wire in self._zeroed if wire < wiring.declared))
+        deferred = self._deferred or len(wiring.gates) > before
+        circuit = Circuit(
+            wiring.declared + wiring.added,
+            wiring.finished_gates(),
+            tuple(decoder),
+            name[:255],
+            tuple(named),
+            Deferral(wiring.added, zeroed) if deferred else None,
+        )
+        if self._first_inexact:  # last, because --epsilon would cure no other fault
+            raise InputError(outside_clifford_t(*self._first_inexact, circuit))
+        return circuit

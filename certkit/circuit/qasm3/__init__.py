@@ -1,0 +1,1 @@
+"""OpenQASM 3: the reference parser's syntax tree, evaluated by the specification."""

@@ -1,0 +1,213 @@
+"""Gate definitions, and gate calls with their modifiers and broadcasting."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from openqasm3 import ast
+
+from certkit.kernel import limits
+
+from ..conditions import TRUE
+from ..inexact import Call
+from ..refusal import TOO_DEEP, TOO_MANY_GATES, Refusal
+from ..steps import Step
+from ..text import NESTING
+from .expressions import Evaluator
+from .sizing import Sizer, inside
+from .storage import Cell, Symbol, View
+from .unitaries import CONTROLS, LIBRARY, Leaf, Realiser, Unitary
+from .values import DURATION, FLOAT, Value
+
+_IN_A_GATE = ast.QuantumGate, ast.QuantumPhase, ast.QuantumBarrier, ast.DelayInstruction
+_AROUND_GATES = ast.ForInLoop, ast.BranchingStatement, ast.Box, ast.AliasStatement
+_PHASE = "gphase"
+
+_log = logging.getLogger("certkit")
+
+
+class _Definition(NamedTuple):
+    node: Any
+    number: int  # its body sees only the definitions before it
+    size: int
+    depth: int
+
+
+class _Modified(NamedTuple):
+    """A call without its qubits. Controls commute with powers, so they are kept apart."""
+
+    name: str
+    defined: bool
+    parameters: tuple[float, ...]
+    powers: tuple[float | None, ...]  # innermost first; None is `inv`
+    controls: tuple[bool, ...]
+
+
+class _Body:
+    """A definition while it is being expanded."""
+
+    def __init__(self, number: int) -> None:
+        self.number, self.leaves = number, list[Leaf]()
+        self.phase = self.disputed = 0.0
+        self.ambiguous = False
+
+    def add(self, unitary: Unitary, qubits: Sequence[int]) -> None:
+        if len(self.leaves) + len(unitary.leaves) > limits.GATES:
+            raise Refusal(TOO_MANY_GATES)
+        self.leaves += [
+            f._replace(qubits=tuple(qubits[q] for q in f.qubits)) for f in unitary.leaves
+        ]
+        self.phase, self.disputed = self.phase + unitary.phase, self.disputed + unitary.disputed
+        self.ambiguous |= unitary.ambiguous
+
+
+def _broadcast(operands: Sequence[View]) -> Iterator[list[int]]:
+    sizes = {len(view.items) for view in operands} - {1}
+    if len(sizes) > 1:
+        raise Refusal("the registers of one gate must have the same size")
+    for index in range(sizes.pop() if sizes else 1):
+        qubits = [view.items[index if len(view.items) > 1 else 0] for view in operands]
+        if len(set(qubits)) < len(qubits):
+            raise Refusal("a gate is given a duplicate qubit")
+        yield qubits
+
+
+class Gates:
+    def __init__(self, context: Evaluator, run: Callable[[Sequence[Any]], None]) -> None:
+        self._context, self._run = context, run
+        self._definitions: dict[str, _Definition] = {}
+        self._bodies: list[_Body] = []
+        self._realiser, self._warned = Realiser(context.builder.unroller), False
+        self._unitary = lru_cache(256)(self._expanded)
+        self._steps = lru_cache(4096)(self._realised)
+
+    @property
+    def defining(self) -> bool:
+        return bool(self._bodies)
+
+    def size(self, name: str) -> int:
+        return self._definitions[name].size if name in self._definitions else 1
+
+    def _is_defined(self, name: str) -> bool:
+        """Whether the name means a user's gate here. It wins over one of the library."""
+        found = self._definitions.get(name)
+        if found and (not self._bodies or found.number < self._bodies[-1].number):
+            return True
+        if name not in LIBRARY:
+            raise Refusal(f"the gate '{name[:40]}' is not defined")
+        return False
+
+    def define(self, node: Any, sizer: Sizer) -> None:
+        name, depth = node.name.name, 1
+        if name in self._definitions:
+            raise Refusal(f"the gate '{name}' is already defined")
+        for statement in inside(node.body):
+            if not isinstance(statement, _IN_A_GATE + _AROUND_GATES):
+                raise Refusal(f"the gate '{name}' may hold only gates, and loops over them")
+            if isinstance(statement, ast.QuantumGate) and self._is_defined(statement.name.name):
+                depth = max(depth, 1 + self._definitions[statement.name.name].depth)
+        size = sizer.least(node.body, [each.name for each in (*node.arguments, *node.qubits)])
+        size = min(size, limits.GATES + 1)
+        self._definitions[name] = _Definition(node, len(self._definitions), size, depth)
+
+    def _modified(self, node: Any) -> _Modified:
+        context, powers, controls = self._context, list[float | None](), list[bool]()
+        for modifier in node.modifiers:
+            kind, argument = modifier.modifier.name, modifier.argument
+            if kind in ("inv", "pow"):
+                powers.insert(0, None if kind == "inv" else context.value(argument, True).real())
+                continue
+            count = 1 if argument is None else context.integer(argument)
+            if not 1 <= count <= CONTROLS:
+                raise Refusal(f"a modifier takes from 1 to the limit of {CONTROLS} controls")
+            controls += [kind == "ctrl"] * count
+        is_phase = isinstance(node, ast.QuantumPhase)
+        name, arguments = (
+            (_PHASE, [node.argument]) if is_phase else (node.name.name, node.arguments)
+        )
+        parameters = tuple(context.value(each, real=True).real() for each in arguments)
+        defined = not is_phase and self._is_defined(name)
+        return _Modified(name, defined, parameters, tuple(powers), tuple(controls))
+
+    def _require_arity(self, call: _Modified, operands: int) -> None:
+        if call.defined:
+            node = self._definitions[call.name].node
+            parameters, qubits = len(node.arguments), len(node.qubits)
+        elif call.name == _PHASE:  # it may list qubits, on which it does nothing
+            parameters, qubits = 1, max(0, operands - len(call.controls))
+        else:
+            parameters, qubits, _ = LIBRARY[call.name]
+        for noun, wanted, given in (
+            ("parameter", parameters, len(call.parameters)),
+            ("qubit", qubits + len(call.controls), operands),
+        ):
+            if wanted != given:
+                raise Refusal(f"'{call.name}' takes {wanted} {noun}(s) here, but has {given}")
+
+    def _body(self, call: _Modified) -> Unitary:
+        node, number, size, depth = self._definitions[call.name]
+        if size > limits.GATES or depth > NESTING:
+            raise Refusal(TOO_DEEP if depth > NESTING else TOO_MANY_GATES)
+        context, body, place = self._context, _Body(number), self._context.place
+        with context.inner_scope(constants_only=True):
+            for name, angle in zip(node.arguments, call.parameters):
+                cell = Cell(name.name, FLOAT, TRUE, Value(FLOAT, angle))
+                context.define(name.name, Symbol(cell, writable=False))
+            for index, name in enumerate(node.qubits):
+                context.define(name.name, Symbol(View("qubit", (index,), single=True)))
+            # The result is remembered, so it must not depend on the caller's condition.
+            self._bodies.append(body)
+            outer, context.builder.condition = context.builder.condition, TRUE
+            self._run(node.body)
+            context.builder.condition = outer
+            self._bodies.pop()
+        context.place = place
+        return Unitary(len(node.qubits), body.leaves, body.phase, body.disputed, body.ambiguous)
+
+    def _expanded(self, call: _Modified) -> Unitary:
+        if call.defined:
+            unitary = self._body(call)
+        elif call.name == _PHASE:
+            unitary = Unitary(0, phase=call.parameters[0])
+        else:
+            unitary = Unitary.known(call.name, call.parameters)
+        for power in call.powers:
+            self._context.spend(len(unitary.leaves))
+            if power is not None and power != int(power):
+                self._context.spend(len(unitary.leaves) * 50 + 4 ** min(unitary.qubits, 10))
+            unitary = unitary.inverse() if power is None else unitary.power(power)
+        return unitary.controlled(call.controls) if call.controls else unitary
+
+    def _realised(self, call: _Modified) -> list[Step]:
+        unitary = self._unitary(call)
+        self._context.spend(len(unitary.leaves))
+        if unitary.ambiguous and not self._warned:
+            self._warned = True
+            _log.warning(
+                "%s: this modifier exposes the phase of U, u2 or u3, on which the OpenQASM 3 "
+                "specification and Qiskit differ. certkit follows the specification, whose U is "
+                "exp(i theta/2) times Qiskit's; write `u` for Qiskit's",
+                self._context.place,
+            )
+        return self._realiser.steps(unitary)
+
+    def call(self, node: Any) -> None:
+        context = self._context
+        call, operands = self._modified(node), list(map(context.qubits, node.qubits))
+        self._require_arity(call, len(operands))
+        if getattr(node, "duration", None) is not None:
+            context.typed(node.duration, DURATION)
+        for qubits in _broadcast(operands):
+            if self._bodies:
+                unitary = self._unitary(call)
+                context.spend(len(unitary.leaves))
+                self._bodies[-1].add(unitary, qubits)
+            else:
+                steps = self._steps(call)
+                context.spend(len(steps))
+                context.builder.apply(
+                    steps, qubits, Call(context.place, call.name, call.parameters)
+                )

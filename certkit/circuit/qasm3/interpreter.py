@@ -1,0 +1,371 @@
+"""Run a program's statements at compile time. Each is understood here, or refused by name."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Any
+
+from openqasm3 import ast
+
+from certkit.kernel import limits
+from certkit.kernel.errors import InputError
+from certkit.kernel.quantum.circuit import Circuit
+
+from ..builder import Builder
+from ..conditions import FALSE, TRUE, Formula
+from ..refusal import TOO_DEEP, TOO_MANY_GATES, UNBOUNDED_LOOP, Refusal, require_width
+from ..text import NESTING, Includes, Text
+from . import operators, storage
+from .assignment import assign, fill, store
+from .expressions import Evaluator
+from .gates import Gates
+from .sizing import Sizer, inclusive
+from .storage import Cell, Entity, Symbol, View
+from .syntax import Placed, statements
+from .values import DURATION, INT, Value
+
+WHILE_ROUNDS = 100_000
+
+
+class _Jump(Exception):
+    """`break`, `continue`, `return` or `end` on its way out."""
+
+
+class _Break(_Jump): ...
+
+
+class _Continue(_Jump): ...
+
+
+class _Return(_Jump): ...
+
+
+class _End(_Jump): ...
+
+
+class Interpreter(Evaluator):
+    def __init__(self, builder: Builder, place: str) -> None:
+        super().__init__(builder, place)
+        self._subroutines: dict[str, Any] = {}
+        self._sizes: dict[str, int] = {}  # of subroutines
+        self.gates = Gates(self, self.block)
+        self._sizer = Sizer(self, self.gates.size, self._sizes)
+        self._registers: list[tuple[str, int]] = []
+        self._bits: list[Cell] = []
+        self._outputs: list[Cell] = []
+        self._stored_a_measurement = False
+        self._calls: list[tuple[Any, Formula]] = []  # each with the condition where it began
+        self._loop_condition = TRUE
+
+    def block(self, block: Iterable[Any]) -> None:
+        for statement in block:
+            if isinstance(statement, Placed):
+                statement, self.place = statement
+            self.spend(1)
+            self._statement(statement)
+
+    def _scoped(self, block: Sequence[Any]) -> None:
+        with self.inner_scope():
+            self.block(block)
+
+    def _statement(self, node: Any) -> None:
+        match node:
+            case ast.QuantumGate() | ast.QuantumPhase():
+                self.gates.call(node)
+            case ast.QuantumMeasurementStatement(measure=ast.QuantumMeasurement(), target=None):
+                for qubit in self.qubits(node.measure.qubit).items:
+                    self.builder.measure(qubit)
+            case ast.QuantumMeasurementStatement():
+                assign(self, node.target, "=", node.measure)
+            case ast.QuantumReset():
+                for qubit in self.qubits(node.qubits).items:
+                    self.builder.reset(qubit)
+            case ast.QuantumBarrier() | ast.DelayInstruction() | ast.QuantumNop():
+                self._timing(node)
+            case ast.ClassicalAssignment():
+                assign(self, node.lvalue, node.op.name, node.rvalue)
+            case ast.ClassicalDeclaration() | ast.ConstantDeclaration() | ast.IODeclaration():
+                self._declare(node)
+            case ast.QubitDeclaration():
+                self._declare_qubits(node)
+            case ast.AliasStatement():
+                self._alias(node)
+            case ast.BranchingStatement():
+                condition = self.value(node.condition).truth()
+                self._branch(condition, node.if_block)
+                self._branch(~condition, node.else_block)
+            case ast.SwitchStatement():
+                self._switch(node)
+            case ast.ForInLoop():
+                self._for(node)
+            case ast.WhileLoop():
+                self._while(node)
+            case ast.BreakStatement() | ast.ContinueStatement():
+                self._require_certain(self._loop_condition, "`break` or `continue`")
+                raise _Break if isinstance(node, ast.BreakStatement) else _Continue
+            case ast.ReturnStatement():
+                self._return(node)
+            case ast.EndStatement():
+                self._require_certain(TRUE, "`end`")
+                raise _End
+            case ast.ExpressionStatement(expression=ast.FunctionCall()):
+                built_in = node.expression.name.name in operators.FUNCTIONS
+                (self.value if built_in else self.call)(node.expression)
+            case ast.ExpressionStatement():
+                self.value(node.expression)
+            case ast.QuantumGateDefinition():
+                self._require_global("a gate")
+                self.gates.define(node, self._sizer)
+            case ast.SubroutineDefinition() | ast.ExternDeclaration():
+                self._define_subroutine(node)
+            case ast.Box():
+                self._timing(node)
+                self._scoped(node.body)
+            case ast.CompoundStatement():
+                self._scoped(node.statements)
+            case ast.CalibrationGrammarDeclaration():
+                pass
+            case _:
+                words = re.sub(r"\B(?=[A-Z])", " ", type(node).__name__).lower()
+                raise Refusal(f"`{words}` is not supported here")
+
+    def _timing(self, node: Any) -> None:
+        """Time does not change a pattern, but the operands must still be right."""
+        for operand in (*getattr(node, "qubits", ()), *getattr(node, "operands", ())):
+            self.qubits(operand)
+        if getattr(node, "duration", None) is not None:
+            self.typed(node.duration, DURATION)
+
+    def _require_global(self, what: str) -> None:
+        if self.scope.maps[0] is not self.globals:
+            raise Refusal(f"{what} can only be declared at the top level")
+
+    def _require_certain(self, condition: Formula, what: str) -> None:
+        if self.builder.condition != condition:
+            raise Refusal(f"{what} under an `if` on a measured bit is not supported")
+
+    def measure(self, node: Any) -> Value:
+        self._stored_a_measurement = True
+        return super().measure(node)
+
+    def physical_qubit(self, number: int) -> View:
+        if self.gates.defining:
+            raise Refusal("a gate's definition cannot name a physical qubit")
+        if self._registers:
+            raise Refusal("physical qubits such as $0 cannot be mixed with declared ones")
+        self.builder.declare(max(0, number + 1 - self.builder.qubits))
+        return View("qubit", (number,), single=True)
+
+    def _declare_qubits(self, node: Any) -> None:
+        self._require_global("a qubit")
+        if self.builder.qubits > sum(size for _, size in self._registers):
+            raise Refusal("physical qubits such as $0 cannot be mixed with declared ones")
+        size = 1 if node.size is None else self.size(node.size, limits.QUBITS, least=0)
+        view = View("qubit", tuple(self.builder.declare(size)), single=node.size is None)
+        self.define(node.qubit.name, Symbol(view))
+        self._registers.append((node.qubit.name, size))
+
+    def _declare(self, node: Any) -> None:
+        name, constant = node.identifier.name, isinstance(node, ast.ConstantDeclaration)
+        direction = node.io_identifier.name if isinstance(node, ast.IODeclaration) else None
+        entity = self.allocate(name, node.type)
+        bits = entity.items if isinstance(entity, View) and entity.kind == "bit" else ()
+        if direction:
+            self._require_global(f"an {direction}")
+        if direction == "output" and not bits:
+            raise Refusal(f"the output '{name}' is not of bits, and a run gives only bits")
+        if direction == "input":
+            for cell in storage.cells(entity):
+                cell.value = None
+        elif getattr(node, "init_expression", None) is not None:
+            fill(self, entity, node.init_expression)
+        elif isinstance(node.type, ast.StretchType) and isinstance(entity, Cell):
+            entity.value = Value(DURATION, None)
+        if constant and storage.read(entity).measured:
+            raise Refusal(f"the constant '{name}' depends on a measurement")
+        self.define(name, Symbol(entity, not constant, constant))
+        if self.scope.maps[0] is self.globals and not constant and direction != "input":
+            self._bits += bits
+            self._outputs += bits if direction else ()
+            require_width(0, len(self._bits))
+
+    def _alias(self, node: Any) -> None:
+        entity, writable, parts = self.entity(node.value), True, [node.value]
+        for part in parts:
+            if isinstance(part, ast.Concatenation):
+                parts += [part.lhs, part.rhs]
+            elif isinstance(part, ast.IndexExpression):
+                parts.append(part.collection)
+            elif isinstance(part, ast.Identifier) and isinstance(self.entity(part), View):
+                writable &= self.symbol(part.name).writable
+            else:
+                raise Refusal("`let` can only name qubits, bits or a part of an array")
+        self.define(node.target.name, Symbol(entity, writable))
+
+    def _branch(self, condition: Formula, block: Sequence[Any]) -> None:
+        with self.builder.when(condition):
+            if self.builder.condition != FALSE:
+                self._scoped(block)
+
+    def _switch(self, node: Any) -> None:
+        target, left, seen = self.value(node.target), TRUE, set[int]()
+        for labels, body in node.cases:
+            matches = FALSE
+            for label in map(self.integer, labels):
+                if label in seen:
+                    raise Refusal(f"the case {label} appears twice")
+                seen.add(label)
+                matches ^= operators.comparison("==", target, Value(INT, label)).truth()
+            self._branch(matches, body.statements)
+            left ^= matches
+        self._branch(left, node.default.statements if node.default else [])
+
+    def _loop_values(self, node: Any) -> tuple[Iterable[Value], int]:
+        values, kind = node.set_declaration, self.type(node.type)
+        if isinstance(values, ast.DiscreteSet):
+            return [self.typed(each, kind) for each in values.values], len(values.values)
+        if isinstance(values, ast.RangeDefinition):
+            if values.start is None or values.end is None:
+                raise Refusal("a loop's range needs both of its ends")
+            parts = values.start, values.step or ast.IntegerLiteral(1), values.end
+            numbers, count = inclusive(*map(self.integer, parts))
+            return (Value(INT, number) for number in numbers), count
+        view = self.entity(values)
+        if not isinstance(view, View):
+            raise Refusal("a loop runs over a range, a set, bits or an array")
+        return [storage.read(view.pick(i)) for i in range(len(view.items))], len(view.items)
+
+    def _round(self, block: Sequence[Any]) -> bool:
+        """Run a loop's body once. False if it breaks."""
+        outer, self._loop_condition, place = (
+            self._loop_condition,
+            self.builder.condition,
+            self.place,
+        )
+        self.spend(1)
+        try:
+            with suppress(_Continue):
+                self._scoped(block)
+        except _Break:
+            return False
+        finally:
+            self._loop_condition = outer
+        self.place = place
+        return True
+
+    def _for(self, node: Any) -> None:
+        (values, count), name = self._loop_values(node), node.identifier.name
+        if count > 1 and count * self._sizer.least(node.block, [name]) > limits.GATES:
+            raise Refusal(TOO_MANY_GATES)
+        for value in values:
+            with self.inner_scope():
+                variable = self.allocate(name, node.type)
+                store(self, variable, value)
+                self.define(name, Symbol(variable))
+                if not self._round(node.block):
+                    return
+
+    def _while(self, node: Any) -> None:
+        for _ in range(WHILE_ROUNDS + 1):
+            condition = self.value(node.while_condition).truth()
+            if not condition.known:
+                raise Refusal(UNBOUNDED_LOOP)
+            if condition == FALSE or not self._round(node.block):
+                return
+        raise Refusal(f"a `while` is past the limit of {WHILE_ROUNDS:,} rounds")
+
+    def _define_subroutine(self, node: Any) -> None:
+        self._require_global("a subroutine")
+        name = node.name.name
+        if name in self._subroutines or name in operators.FUNCTIONS:
+            raise Refusal(f"'{name}' is already defined")
+        self._subroutines[name] = node
+        if isinstance(node, ast.SubroutineDefinition):
+            size = self._sizer.least(node.body, [each.name.name for each in node.arguments])
+            self._sizes[name] = min(size, limits.GATES + 1)
+
+    def _argument(self, parameter: Any, node: Any, outer: Any) -> Symbol:
+        """`outer` is the caller's scope. Sizes and types belong to the subroutine's."""
+        name, inner = parameter.name.name, self.scope
+        if isinstance(parameter, ast.QuantumArgument):
+            size = 1 if parameter.size is None else self.size(parameter.size, limits.QUBITS)
+            self.scope = outer
+            view, self.scope = self.qubits(node), inner
+            if len(view.items) != size:
+                raise Refusal(f"'{name}' takes {size} qubit(s), not {len(view.items)}")
+            return Symbol(view._replace(single=parameter.size is None))
+        if not isinstance(parameter.type, ast.ArrayReferenceType):
+            entity: Entity = self.allocate(name, parameter.type)
+            self.scope = outer
+            fill(self, entity, node)
+            self.scope = inner
+            return Symbol(entity)
+        self.scope = outer
+        entity, self.scope = self.entity(node), inner
+        shape, kind = storage.shape_of(entity)
+        wanted = parameter.type.dimensions
+        fits = (
+            shape == list(map(self.integer, wanted))
+            if isinstance(wanted, list)
+            else len(shape) == self.integer(wanted)
+        )
+        if not shape or not fits or kind != self.type(parameter.type.base_type):
+            raise Refusal(f"'{name}' takes an array of another type or shape")
+        return Symbol(entity, parameter.access.name == "mutable")
+
+    def call(self, node: Any) -> Value | None:
+        name, outer, place = node.name.name, self.scope, self.place
+        definition = self._subroutines.get(name)
+        if definition is None:
+            raise Refusal(f"the function '{name[:40]}' is not defined")
+        if isinstance(definition, ast.ExternDeclaration) or self.gates.defining:
+            cause = "in a gate's definition" if self.gates.defining else "as it is `extern`"
+            raise Refusal(f"'{name}' cannot be called {cause}")
+        if len(node.arguments) != len(definition.arguments):
+            raise Refusal(f"'{name}' takes {len(definition.arguments)} argument(s)")
+        if self._sizes[name] > limits.GATES or len(self._calls) >= NESTING:
+            raise Refusal(TOO_DEEP if len(self._calls) >= NESTING else TOO_MANY_GATES)
+        result = None
+        with self.inner_scope(constants_only=True):
+            for parameter, argument in zip(definition.arguments, node.arguments):
+                self.define(parameter.name.name, self._argument(parameter, argument, outer))
+            views = (symbol.entity for symbol in self.scope.maps[0].values())
+            used = [q for v in views if isinstance(v, View) and v.kind == "qubit" for q in v.items]
+            if len(set(used)) < len(used):
+                raise Refusal(f"'{name}' is given a duplicate qubit")
+            self._calls.append((definition, self.builder.condition))
+            try:
+                self.block(definition.body)
+            except _Return as returned:
+                (result,) = returned.args
+            self._calls.pop()
+        self.place = place
+        return result
+
+    def _return(self, node: Any) -> None:
+        definition, condition = self._calls[-1]
+        self._require_certain(condition, "`return`")
+        if (node.expression is None) != (definition.return_type is None):
+            raise Refusal(f"this `return` does not match the type of '{definition.name.name}'")
+        kind = definition.return_type and self.type(definition.return_type)
+        raise _Return(kind and self.typed(node.expression, kind))
+
+    def finish(self, name: str) -> Circuit:
+        cells = self._outputs or self._bits
+        measured = self._outputs or (cells and self._stored_a_measurement)
+        bits = [cell.read().data[0] for cell in cells] if measured else None
+        return self.builder.finish(bits, name, self._registers)
+
+
+def read_qasm3(text: Text, builder: Builder) -> Circuit:
+    interpreter = Interpreter(builder, text.path)
+    try:
+        with suppress(_End):
+            interpreter.block(statements(text, Includes(text)))
+        return interpreter.finish(text.name)
+    except Refusal as cause:
+        raise InputError(f"{interpreter.place}: {cause}") from None
+    except RecursionError:
+        raise InputError(f"{interpreter.place}: the program is nested too deeply") from None

@@ -1,0 +1,249 @@
+"""Operators and built-in functions. Where the specification is silent, they follow C99."""
+
+from __future__ import annotations
+
+import cmath
+import math
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ..conditions import FALSE, TRUE, Formula, compared, constant
+from ..refusal import Refusal
+from .values import (
+    COMPLEX,
+    DURATION,
+    FLOAT,
+    INT,
+    UINT,
+    Type,
+    Value,
+    boolean,
+    cast,
+    floating,
+    from_bits,
+    wrapped,
+)
+
+RELATIONS: dict[str, Callable[[Any, Any], bool]] = {
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "%": math.fmod,
+    "**": operator.pow,
+}
+_BITWISE: dict[str, Callable[[Any, Any], Any]] = {
+    "&": operator.and_,
+    "|": operator.or_,
+    "^": operator.xor,
+}
+_OF_A_FLOAT: dict[str, Callable[[float], float]] = {
+    **{name: getattr(math, name) for name in ("sin", "cos", "tan", "exp", "log", "sqrt", "floor")},
+    **{"arcsin": math.asin, "arccos": math.acos, "arctan": math.atan, "ceiling": math.ceil},
+}
+_OF_A_COMPLEX: dict[str, Callable[[complex], complex]] = {"exp": cmath.exp, "sqrt": cmath.sqrt}
+# The number of arguments of each function
+FUNCTIONS = dict.fromkeys([*_OF_A_FLOAT, "real", "imag", "popcount"], 1)
+FUNCTIONS |= dict.fromkeys(["mod", "pow", "rotl", "rotr"], 2)
+
+
+def _common_integer(left: Value, right: Value) -> Type:
+    """The wider type, and the unsigned one of two equally wide. Bits count as machine integers."""
+    kinds = (v.type if v.type.kind in ("int", "uint") else INT for v in (left, right))
+    return max(kinds, key=lambda kind: (kind.bits, kind.kind == "uint"))
+
+
+def _quotient(a: int, b: int) -> int:
+    return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
+
+
+def _of_integers(symbol: str, left: Value, right: Value, real: bool) -> Value:
+    a, b, kind = left.integer(), right.integer(), _common_integer(left, right)
+    literal = left.literal and right.literal
+    large = symbol == "**" and abs(a) > 1 and b * math.log2(abs(a)) >= 63
+    if (symbol == "/" and real and literal) or (symbol == "**" and (b < 0 or (large and real))):
+        return _of_floats(symbol, left, right)
+    if symbol in ("/", "%"):
+        result = _quotient(a, b) if symbol == "/" else a - b * _quotient(a, b)
+    elif large and kind.kind == "uint":
+        result = pow(a, b, 1 << kind.bits)
+    elif large and b > kind.bits:
+        raise Refusal(f"the result of `**` overflows {kind}")
+    else:
+        result = ARITHMETIC[symbol](a, b)
+    value = wrapped(kind, result)
+    if value.data == result or (literal and abs(result) < 1 << 4096):
+        return Value(kind, result, literal)
+    if kind.kind == "int":  # the specification leaves this to the hardware
+        raise Refusal(f"the result of `{symbol}` overflows {kind}")
+    return value
+
+
+def _of_floats(symbol: str, left: Value, right: Value) -> Value:
+    kinds = [value.type for value in (left, right) if value.type.kind in ("float", "complex")]
+    widest = max(kinds or [FLOAT], key=lambda kind: kind.bits).width
+    is_complex = any(kind.kind == "complex" for kind in kinds)
+    if is_complex and symbol == "%":
+        raise Refusal("`%` is not defined for complex numbers")
+    a, b = (v.number() if is_complex else v.real() for v in (left, right))
+    result = ARITHMETIC[symbol](a, b)
+    if isinstance(result, complex) and not is_complex:
+        raise ValueError
+    return floating(Type("complex" if is_complex else "float", widest), result)
+
+
+def _of_angles(symbol: str, left: Value, right: Value) -> Value:
+    """As unsigned integers. Times a float, an angle is its radians."""
+    left.number(), right.number()
+    angles = [value.type for value in (left, right) if value.type.kind == "angle"]
+    kind = max(angles, key=lambda each: each.bits)
+    if symbol in ("+", "-") or (symbol == "/" and len(angles) == 2):
+        a, b = cast(left, kind).data, cast(right, kind).data
+        if symbol == "/":
+            return wrapped(Type("uint", kind.width), a // b)
+        return wrapped(kind, ARITHMETIC[symbol](a, b))
+    angle, other = (left, right) if left.type.kind == "angle" else (right, left)
+    if other.type.kind in ("int", "uint", "bit", "bool"):
+        if symbol == "*":
+            return wrapped(kind, angle.data * other.integer())
+        if symbol == "/" and angle is left:
+            return wrapped(kind, _quotient(angle.data, other.integer()))
+    return _of_floats(symbol, left, right)
+
+
+def _of_durations(symbol: str, left: Value, right: Value) -> Value:
+    """Time does not change a pattern, so only a ratio of two known durations has to be a number."""
+    both = left.type == right.type
+    scales = symbol == "*" or (symbol == "/" and left.type == DURATION)
+    if symbol not in ("+", "-", "/") if both else not scales:
+        raise Refusal(f"`{symbol}` is not defined for {left.type} and {right.type}")
+    if not both:
+        time, factor = (left, right) if left.type == DURATION else (right, left)
+        known = time.data and (ARITHMETIC[symbol](time.data[0], factor.real()), time.data[1])
+        return Value(DURATION, known)
+    alike = left.data and right.data and left.data[1] == right.data[1]
+    result = ARITHMETIC[symbol](left.data[0], right.data[0]) if alike else None
+    if symbol != "/":
+        return Value(DURATION, (result, left.data[1]) if alike else None)
+    if result is None:
+        raise Refusal("this ratio of durations is known only to the hardware")
+    return floating(FLOAT, result)
+
+
+def arithmetic(symbol: str, left: Value, right: Value, real: bool) -> Value:
+    """With `real`, as in an angle, a quotient of integer literals is not rounded."""
+    kinds = {left.type.kind, right.type.kind}
+    if left.measured or right.measured:
+        raise Refusal(f"`{symbol}` on measured bits is not supported; compare them in an `if`")
+    try:
+        if "duration" in kinds:
+            return _of_durations(symbol, left, right)
+        if "angle" in kinds and "complex" not in kinds:
+            return _of_angles(symbol, left, right)
+        if kinds & {"float", "complex"}:
+            return _of_floats(symbol, left, right)
+        return _of_integers(symbol, left, right, real)
+    except ZeroDivisionError:
+        raise Refusal("division by zero") from None
+    except (OverflowError, ValueError):
+        raise Refusal(f"the result of `{symbol}` is not a number, or is too large") from None
+
+
+def _ordered_bits(value: Value, width: int) -> tuple[Formula, ...]:
+    """Bits that compare, unsigned, as the values do."""
+    if not isinstance(value.data, tuple):
+        return constant(value.integer() + (1 << width - 1), width)
+    fill = value.data[-1] if value.type.kind == "int" else FALSE
+    return (*(*value.data, *[fill] * width)[: width - 1], ~fill)
+
+
+def comparison(symbol: str, left: Value, right: Value) -> Value:
+    angles = [value.type for value in (left, right) if value.type.kind == "angle"]
+    if angles:
+        kind = max(angles, key=lambda each: each.bits)
+        return boolean(compared(cast(left, kind).bits(), symbol, cast(right, kind).bits()))
+    if left.measured or right.measured:
+        sizes = (
+            v.type.bits if isinstance(v.data, tuple) else v.integer().bit_length()
+            for v in (left, right)
+        )
+        width = max(sizes) + 1
+        return boolean(compared(_ordered_bits(left, width), symbol, _ordered_bits(right, width)))
+    if "complex" in (left.type.kind, right.type.kind) and symbol not in ("==", "!="):
+        raise Refusal("complex numbers have no order")
+    return boolean(TRUE if RELATIONS[symbol](left.number(), right.number()) else FALSE)
+
+
+def bitwise(symbol: str, left: Value, right: Value) -> Value:
+    if {left.type.kind, right.type.kind} <= {"int", "uint"}:
+        kind = _common_integer(left, right)
+    else:  # an integer takes the shape of the bits or the angle beside it
+        kind = right.type if left.type.kind in ("int", "uint") else left.type
+        left.bits(), right.bits()
+        if kind.kind == "bool" and right.type.bits > 1:
+            raise Refusal(f"{left.type} and {right.type} differ in size")
+    bits = map(_BITWISE[symbol], cast(left, kind).bits(), cast(right, kind).bits())
+    return from_bits(kind, tuple(bits))._replace(literal=left.literal and right.literal)
+
+
+def shift(symbol: str, left: Value, right: Value) -> Value:
+    bits, count = left.bits(), right.integer()
+    if count < 0:
+        raise Refusal("a shift cannot be negative")
+    count, fill = min(count, len(bits)), bits[-1] if left.type.kind == "int" else FALSE
+    moved = (*[FALSE] * count, *bits) if symbol == "<<" else (*bits[count:], *[fill] * count)
+    return from_bits(left.type, moved[: len(bits)])._replace(literal=left.literal and right.literal)
+
+
+def binary(symbol: str, left: Value, right: Value, real: bool) -> Value:
+    if symbol in ARITHMETIC:
+        return arithmetic(symbol, left, right, real)
+    if symbol in RELATIONS:
+        return comparison(symbol, left, right)
+    return bitwise(symbol, left, right) if symbol in _BITWISE else shift(symbol, left, right)
+
+
+def unary(symbol: str, value: Value) -> Value:
+    if symbol == "!":
+        return boolean(~value.truth())
+    if symbol == "~":
+        return from_bits(value.type, tuple(~bit for bit in value.bits()))
+    if value.type.kind in ("uint", "angle") and not value.measured:
+        return wrapped(value.type, -value.data)
+    if value.type.kind in ("float", "complex"):
+        return value._replace(data=-value.data)
+    return arithmetic("*", Value(INT, -1, literal=True), value, real=False)
+
+
+def function(name: str, arguments: Sequence[Value], real: bool) -> Value:
+    if len(arguments) != FUNCTIONS[name]:
+        raise Refusal(f"`{name}` takes {FUNCTIONS[name]} argument(s), not {len(arguments)}")
+    first = arguments[0]
+    if name in ("mod", "pow"):
+        return arithmetic("%" if name == "mod" else "**", first, arguments[1], real)
+    if name in ("rotl", "rotr"):
+        bits = first.bits()
+        cut = arguments[1].integer() * (1 if name == "rotr" else -1) % len(bits)
+        return from_bits(first.type, bits[cut:] + bits[:cut])
+    if name == "popcount":
+        first.number()
+        return Value(UINT, first.bits().count(TRUE))
+    if name in ("real", "imag"):
+        return floating(FLOAT, getattr(complex(first.number()), name))
+    try:
+        if first.type.kind == "complex" and name in _OF_A_COMPLEX:
+            return floating(COMPLEX, _OF_A_COMPLEX[name](first.data))
+        return floating(
+            first.type if first.type.kind == "float" else FLOAT, _OF_A_FLOAT[name](first.real())
+        )
+    except (ValueError, OverflowError):
+        raise Refusal(f"`{name}` is not defined for {first.number():.6g}") from None

@@ -1,0 +1,113 @@
+"""What a name can stand for: one variable, or a view of qubits, bits or array elements."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..conditions import FALSE, Formula
+from ..refusal import Refusal
+from .values import BIT, Type, Value
+
+
+@dataclass(eq=False)
+class Cell:
+    name: str
+    type: Type
+    condition: Formula  # on measured bits, under which it was declared
+    value: Value | None = None
+
+    def read(self) -> Value:
+        if self.value is None:
+            raise Refusal(f"'{self.name}' has no value")
+        return self.value
+
+
+class View(NamedTuple):
+    """`kind` is "qubit", with numbers for items; "bit", with cells; or "array"."""
+
+    kind: str
+    items: tuple[Any, ...]
+    single: bool = False  # one qubit or bit, not a register of one
+
+    @property
+    def type(self) -> Type:
+        return BIT if self.single else Type("bit", len(self.items))
+
+    def pick(self, positions: int | Sequence[int]) -> Entity:
+        if not isinstance(positions, int):
+            return View(self.kind, tuple(self.items[position] for position in positions))
+        item: Entity = self.items[positions]
+        return item if self.kind == "array" else View(self.kind, (item,), single=True)
+
+
+Entity = Cell | View
+
+
+class Symbol(NamedTuple):
+    entity: Entity
+    writable: bool = True
+    constant: bool = False
+
+
+def allocate(name: str, kind: Type, shape: Sequence[int], condition: Formula) -> Entity:
+    """Bits start as 0, as in OpenQASM 2. Anything else has no value until it is given one."""
+    if shape:
+        return View(
+            "array", tuple(allocate(name, kind, shape[1:], condition) for _ in range(shape[0]))
+        )
+    if kind.kind != "bit":
+        return Cell(name, kind, condition)
+    cells = tuple(Cell(name, BIT, condition, Value(BIT, (FALSE,))) for _ in range(kind.bits))
+    return View("bit", cells, single=kind.width is None)
+
+
+def read(entity: Entity) -> Value:
+    if isinstance(entity, Cell):
+        return entity.read()
+    if entity.kind != "bit":
+        found = "an array" if entity.kind == "array" else "qubits"
+        raise Refusal(f"expected one classical value, not {found}")
+    return Value(entity.type, tuple(cell.read().data[0] for cell in entity.items))
+
+
+def cells(entity: Entity) -> list[Cell]:
+    return [entity] if isinstance(entity, Cell) else [c for e in entity.items for c in cells(e)]
+
+
+def shape_of(entity: Entity) -> tuple[list[int], Type]:
+    shape = []
+    while isinstance(entity, View) and entity.kind == "array":
+        shape.append(len(entity.items))
+        entity = entity.items[0]
+    return shape, entity.type
+
+
+def position(index: int, size: int) -> int:
+    """A negative index counts from the end."""
+    if not -size <= index < size:
+        raise Refusal(f"the index {index} is out of range for a size of {size}")
+    return index % size
+
+
+def positions(first: int | None, step: int | None, last: int | None, size: int) -> range:
+    """A range includes both of its ends."""
+    if step == 0:
+        raise Refusal("a range cannot have the step 0")
+    step = step or 1
+    start = position(first if first is not None else -(step < 0), size)
+    end = last if last is not None else -(step > 0)
+    chosen = range(start, (position(end, size) if end < 0 else end) + (1 if step > 0 else -1), step)
+    if not chosen:
+        raise Refusal("this range selects nothing")
+    position(chosen[-1], size)
+    return chosen
+
+
+def joined(left: Entity, right: Entity) -> View:
+    if not (isinstance(left, View) and isinstance(right, View)) or left.kind != right.kind:
+        raise Refusal("`++` joins two registers or arrays of one kind")
+    if left.kind != "array" and set(left.items) & set(right.items):
+        raise Refusal("a register cannot be joined with a part of itself")
+    return View(left.kind, left.items + right.items)

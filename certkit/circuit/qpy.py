@@ -1,0 +1,74 @@
+"""Qiskit's QPY. A damaged file can abort the process that loads it, so another process does."""
+
+from __future__ import annotations
+
+import io
+import json
+import os
+import subprocess
+import sys
+from typing import Any
+
+from certkit.kernel.errors import InputError
+from certkit.kernel.quantum.circuit import Circuit
+from certkit.kernel.store.document import Node
+
+from .builder import Builder
+from .from_qiskit import read_qiskit
+
+MAGIC = b"QISKIT"
+_MEMORY_BYTES, _SECONDS = 8 << 30, 600
+_DAMAGED = "the QPY file is damaged, or holds more than circuits"
+
+
+def load(data: bytes, name: str, place: str, builder: Builder) -> Circuit:
+    from qiskit import qpy
+
+    if len(data) > 6 and data[6] > qpy.QPY_VERSION:
+        raise InputError(f"{place}: QPY version {data[6]} is newer than this Qiskit reads")
+    try:
+        circuits = qpy.load(io.BytesIO(data))
+    except KeyboardInterrupt:
+        raise
+    except BaseException:  # a panic in Qiskit's Rust is no Exception
+        raise InputError(f"{place}: {_DAMAGED}") from None
+    if len(circuits) != 1:
+        raise InputError(f"{place}: the QPY file holds {len(circuits)} circuits; save one a file")
+    return read_qiskit(circuits[0], name, place, builder)
+
+
+def read_qpy(data: bytes, name: str, place: str, allow_inexact: bool, recognise: bool) -> Circuit:
+    task = json.dumps([name, place, allow_inexact, recognise])
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    command = [sys.executable, "-P", "-m", __name__, task]
+    try:
+        done = subprocess.run(
+            command, input=data, capture_output=True, env=environment, timeout=_SECONDS
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(f"{place}: loading it is past the limit of {_SECONDS} s") from None
+    if done.returncode:
+        raise InputError(f"{place}: {_DAMAGED}")
+    answer = json.loads(done.stdout)
+    if isinstance(answer, str):
+        raise InputError(answer)
+    return Circuit.parse(Node(answer)) if answer["qubits"] else Circuit(0, (), ())
+
+
+def _serve() -> None:
+    name, place, *options = json.loads(sys.argv[1])
+    if sys.platform == "linux":
+        import resource
+
+        hard = resource.getrlimit(resource.RLIMIT_DATA)[1]
+        resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY_BYTES if hard < 0 else hard, hard))
+    answer: Any
+    try:
+        answer = load(sys.stdin.buffer.read(), name, place, Builder(*options)).to_json()
+    except InputError as error:
+        answer = str(error)
+    print(json.dumps(answer))
+
+
+if __name__ == "__main__":
+    _serve()

@@ -1,0 +1,203 @@
+"""Find the Clifford+T circuit of a small matrix that is exactly one.
+
+Such a matrix acts on Paulis with entries (a + b sqrt 2) / 2^k. The search undoes pi/4 rotations
+that shrink those denominators (Gosset, Kliuchnikov, Mosca and Russo, 2014), until what is left is a
+diagonal between Cliffords. It can miss; what it returns has been compared with the matrix.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import Clifford, Pauli
+from qiskit.synthesis import synth_circuit_from_stabilizers
+
+from .steps import Matrix, Step, distance, evolved
+
+MOST_QUBITS = 4
+_SEARCHED_QUBITS = 3
+_TOLERANCE, _NOISE = 1e-12, 1e-14
+_SCALE = 1 << 12  # entries up to the denominator sqrt(2)^24 are recognised
+_MOST_ROTATIONS, _BEAM, _PATIENCE = 48, 4, 3
+_ROOT_TWO = 2**0.5
+
+
+class _Paulis(NamedTuple):
+    """Pauli p has its X bits below its Z bits."""
+
+    labels: list[str]
+    matrices: Matrix
+    turned: Matrix  # [p, q]: the sign of i p q as a Pauli if they anticommute, else 0
+
+
+@cache
+def _paulis(qubits: int) -> _Paulis:
+    wires, count = range(qubits)[::-1], 4**qubits
+    labels = [
+        "".join("IXZY"[(p >> q & 1) + 2 * (p >> qubits + q & 1)] for q in wires)
+        for p in range(count)
+    ]
+    matrices, index = np.array([Pauli(label).to_matrix() for label in labels]), np.arange(count)
+    first_rows = np.einsum("pj,qjk->pqk", matrices[:, 0], matrices)
+    phases = (first_rows * matrices[index[:, None] ^ index, 0].conj()).sum(axis=2)
+    return _Paulis(labels, matrices, np.round((1j * phases).real))
+
+
+@cache
+def _fractions() -> tuple[Matrix, Matrix]:
+    multiples = np.arange(-_SCALE, _SCALE + 1)
+    fractions = (multiples * _ROOT_TWO + 1e-6) % 1
+    order = np.argsort(fractions)
+    return fractions[order], multiples[order]
+
+
+def _exponents(entries: Matrix) -> Matrix:
+    """The least power of sqrt 2 that clears each entry's denominator; infinite if none does."""
+    fractions, multiples = _fractions()
+    scaled = entries * _SCALE
+    nearest = np.searchsorted(fractions, (scaled + 1e-6) % 1 - 1e-7).clip(max=len(fractions) - 1)
+    b = multiples[nearest]
+    a = np.round(scaled - b * _ROOT_TWO)
+    whole, root = a.astype(np.int64) | _SCALE, b | _SCALE
+    halvings = np.minimum(2 * np.log2(whole & -whole), 2 * np.log2(root & -root) + 1)
+    return np.where(abs(a + b * _ROOT_TWO - scaled) < 1e-7, 24 - halvings, np.inf)
+
+
+def _channel(matrix: Matrix, paulis: _Paulis) -> Matrix:
+    """[q, p]: the part of Pauli q in the image of Pauli p."""
+    images = (matrix @ paulis.matrices @ matrix.conj().T).reshape(len(paulis.labels), -1)
+    channel: Matrix = (paulis.matrices.reshape(images.shape).conj() @ images.T).real / len(matrix)
+    return channel
+
+
+def _clifford_steps(circuit: QuantumCircuit) -> list[Step]:
+    return [
+        Step(item.name, tuple(circuit.find_bit(bit).index for bit in item.qubits))
+        for item in circuit.data
+    ]
+
+
+def _rotation(label: str, gate: str) -> list[Step]:
+    """T or T-dagger about a Pauli."""
+    letters = {q: letter for q, letter in enumerate(reversed(label)) if letter != "I"}
+    *others, last = letters
+    into = [
+        Step(g, (q,)) for q in letters for g in {"X": ["h"], "Y": ["sdg", "h"], "Z": []}[letters[q]]
+    ]
+    into += [Step("cx", (q, last)) for q in others]
+    back = [step._replace(name="s") if step.name == "sdg" else step for step in into[::-1]]
+    return [*into, Step(gate, (last,)), *back]
+
+
+def _commuting(candidates: Sequence[int], paulis: _Paulis) -> list[int]:
+    """Generators of a largest commuting group among Paulis that form a group."""
+    generators, span = list[int](), {0}
+    for pauli in candidates:
+        if pauli not in span and not paulis.turned[pauli, generators].any():
+            generators.append(pauli)
+            span |= {pauli ^ other for other in span}
+    return generators
+
+
+def _nearly_diagonal(matrix: Matrix, channel: Matrix, qubits: int) -> list[Step] | None:
+    """The circuit of a Clifford followed by commuting rotations."""
+    paulis, size = _paulis(qubits), len(matrix)
+    rows, columns = np.nonzero(abs(channel) > 1 - 1e-9)
+    source = dict(zip(rows.tolist(), columns.tolist()))
+    after = _commuting(sorted(source, key=lambda p: (p % size, p)), paulis)  # Z strings first
+    if len(after) < qubits:
+        return None
+    outer, inner = (
+        synth_circuit_from_stabilizers([paulis.labels[p] for p in group])
+        for group in (after, [source[p] for p in after])
+    )
+    leave = _clifford_steps(outer.inverse())
+    middle = evolved(matrix @ evolved(np.eye(size), _clifford_steps(inner)), leave)
+    entries = middle[np.arange(size), abs(middle).argmax(axis=1)]
+    phases, parities = np.round(np.angle(entries / entries[0]) * 4 / np.pi).astype(int), []
+    for parity in sorted(range(1, size), key=int.bit_count, reverse=True):
+        # The coefficient of this product of bits, which only this parity can still change.
+        inside = [x for x in range(size) if x & parity == x]
+        coefficient = sum((-1) ** (parity ^ x).bit_count() * phases[x] for x in inside)
+        if coefficient % 8 >> parity.bit_count() - 1 & 1:
+            phases -= [(x & parity).bit_count() % 2 for x in range(size)]
+            parities.append(parity)
+    frame, axes = Clifford(outer), [Pauli(paulis.labels[parity * size]) for parity in parities]
+    labels = [axis.evolve(frame, frame="s").to_label().lstrip("-") for axis in axes]
+    undone = [step for label in labels for step in _rotation(label, "tdg")]
+    try:
+        rest = Clifford.from_matrix(evolved(matrix, undone)).to_circuit()
+    except QiskitError:
+        return None
+    return _clifford_steps(rest) + [step for label in labels for step in _rotation(label, "t")]
+
+
+def _undone(channel: Matrix, paulis: _Paulis) -> Matrix:
+    """For each Pauli but the identity, the channel followed by T-dagger about it."""
+    index, signs = np.arange(len(channel)), paulis.turned[1:, :, None]
+    mixed = (channel - signs * channel[index[1:, None] ^ index]) / _ROOT_TWO
+    return np.where(signs == 0, channel, mixed)
+
+
+def _reductions(channel: Matrix, qubits: int) -> Iterator[tuple[tuple[int, ...], Matrix]]:
+    """Rotations to undo, last first, and the channel that is left; the shortest come first."""
+    paulis = _paulis(qubits)
+    beam: list[tuple[tuple[int, ...], Matrix]] = [((), channel)]
+    best, waited = _exponents(channel).sum(), 0
+    for _ in range(_MOST_ROTATIONS):
+        yield from beam
+        if qubits > _SEARCHED_QUBITS or waited > _PATIENCE:
+            return
+        children = np.array([_undone(each, paulis) for _, each in beam])
+        costs = _exponents(children).sum(axis=(2, 3))
+        for parent, (path, _) in enumerate(beam):
+            costs[parent, [pauli - 1 for pauli in path[-1:]]] = np.inf  # that would be an S
+        chosen = zip(*np.unravel_index(np.argsort(costs, None, "stable")[:_BEAM], costs.shape))
+        beam = [((*beam[i][0], int(p) + 1), children[i, p]) for i, p in chosen]
+        best, waited = (costs.min(), 0) if costs.min() < best else (best, waited + 1)
+
+
+def _checked(steps: list[Step], actual: Matrix, wanted: Matrix) -> list[Step] | None:
+    """An error above floating-point noise is kept as a tiny angle, so that the kernel counts it."""
+    error = distance(actual, wanted)
+    if error > _TOLERANCE:
+        return None
+    return steps + [Step("rz", (0,), f"{2.1 * error:.2g}")] * (error > _NOISE)
+
+
+def exact_circuit(matrix: Matrix) -> list[Step] | None:
+    qubits = len(matrix).bit_length() - 1
+    if not 0 < qubits <= MOST_QUBITS or np.isinf(_exponents(abs(matrix[0]) ** 2)).any():
+        return None
+    paulis = _paulis(qubits)
+    channel = _channel(matrix, paulis)
+    if np.isinf(_exponents(channel)).any():
+        return None
+    for path, left in _reductions(channel, qubits):
+        if (abs(left) > 1 - 1e-9).sum() < len(matrix):
+            continue
+        undone = [step for pauli in path for step in _rotation(paulis.labels[pauli], "tdg")]
+        if (steps := _nearly_diagonal(evolved(matrix, undone), left, qubits)) is not None:
+            steps += [step for pauli in path[::-1] for step in _rotation(paulis.labels[pauli], "t")]
+            return _checked(steps, evolved(np.eye(len(matrix)), steps), matrix)
+    return None
+
+
+def stabiliser_circuit(state: Matrix) -> list[Step] | None:
+    """A Clifford circuit that makes this column from |0...0>, if there is one."""
+    qubits = len(state).bit_length() - 1
+    if not 0 < qubits <= MOST_QUBITS:
+        return None
+    paulis = _paulis(qubits)
+    values = (state.conj().T @ paulis.matrices @ state).real.ravel()
+    generators = _commuting(np.flatnonzero(abs(values) > 1 - 1e-9).tolist(), paulis)
+    if len(generators) < qubits:
+        return None
+    signed = ["+-"[int(values[p] < 0)] + paulis.labels[p] for p in generators]
+    steps = _clifford_steps(synth_circuit_from_stabilizers(signed))
+    return _checked(steps, evolved(np.eye(len(state), 1), steps), state)

@@ -1,0 +1,55 @@
+"""The kernel's gates on a gate's own wires, and their matrices in floating point."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from certkit.kernel.quantum.circuit import PHASE_GATES
+
+Matrix = NDArray[Any]
+
+
+class Step(NamedTuple):
+    """A gate of the kernel, or "measure" or "reset"."""
+
+    name: str
+    qubits: tuple[int, ...]
+    angle: str | None = None
+    clbits: tuple[int, ...] = ()
+
+
+def is_unitary(steps: Iterable[Step]) -> bool:
+    return not any(step.name in ("measure", "reset") for step in steps)
+
+
+def moved(steps: Iterable[Step], qubits: Sequence[int], clbits: Sequence[int] = ()) -> list[Step]:
+    return [
+        Step(name, tuple(qubits[q] for q in on), angle, tuple(clbits[c] for c in into))
+        for name, on, angle, into in steps
+    ]
+
+
+def evolved(columns: Matrix, steps: Iterable[Step]) -> Matrix:
+    """Each column, a state, after the steps. Up to one global phase."""
+    index, result = np.arange(len(columns)), np.array(columns, complex)
+    for name, qubits, angle, _ in steps:
+        bit, mask = 1 << qubits[-1], sum(1 << qubit for qubit in qubits)
+        all_set = index & mask == mask
+        if name == "h":
+            result = (result[index ^ bit] + np.where(all_set, -1, 1)[:, None] * result) / 2**0.5
+        elif name == "swap":
+            result = result[np.where(all_set | (index & mask == 0), index, index ^ mask)]
+        elif name not in ("x", "cx", "ccx"):
+            turn = float(angle) if angle else PHASE_GATES.get(name, 4) * np.pi / 4
+            result[all_set] *= np.exp(1j * turn)
+        if name in ("x", "y", "cx", "ccx"):
+            result = result[np.where((index | bit) & mask == mask, index ^ bit, index)]
+    return result
+
+
+def distance(first: Matrix, second: Matrix) -> float:
+    """In operator norm, once their global phases are aligned."""
+    phase = np.exp(1j * np.angle(np.vdot(first, second)))
+    return float(np.linalg.norm(phase * first - second, 2))

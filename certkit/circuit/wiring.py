@@ -1,0 +1,120 @@
+"""The gate list of a deferred circuit, with gates under conditions on its own wires.
+
+A condition's wires have been measured, so a phase that depends only on them is dropped.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from certkit.kernel import limits
+from certkit.kernel.quantum.angles import quarter_turns
+from certkit.kernel.quantum.circuit import Gate
+
+from .conditions import TRUE, Formula
+from .refusal import TOO_MANY_GATES, Refusal, require_width
+
+_FIRST_ADDED = limits.QUBITS  # a program may still declare qubits, so added wires wait up here
+_HALVES = {"s": ("t", "tdg"), "sdg": ("tdg", "t")}
+
+
+class Wiring:
+    def __init__(self) -> None:
+        self.gates: list[Gate] = []
+        self.declared = self.added = 0
+        self._clean: int | None = None  # an added wire that is back in |0>
+        self._shared: dict[Gate, Gate] = {}
+
+    def row(self, wire: int) -> int:
+        """A wire's number in the finished circuit."""
+        return wire if wire < _FIRST_ADDED else wire - _FIRST_ADDED + self.declared
+
+    def finished_gates(self) -> tuple[Gate, ...]:
+        if not self.added:
+            return tuple(self.gates)
+        rows = {g: g._replace(qubits=tuple(map(self.row, g.qubits))) for g in self._shared}
+        return tuple(map(rows.__getitem__, self.gates))
+
+    def emit(self, name: str, *wires: int, angle: str | None = None) -> None:
+        if len(self.gates) >= limits.GATES:
+            raise Refusal(TOO_MANY_GATES)
+        gate = Gate(name, wires, angle)
+        self.gates.append(self._shared.setdefault(gate, gate))
+
+    def fresh_wire(self) -> int:
+        """A wire in |0>."""
+        wire, self._clean = self._clean, None
+        if wire is not None:
+            return wire
+        self.added += 1
+        if self.declared + self.added > limits.QUBITS:
+            raise Refusal(
+                f"deferring measurements needs more than the limit of {limits.QUBITS} rows"
+            )
+        return _FIRST_ADDED + self.added - 1
+
+    def declare(self, count: int) -> range:
+        require_width(self.declared + self.added + count, 0)
+        self.declared += count
+        return range(self.declared - count, self.declared)
+
+    def _each(self, names: Iterable[str], wire: int) -> None:
+        for name in names:
+            self.emit(name, wire)
+
+    def _many_controlled_x(self, controls: Sequence[int], target: int) -> None:
+        """Exact in Toffolis, by borrowing idle wires in any state (Barenco et al., 1995)."""
+        if len(controls) < 3:
+            self.emit(("x", "cx", "ccx")[len(controls)], *controls, target)
+            return
+        wires = [*range(self.declared), *range(_FIRST_ADDED, _FIRST_ADDED + self.added)]
+        busy = {*controls, target}
+        idle = [wire for wire in wires if wire not in busy]
+        if not idle:
+            self._clean = self.fresh_wire()
+            idle = [self._clean]
+        if len(idle) >= len(controls) - 2:
+            chain = [controls[0], *idle[: len(controls) - 2], target]
+            ladder = list(zip(controls[1:], chain, chain[1:]))
+            for rungs in (ladder, ladder[:-1]):
+                for rung in [*rungs[::-1], *rungs[1:]]:
+                    self.emit("ccx", *rung)
+            return
+        half = (len(controls) + 1) // 2
+        for _ in range(2):
+            self._many_controlled_x(controls[:half], idle[0])
+            self._many_controlled_x([*controls[half:], idle[0]], target)
+
+    def flip(self, target: int, when: Formula) -> None:
+        for cube in when.cubes():
+            negated = sorted(wire for wire, value in cube if not value)
+            for wire in negated:
+                self.emit("x", wire)
+            self._many_controlled_x(sorted(dict(cube)), target)
+            for wire in negated:
+                self.emit("x", wire)
+
+    def negate(self, wire: int, when: Formula) -> None:
+        """Z."""
+        self._each(["h"] if when != TRUE else ["z"], wire)
+        if when != TRUE:
+            self.flip(wire, when)
+            self.emit("h", wire)
+
+    def hadamard(self, wire: int, when: Formula) -> None:
+        self._each(["s", "h", "t"], wire)
+        self.flip(wire, when)
+        self._each(["tdg", "h", "sdg"], wire)
+
+    def phase(self, name: str, angle: str | None, wire: int, when: Formula) -> None:
+        """Half of a T is outside Clifford+T, so that one case computes its condition on a wire."""
+        if name in ("t", "tdg") or (angle and (quarter_turns(angle) or 0) % 2):
+            scratch, both = self.fresh_wire(), when & Formula.wire(wire)
+            self.flip(scratch, both)
+            self.emit(name, scratch, angle=angle)
+            self.flip(scratch, both)
+            self._clean = scratch if self._clean is None else self._clean
+            return
+        for sign, half in zip((1, -1), _HALVES.get(name, ("rz", "rz"))):
+            self.emit(half, wire, angle=angle and repr(sign * float(angle) / 2))
+            self.flip(wire, when)
