@@ -13,6 +13,7 @@ from certkit.circuit.reader import read_source
 read_source(sys.argv[1], allow_inexact=True)
 """
 QISKIT = "import sys, qiskit.qasm3; qiskit.qasm3.load(sys.argv[1])"
+QISKIT_GATES = 3_000  # it takes minutes on more
 
 
 def program(gates: int) -> str:
@@ -28,10 +29,12 @@ if __name__ == "__main__":
     print_header(["gates", "certkit s", "MB", "Qiskit s", "MB", "ratio of times"])
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "a.qasm")
-        for gates in (1, 10_000, 100_000):
+        for gates in (1, 3_000, 10_000, 100_000):
             path.write_text(program(gates))
-            runs = [timed(sys.executable, "-c", script, path) for script in (OURS, QISKIT)]
+            scripts = (OURS, QISKIT) if gates <= QISKIT_GATES else (OURS,)
+            runs = [timed(sys.executable, "-c", script, path) for script in scripts]
             if any(run.exit_code for run in runs):
                 raise SystemExit(f"{gates} gates were not read")
             cells = [cell for run in runs for cell in (f"{run.seconds:.1f}", run.megabytes)]
-            print_row([f"{gates:,}", *cells, f"{runs[0].seconds / runs[1].seconds:.2f}"])
+            ratio = [f"{runs[0].seconds / runs[1].seconds:.2f}"] if runs[1:] else ["", "", ""]
+            print_row([f"{gates:,}", *cells, *ratio])

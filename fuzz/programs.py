@@ -1,9 +1,9 @@
 """Small programs that between them use each construct of the readers."""
 
 QASM2 = """include "hqslib1.inc"; qreg q[3]; creg c[2]; gate g(k) a { U1q(k, 0) a; gphase(1); }
-h q; measure q[0] -> c[0]; if (c[0] == 1) g(pi) q[1]; reset q[0]; if (c > 1) measure q[1] -> c[1];
+h q; measure q[0] -> c[0]; if (c[0] == 1) g(pi) q[1]; reset q[0]; if (c>1) measure q[1] -> c[1];
 """
-QC = ".v a b c\n.i a\nBEGIN f(x y)\nH x; tof x y\nEND f\nBEGIN\nf a c\nT*^3 b\ntof a' b c\nEND\n"
+QC = ".v a b c\n.i a\nBEGIN f(x y)\nH x; tof x y\nEND\nBEGIN\nf a c\nT*^3 b\ntof a' b c\nEND"
 QASM3 = [
     """const int n = 3; qubit[n] q; let a = q[0:-2] ++ q[{2}];
     gate g(t, p) u, v { ctrl @ rx(t / 2) u, v; for int i in [0:1] { gphase(p); } }

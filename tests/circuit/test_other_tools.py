@@ -50,10 +50,11 @@ def test_brakets_gates_are_brakets(write, name):
 
 def test_the_generator_agrees_with_braket(write):
     """Left out is what Braket cannot read, or reads against the specification: it runs on past a
-    `return` in an `if`, and drops a loop in a gate. It also rounds quotients down."""
+    `return` in an `if`, drops a loop in a gate, and does not count a falling range's negative end
+    from the last qubit. It also rounds quotients down."""
     compared = 0
     for seed in range(40):
-        made = program(seed, ("arrays", "jumps", "slices"))
+        made = program(seed, ("arrays", "jumps"))
         text = made.gates.replace('include "stdgates.inc";', BRAKET_PRELUDE)
         try:
             theirs = braket_state(text, len(made.matrix).bit_length() - 1)
