@@ -7,7 +7,8 @@ PATTERN := $(BIN)/certkit compile --input quantum --layout fixed
 
 demo: $(VENV)/.installed
 	$(BIN)/certkit prove nogo --cells 2 -o build/demo/nogo-ccz-2.cert.json
-	$(BIN)/certkit check build/demo/nogo-ccz-2.cert.json
+	$(BIN)/certkit prove nogo --cells 2 --family all -o build/demo/nogo-ccz-2-all.cert.json
+	$(BIN)/certkit check build/demo/nogo-ccz-2.cert.json build/demo/nogo-ccz-2-all.cert.json
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
@@ -30,7 +31,7 @@ proofs: $(VENV)/.installed
 	for name in ccz toffoli1; do \
 	  $(PATTERN) examples/$$name.qasm --optimal --start 5 -o proofs/patterns/$$name-start5.cert.json || exit 1; done
 	$(PATTERN) examples/toffoli1.qasm --start 5 --pad 25 -o proofs/patterns/toffoli1-three-cells.cert.json
-	$(PATTERN) examples/grover3.qasm --effort best -o proofs/patterns/grover3.cert.json
+	$(PATTERN) examples/grover3.qasm --optimal --budget 1 -o proofs/patterns/grover3.cert.json; test $$? = 3
 	$(BIN)/certkit check proofs --claims > proofs/claims.txt
 	$(MAKE) encodings
 

@@ -97,7 +97,8 @@ def qubits_of(path: Path) -> float:
     from certkit.circuit.reader import read_source
 
     try:
-        return read_source(path).circuit.qubits
+        circuit = read_source(path).circuit
+        return math.inf if circuit.deferred else circuit.qubits
     except InputError:
         return math.inf
 

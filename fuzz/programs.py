@@ -13,7 +13,8 @@ QASM3 = [
     switch (uint[2](c)) { case 0, 1 { h q; } default { c ^= "01"; } } measure q;""",
     """def f(qubit[2] r, mutable array[int, #dim=2] m, angle[4] a) -> bit {
     m[0, 1] += sizeof(m, 1); rz(a * 3) r; return measure r[m[0][0]]; }
-    array[int, 1, 2] m = {{0, 1}}; qubit[2] q; bit b = f(q, m, pi / 2); for int i in m[0] { x q; }""",
+    array[int, 1, 2] m = {{0, 1}}; qubit[2] q; bit b = f(q, m, pi / 2);
+    for int i in m[0] { x q; }""",
     """uint[4] k = 9; float[32] x = sqrt(2.0) ** -2; complex z = x + 1im; bool b = !true; stretch s;
     while (k >> 1 != 0) { k = rotl(k, 1) % 3 - popcount(~k) & 1; k[0] = b; if (b) continue; break; }
     duration d = 2 * 1ns; box [d] { delay[s + d] $0; p(real(z) + d / d) $1; } barrier; end;""",

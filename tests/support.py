@@ -2,6 +2,7 @@
 
 import base64
 import copy
+import itertools
 import json
 import random
 import subprocess
@@ -13,7 +14,7 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qasm2
 from qiskit.circuit.library import PermutationGate
-from qiskit.quantum_info import Operator, Statevector
+from qiskit.quantum_info import Operator, Pauli, Statevector
 
 import certkit
 from certkit.circuit.reader import read_source
@@ -179,3 +180,33 @@ def within_sampling_error(count, shots, probability):
         abs(count - shots * probability)
         <= 4.5 * np.sqrt(shots * probability * (1 - probability)) + 1
     )
+
+
+def feasible_lengths(goal, start, most, free):
+    """Try every S bit, and every choice to fire or not, on plain vectors."""
+    n, count = len(goal.first), len(goal.rotations)
+    paulis = [
+        Pauli(([v >> n + q & 1 for q in range(n)], [v >> q & 1 for q in range(n)]))
+        for v in goal.rotations
+    ]
+    needs = [{i for i in range(j) if paulis[i].anticommutes(paulis[j])} for j in range(count)]
+    endings = set(itertools.permutations(goal.last)) if free else {tuple(goal.last)}
+    openings = itertools.permutations(goal.first) if free else [tuple(goal.first)]
+    states, lengths = {(wires, frozenset()) for wires in openings}, set()
+    for column in range(most):
+        following = set()
+        for before, fired in states:
+            wires = list(before)
+            for a, b in rung_pairs(n, start + column):
+                wires[a], wires[b] = (
+                    (before[u][0] ^ before[v][1], before[u][1]) for u, v in ((a, b), (b, a))
+                )
+            if len(fired) == count and tuple(wires) in endings:
+                lengths.add(column + 1)
+            ready = [j for j in range(count) if j not in fired and needs[j] <= fired]
+            choices = [[None, *(j for j in ready if goal.rotations[j] == z)] for _, z in wires]
+            for firing in itertools.product(*choices):
+                for turned in itertools.product(*([(z, x), (z, x ^ z)] for x, z in wires)):
+                    following.add((turned, fired | set(firing) - {None}))
+        states = following
+    return lengths

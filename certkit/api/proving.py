@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from certkit.circuit.reader import read_table, read_target
 from certkit.kernel import limits
-from certkit.kernel.errors import Rejected, Unresolved
+from certkit.kernel.errors import InputError, Rejected, Unresolved
 from certkit.kernel.kinds.hcount import QUOTIENTS
 from certkit.kernel.kinds.l2 import CLASSES
 from certkit.kernel.kinds.nogo import FAMILIES
@@ -41,18 +41,31 @@ def _small_target(target: Readable, wires: int) -> Target:
 
 
 def prove_nogo(
-    cells: int,
+    cells: int | None = None,
     *,
+    columns: int | None = None,
     target: Readable = "ccz",
     start: int | None = None,
     family: str = "gadget",
     budget: int = DEFAULT_BUDGET,
 ) -> Certificate:
-    """Decide whether a window of `cells` cells is too short. See the result's `verdict`."""
+    """Decide whether a window of `cells` cells is too short. See the result's `verdict`.
+
+    For the family "all", the length may be given in `columns` instead.
+    """
+    require_choice("family", family, (*FAMILIES, "all"))
+    if (cells is None) == (columns is None):
+        raise InputError("give the window's length once, as --cells or as --columns")
+    if family == "all":
+        from certkit.prove import any_angles
+
+        subject, budget = read_target(target, 3), require_budget(budget)
+        return public(any_angles.prove_nogo(subject, cells, columns, start, budget))
+    if cells is None:
+        raise InputError("--columns needs --family all; the other families count --cells")
     from certkit.prove import nogo
 
-    gadget = require_choice("family", family, FAMILIES) == "gadget"
-    subject = _small_target(target, 3) if gadget else read_target(target)
+    subject = _small_target(target, 3) if family == "gadget" else read_target(target)
     return public(nogo.prove_nogo(subject, cells, start, family, require_budget(budget)))
 
 
@@ -68,13 +81,16 @@ def prove_cells(
     *,
     table: Table | None = None,
     start: int | None = None,
+    family: str = "gadget",
     budget: int = DEFAULT_BUDGET,
 ) -> Certificate:
-    """Join the phase-gadget floor with a witness in that family: an exact number of cells."""
-    from certkit.prove import floor
-
+    """Join a family's floor with a witness in that family: an exact number of cells."""
+    if require_choice("family", family, ("gadget", "all")) == "all":
+        from certkit.prove.any_angles import prove_cells as prove
+    else:
+        from certkit.prove.floor import prove_cells as prove
     given = None if table is None else read_table(table)
-    return public(floor.prove_cells(_small_target(target, 3), given, start, require_budget(budget)))
+    return public(prove(_small_target(target, 3), given, start, require_budget(budget)))
 
 
 def prove_witness(
@@ -142,6 +158,11 @@ _STORED: dict[str, Callable[[], Certificate]] = {
     "nogo-ccz-2": partial(prove_nogo, 2),
     "nogo-ccz-3": partial(prove_nogo, 3),
     "nogo-ccz-2-rotation": partial(prove_nogo, 2, family="rotation"),
+    "nogo-ccz-2-all": partial(prove_nogo, 2, family="all"),
+    **{
+        f"cells-{name}-all": partial(prove_cells, name, family="all")
+        for name in ("ccz", "ccx0", "ccx1", "ccx2")
+    },
     **{f"floor-{name}": partial(prove_floor, name) for name in _BATTERY},
     **{f"cells-{name}": partial(prove_cells, name) for name in ("ccz", "ccx1")},
     **{

@@ -33,10 +33,28 @@ _CORES = (
     "schedule for each demand dropped. The checker rebuilds the formula, and also enumerates the "
     "schedules."
 )
+_ANY_FILE = "It is not claimed that the stored gate list is that of any file."
+_MATRICES = "The checker multiplies out the pattern and the target as exact matrices."
 _DERIVED = "The checker derives the figures again in exact arithmetic."
 _FORMS = "The checker undoes the circuit against the pattern, rotation by rotation, exactly."
 
+_EVERY_PATTERN = "All patterns on three rows, with any real angles and any Pauli frame."
+_OWN_ROWS = "Other starts, more rows, and qubits that change rows are not covered."
+_BLOCKS = (
+    "For each start, a polynomial identity which shows that the three-block test fails for all "
+    "angles, or a simpler obstacle: too few blocks, or a missing path of rungs. The checker "
+    "derives each from the claim."
+)
+
 _EXPLANATIONS = {
+    "nogo all": ("A window that is too short for any pattern", _EVERY_PATTERN, _OWN_ROWS, _BLOCKS),
+    "nogo-refuted all": ("A window that is long enough", _ONE_TABLE, "No lower bound.", _MATRICES),
+    "cells all": (
+        "An exact number of cells, among all patterns",
+        _EVERY_PATTERN,
+        _OWN_ROWS,
+        f"{_BLOCKS} {_MATRICES}",
+    ),
     "nogo gadget": ("A window that is too short", _GADGET, _OUTSIDE_GADGET, _CORES),
     "nogo-refuted gadget": (
         "A window that is not ruled out",
@@ -106,7 +124,7 @@ _EXPLANATIONS = {
         "A table of angles",
         _ONE_TABLE,
         "It is not claimed to be shortest.",
-        "The checker multiplies out the pattern and the target as exact matrices.",
+        _MATRICES,
     ),
     "closure": (
         "Random outcomes can be corrected",
@@ -123,8 +141,9 @@ _EXPLANATIONS = {
     "pattern rotation": (
         "A compiled circuit, with a lower bound",
         _ROTATION,
-        f"{_OUTSIDE_ROTATION} It is not claimed that the stored gate list is that of any file.",
-        f"{_FORMS} An LRAT proof refutes each length below the bound.",
+        f"{_OUTSIDE_ROTATION} {_ANY_FILE}",
+        f"{_FORMS} A floor from the order of the rotations, or from the blocks, covers the "
+        "shortest lengths, and an LRAT proof refutes each other one below the bound.",
     ),
 }
 
@@ -143,6 +162,7 @@ _TERMS = {
     "epsilon": "the error in operator norm; 0 allows rounding of 1e-9 in all",
     "rounding": "the error from taking angles as multiples of pi/4",
     "at_least": "columns, in the family",
+    "at_least_all": "columns, among all patterns with any real angles",
     "optimal": "whether this certificate proves it shortest in the family",
     "deferred": "the stored circuit stands for a dynamic one",
     "added_rows": "qubits that deferring needed; they start in |0>",
@@ -152,7 +172,10 @@ _TERMS = {
 
 def explain(certificate: Certificate) -> Explanation:
     name, family = certificate.meaning.name, certificate.meaning.scope.family
-    return Explanation(*_EXPLANATIONS[f"{name} {family}" if family else name])
+    found = Explanation(*_EXPLANATIONS[f"{name} {family}" if family else name])
+    if certificate.terms.get("at_least_all", 0) == certificate.terms.get("at_least"):
+        found = found._replace(not_claimed=f"{_OWN_ROWS} {_ANY_FILE}")
+    return found
 
 
 def glossed_terms(certificate: Certificate) -> list[tuple[str, str]]:

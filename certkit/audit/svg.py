@@ -12,6 +12,7 @@ from certkit.kernel.store.certificate import Certificate
 from certkit.kernel.wording import shown_label
 
 from . import schedules
+from .blocks import windows_in_words
 from .explain import lengths
 
 BAND_COLUMNS = 56  # whole periods, so the rungs of all bands line up
@@ -185,7 +186,7 @@ def _lengths(canvas: _Canvas, certificate: Certificate) -> None:
 
 
 def has_picture(certificate: Certificate) -> bool:
-    return any(field in certificate for field in ("pattern", "cases", "below"))
+    return any(field in certificate for field in ("pattern", "cases", "below", "windows"))
 
 
 def picture(certificate: Certificate, with_statement: bool = True) -> str:
@@ -200,4 +201,6 @@ def picture(certificate: Certificate, with_statement: bool = True) -> str:
     if "plan" in certificate:
         _lengths(canvas, certificate)
     _cases(canvas, certificate)
+    for line in windows_in_words(certificate):
+        canvas.paragraph(line)
     return canvas.finish(certificate.statement)

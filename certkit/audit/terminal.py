@@ -8,6 +8,7 @@ from certkit.kernel.quantum.pattern import Pattern
 from certkit.kernel.store.certificate import Certificate
 
 from . import schedules
+from .blocks import windows_in_words
 from .explain import explain, lengths, resources
 
 MOST_VERTICES = 40_000
@@ -65,6 +66,8 @@ def _lines(certificate: Certificate, width: int) -> Iterator[str]:
             (label, f"{n:,} columns" if n else "none proved") for label, n in lengths(certificate)
         ]
         yield from _table([*bars, ("status", certificate["plan"]["status"])])
+    for line in windows_in_words(certificate):
+        yield from ("", *textwrap.wrap(line, width))
     for case in schedules.cases(certificate):
         yield from ("", case.heading)
         for caption, steps in case.schedules:

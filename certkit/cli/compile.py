@@ -38,6 +38,7 @@ def _fields(path: Path, certificate: Certificate) -> dict[str, Any]:
         "optimal": bound == pattern["columns"],
         "lower_bound": bound,
         "family": "rotation" if bound else None,
+        "lower_bound_all": certificate.terms.get("at_least_all"),
         before: plan["before"]["columns"],
         "t_vertices": sum(k % 2 for row in pattern["angles"] for k in row),
         "status": plan["status"],

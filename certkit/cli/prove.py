@@ -33,9 +33,10 @@ Table = Annotated[
 ]
 
 _FIGURES = (
-    "family", "cells", "starts", "enumeration", "floor", "h_count", "modulo", "word", "cnot_cost",
-    "wires", "invariant_factors", "syndrome_invariant", "ccz", "odd_vector", "reading",
-    "up_to_phase", "up_to_frame", "class", "costs", "lengths", "need_gauge",
+    "family", "cells", "columns", "starts", "windows", "enumeration", "floor", "h_count", "modulo",
+    "word", "cnot_cost", "wires", "invariant_factors", "syndrome_invariant", "ccz",
+    "odd_vector", "reading", "up_to_phase", "up_to_frame", "class", "costs", "lengths",
+    "need_gauge",
 )  # fmt: skip
 
 
@@ -54,6 +55,7 @@ def _fields(path: Path, certificate: certkit.Certificate) -> dict[str, Any]:
 
 
 def _in_words(certificate: certkit.Certificate) -> list[str]:
+    from certkit.audit.blocks import window_in_words
     from certkit.audit.explain import explain
 
     explanation = explain(certificate)
@@ -69,7 +71,12 @@ def _in_words(certificate: certkit.Certificate) -> list[str]:
             lines.append(
                 f"  Schedule at start {case['start']}: {', '.join(case['schedule'][:20])}{more}"
             )
-    return [*lines, f"  Family: {explanation.family}", f"  Not claimed: {explanation.not_claimed}"]
+    for case in certificate.get("windows", ()):
+        lines += (f"  {line}" for line in window_in_words(case))
+    lines += [f"  Family: {explanation.family}", f"  Not claimed: {explanation.not_claimed}"]
+    if certificate.get("family") == "gadget" and certificate.verdict == "proved":
+        lines.append("  Stronger: --family all covers every pattern, with any real angles.")
+    return lines
 
 
 def _prove(
@@ -105,24 +112,36 @@ def _named(claim: str, target: str) -> str:
 @app.command()
 def nogo(
     cells: Annotated[
-        int, typer.Option(metavar="K", help="The window's length in cells of 8 columns.")
-    ],
-    start: Start = None,
+        int | None, typer.Option(metavar="K", help="The window's length in cells of 8 columns.")
+    ] = None,
+    columns: Annotated[
+        int | None, typer.Option(metavar="L", help="Or, with --family all, its length in columns.")
+    ] = None,
+    start: Annotated[
+        int | None,
+        typer.Option(
+            metavar="S",
+            help="The first column: 5 or 7, or any with --family all. [default: 5 and 7, or 0 with "
+            "--columns]",
+        ),
+    ] = None,
     target: Annotated[
         str, typer.Option("--target", metavar="TARGET", help="What to rule out.")
     ] = "ccz",
     family: Annotated[
-        str, typer.Option(metavar="gadget|rotation", help="The patterns covered.")
+        str, typer.Option(metavar="gadget|rotation|all", help="The patterns covered.")
     ] = "gadget",
     budget: Budget = DEFAULT_BUDGET,
     output: Output = None,
     as_json: AsJson = False,
 ) -> None:
     """No window of K cells realises the target. Exits 1 with a counter-model if one may."""
-    name = f"{_named('nogo', target)}-{cells}"
-    name += f"-start{start}" * (start is not None) + "-rotation" * (family == "rotation")
+    name = f"{_named('nogo', target)}-{cells if columns is None else f'{columns}-columns'}"
+    name += f"-start{start}" * (start is not None) + f"-{family}" * (family in ("rotation", "all"))
     _prove(
-        lambda: certkit.prove_nogo(cells, target=target, start=start, family=family, budget=budget),
+        lambda: certkit.prove_nogo(
+            cells, columns=columns, target=target, start=start, family=family, budget=budget
+        ),
         output, as_json, name, target,
     )  # fmt: skip
 
@@ -145,14 +164,17 @@ def cells(
     target: Annotated[str, _TARGET],
     table: Table = None,
     start: Start = None,
+    family: Annotated[
+        str, typer.Option(metavar="gadget|all", help="The patterns covered.")
+    ] = "gadget",
     budget: Budget = DEFAULT_BUDGET,
     output: Output = None,
     as_json: AsJson = False,
 ) -> None:
-    """The exact number of cells in the phase-gadget family: the floor, and a witness at it."""
+    """The exact number of cells in a family: the floor, and a witness at it."""
     _prove(
-        lambda: certkit.prove_cells(target, table=table, start=start, budget=budget),
-        output, as_json, _named("cells", target), target, table,
+        lambda: certkit.prove_cells(target, table=table, start=start, family=family, budget=budget),
+        output, as_json, _named("cells", target) + "-all" * (family == "all"), target, table,
     )  # fmt: skip
 
 

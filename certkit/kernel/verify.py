@@ -5,7 +5,7 @@ from typing import Any
 
 from .claims import Claim
 from .errors import Rejected, Unresolved, require
-from .kinds import closure, compiled, floor, hcount, l2, ledger, nogo, witness
+from .kinds import any_angles, closure, compiled, floor, hcount, l2, ledger, nogo, witness
 from .store.document import FORMAT, Node, least_format
 from .store.evidence import Evidence, Observer
 
@@ -22,6 +22,7 @@ CHECKERS: dict[str, Callable[[Node, Evidence], Claim]] = {
     "closure": closure.check,
     "pattern": compiled.check,
 }
+FOR_ALL_PATTERNS = {"nogo": any_angles.check_nogo, "cells": any_angles.check_cells}
 
 
 def verify(document: Any, observer: Observer | None = None) -> Claim:
@@ -31,7 +32,8 @@ def verify(document: Any, observer: Observer | None = None) -> Claim:
     if version > FORMAT:
         raise Rejected(f"format {version} is newer than format {FORMAT}; upgrade certkit")
     require(version >= least_format(document), f"format {version} does not have all its fields")
+    checkers = FOR_ALL_PATTERNS if document.get("family") == "all" else CHECKERS
     try:
-        return CHECKERS[root["kind"].choice(CHECKERS)](root, Evidence(observer))
+        return checkers[root["kind"].choice(checkers)](root, Evidence(observer))
     except Unresolved as error:
         raise Rejected(str(error)) from None

@@ -20,10 +20,9 @@ from certkit.kernel.quantum.targets import Target
 from certkit.kernel.store.certificate import Certificate
 from certkit.kernel.store.document import Json
 from certkit.solve import sat
-from certkit.solve.steering import read_steering
 
 from . import certify
-from .witness import signed_pattern
+from .witness import pattern_in_window
 
 _log = logging.getLogger("certkit")
 
@@ -47,11 +46,8 @@ def cliffords() -> list[str]:
 
 
 def _witness(operations: Sequence[Operation], columns: int) -> Sequence[Sequence[int]] | None:
-    cnf = RotationCnf(Goal.of(2, operations), 0, [columns], (0, 1), (0, 1))
-    model = sat.solve(cnf).model
-    return (
-        None if model is None else signed_pattern(read_steering(cnf, model), 0, operations).angles
-    )
+    pattern = pattern_in_window(operations, 2, 0, columns, None)
+    return None if pattern is None else pattern.angles
 
 
 def _member(gates: str) -> Json:

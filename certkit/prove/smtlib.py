@@ -8,7 +8,10 @@ from collections.abc import Iterator, Sequence
 
 from certkit.kernel.kinds.nogo import formula_name, parse_demands
 from certkit.kernel.logic.demand import RETURN, RUNG, Demand, parity_name
+from certkit.kernel.quantum.targets import Target
 from certkit.kernel.store.certificate import Certificate
+
+from .real_smtlib import three_block_script
 
 _HEADER = ["(set-option :produce-unsat-cores true)", "(set-logic QF_BV)"]
 LEDGER_WIRES = 4  # past this the formula is too hard to be worth running
@@ -63,10 +66,26 @@ def ledger_script(wires: int) -> str:
     return "\n".join([*lines, f"(assert (! {odd} :named odd))", "(check-sat)", ""])
 
 
+def _for_all_patterns(certificate: Certificate) -> Iterator[tuple[str, str]]:
+    """For a number of cells, only the windows just below it."""
+    operations = Target.parse(certificate.root["target"]).circuit.operations()
+    cells = certificate.get("cells", 0) - (certificate.kind == "cells")
+    columns = certificate.get("columns", 8 * cells + 1)
+    for case in certificate.get("windows") or [[], *certificate.get("shorter", ())][-1]:
+        if case["test"] == "three-block":
+            yield (
+                f"columns{columns}-start{case['start']}",
+                three_block_script(operations, case, columns),
+            )
+
+
 def scripts(certificate: Certificate) -> Iterator[tuple[str, str]]:
     """The SMT-LIB formulation of each of a certificate's formulas that has one, by name."""
     if certificate.kind == "ledger":
         yield "odd-kernel", ledger_script(certificate["wires"])
+        return
+    if certificate.get("family") == "all":
+        yield from _for_all_patterns(certificate)
         return
     if certificate.kind == "nogo" and certificate["family"] == "gadget":
         sizes: Sequence[int] = [certificate["cells"]]

@@ -54,14 +54,21 @@ def framed(table: Pattern, target: Target) -> Pattern:
     return replace(table, frame=frame)
 
 
+def pattern_in_window(
+    operations: Sequence[Operation], rows: int, start: int, columns: int, budget: int | None
+) -> Pattern | None:
+    """One of the rotation family, with each qubit on its own row, if the solver finds it."""
+    cnf = RotationCnf(Goal.of(rows, operations), start, [columns], range(rows), range(rows))
+    model = sat.solve(cnf, budget=budget).model
+    return None if model is None else signed_pattern(read_steering(cnf, model), start, operations)
+
+
 def _search(target: Target, start: int, budget: int) -> Pattern:
     rows, operations = target.circuit.qubits, target.circuit.operations()
-    goal = Goal.of(rows, operations)
     for cells in range(limits.FLOOR_CELLS + 1):
         _log.info("looking for a witness in %d cells", cells)
-        cnf = RotationCnf(goal, start, [window_columns(cells)], range(rows), range(rows))
-        if (model := sat.solve(cnf, budget=budget).model) is not None:
-            return signed_pattern(read_steering(cnf, model), start, operations)
+        if found := pattern_in_window(operations, rows, start, window_columns(cells), budget):
+            return found
     raise Unresolved(f"no witness found in {limits.FLOOR_CELLS} cells; try `certkit compile`")
 
 

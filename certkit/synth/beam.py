@@ -20,7 +20,7 @@ _FIRING_DEPTH = 12  # deeper rotations are not tried in a brick
 _log = logging.getLogger("certkit")
 
 
-def _words(vectors: Sequence[int], words: int) -> Array:
+def words_of(vectors: Sequence[int], words: int) -> Array:
     data = b"".join(vector.to_bytes(8 * words, "little") for vector in vectors)
     return np.frombuffer(data, "<i8").reshape(len(vectors), words).copy()
 
@@ -48,8 +48,8 @@ class _Beam:
         self.positions = [place for place, done in zip(problem.positions, fired) if not done]
         window = min(len(axes), tuning.lookahead + 4 * n)
         self.slots, self.basis_words = -(-(6 * n + window) // 64) * 64, -(-2 * n // 64)
-        self.axes = _words(axes, self.basis_words)
-        self.duals = _words([dual(axis, n) for axis in axes], self.basis_words)
+        self.axes = words_of(axes, self.basis_words)
+        self.duals = words_of([dual(axis, n) for axis in axes], self.basis_words)
         self.rotation = np.full(self.slots, -1)  # in each slot
         self.loaded = 0
         self.blockers = np.zeros((self.slots, self.slots // 64), np.int64)
@@ -70,10 +70,10 @@ class _Beam:
         for x, z in prefix.frame_at(len(prefix.bits)).wires():
             # An input Pauli has X on a row when it anticommutes with what the row's Z stands for.
             lines += [dual(z, n), dual(x, n)]
-        return _words([*lines, 0, 0, 0], self.slots // 64)
+        return words_of([*lines, 0, 0, 0], self.slots // 64)
 
     def _load(self, slots: Array, paulis: Sequence[int]) -> None:
-        loops.load(self.states, slots, _words(paulis, self.basis_words))
+        loops.load(self.states, slots, words_of(paulis, self.basis_words))
 
     def refill(self) -> None:
         """Give the slots that every state has fired to the next rotations."""

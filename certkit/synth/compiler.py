@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from certkit.kernel import limits
 from certkit.kernel.errors import InputError
 from certkit.kernel.kinds.compiled import EFFORTS, LAYOUTS
+from certkit.kernel.kinds.lower_bound import all_patterns_floor
+from certkit.kernel.logic.rotation_cnf import Goal
 from certkit.kernel.quantum.pattern import INPUTS, Pattern
 from certkit.kernel.quantum.plan import execution_plan, plain_columns
 from certkit.kernel.quantum.source import Source
@@ -16,6 +18,7 @@ from certkit.kernel.store.document import Json, least_format
 from certkit.solve.interrupts import plain_interrupts
 from certkit.solve.sat import Proof
 
+from .floors import FloorSearch
 from .optimal import refutations
 from .padding import Padding, padded
 from .plain import plain_lowering
@@ -75,7 +78,9 @@ class _Compilation:
         layouts = source.layouts(options.layout)
         self.problem = Problem(source.circuit.qubits, self.operations, start, *layouts)
         self.found: list[Candidate] = []  # each shorter than the one before
-        self.proofs: list[Proof] = []
+        self.for_all = 1  # columns that every pattern needs
+        self.floor: FloorSearch | None = None
+        self.proofs: list[Proof] = []  # for the lengths from the floor on
 
     def _original_solution(self) -> Candidate | None:
         """The original pattern as a solution to improve on, if it lies in its rotation family."""
@@ -94,12 +99,31 @@ class _Compilation:
         for found in improving(self.problem, options.effort, whole_layers, mapper, known):
             self.found.append(found)
         if options.budget is not None:
-            columns = self.found[-1].columns
-            for outcome in refutations(self.problem, columns, options.budget, mapper):
-                if isinstance(outcome, Candidate):
-                    self.found.append(outcome)
-                else:
-                    self.proofs.append(outcome)
+            self._bound(options.budget, mapper)
+
+    def _bound(self, budget: int, mapper: Mapper) -> None:
+        """`problem` keeps the circuit's own order, so its rotations are the kernel's."""
+        problem, columns = self.problem, self.found[-1].columns
+        self.for_all = all_patterns_floor(
+            self.source, self.input, problem.start, self.options.layout
+        )
+        goal = Goal.of(problem.qubits, problem.operations)
+        floor = self.floor = FloorSearch(goal, problem, self.for_all, columns, budget // 2)
+        floor.run()
+        left = budget - budget // 2 + floor.budget
+        for outcome in refutations(goal, problem, range(floor.columns, columns), left, mapper):
+            if isinstance(outcome, Candidate):
+                self.found.append(outcome)
+            else:
+                self.proofs.append(outcome)
+
+    def _lower_bound(self, columns: int) -> Json:
+        covered = self.floor.columns if self.floor else self.for_all
+        proofs = self.proofs[: columns - covered]
+        bound: Json = {"family": "rotation", "columns": covered + len(proofs)}
+        bound |= {"all_patterns": self.for_all} if self.for_all > 1 else {}
+        bound |= {"floor": self.floor.best} if self.floor and self.floor.best else {}
+        return bound | {"refutations": proofs}
 
     def _pattern(self, best: Candidate) -> Pattern:
         """The best solution, unless the original or plain lowering is at least as short."""
@@ -126,9 +150,7 @@ class _Compilation:
             **self.source.to_json(),
         }
         if self.options.budget is not None:
-            proofs = self.proofs[: pattern.columns - 1]
-            bound = {"family": "rotation", "columns": len(proofs) + 1, "refutations": proofs}
-            document["lower_bound"] = bound
+            document["lower_bound"] = self._lower_bound(pattern.columns)
         _log.info("checking the %dx%d pattern", pattern.rows, pattern.columns)
         return Certificate({"format": least_format(document), **document})
 

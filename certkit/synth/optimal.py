@@ -13,6 +13,7 @@ from certkit.solve import sat
 from certkit.solve.steering import Steering, read_steering
 from certkit.solve.trim import drat_to_lrat
 
+from .floors import work_of
 from .problem import Candidate, Problem
 from .search import Mapper
 
@@ -27,7 +28,7 @@ def _decide(
     try:
         cnf = RotationCnf(goal, problem.start, [columns], problem.entry, problem.exit)
         answer = sat.solve(cnf, budget=budget, log_proof=True)
-        work = answer.conflicts + cnf.count // 20
+        work = work_of(answer, cnf.count)
         if answer.model is not None:
             return read_steering(cnf, answer.model), work
         if answer.refuted:
@@ -38,23 +39,20 @@ def _decide(
 
 
 def refutations(
-    problem: Problem, columns: int, budget: int, mapper: Mapper
+    goal: Goal, problem: Problem, lengths: range, budget: int, mapper: Mapper
 ) -> Iterator[sat.Proof | Candidate]:
-    """Proofs for the lengths 1, 2, ... below `columns`, until one is feasible or the budget ends.
-
-    `problem` keeps the circuit's own order, so that its rotations are those of the kernel's goal.
-    """
-    decide = partial(_decide, Goal.of(problem.qubits, problem.operations), problem)
-    left, room = budget, limits.CERTIFICATE_BYTES // 2
+    """Proofs for the lengths in turn, until one is feasible or the budget ends."""
+    decide = partial(_decide, goal, problem)
+    left, room = budget, limits.CERTIFICATE_BYTES // 4
     # A length that starts early, in parallel, gets more budget than will be left for it. Its result
     # counts only if it fits what is left, so every executor gives the same proofs.
-    tasks = ((length, max(1, left)) for length in range(1, columns))
-    for length, (outcome, work) in enumerate(mapper(decide, tasks), 1):
+    tasks = ((length, max(1, left)) for length in lengths)
+    for length, (outcome, work) in zip(lengths, mapper(decide, tasks)):
         left, room = left - work, room - len(str(outcome))
         if outcome is None or left <= 0 or room < 0:
             return
         if isinstance(outcome, Steering):
             yield Candidate.empty(problem, outcome.entry).with_bits(outcome.bits)
             return
-        _log.info("refuted %d of %d shorter lengths", length, columns - 1)
+        _log.info("refuted %d of %d shorter lengths", length, lengths.stop - 1)
         yield outcome

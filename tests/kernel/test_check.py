@@ -25,7 +25,7 @@ NOGO = PROOFS / "nogo-ccz-2.cert.json"
         (b'{"format": true}', "format: expected an integer"),
         (b'{"format": 1.0}', "no floating point"),
         (b'{"format": NaN}', "no floating point"),
-        (b'{"format": 2}', "newer"),
+        (b'{"format": 3}', "newer"),
         (b'{"format": 1}', "'kind' is missing"),
         (b'{"format": 1, "kind": ["nogo"]}', "kind: expected one of"),
         (b'{"format": 1, "format": 1}', "appears twice"),
@@ -177,3 +177,9 @@ def test_circuit_on_other_kinds():
 def test_format_1_still_opens():
     results = certkit.check(ROOT / "tests/released/format1.zip")
     assert len(results) == 19 and results and "superseded" in results[-1].text
+
+
+def test_format_2_still_opens():
+    lines = (ROOT / "tests/released/format2-claims.txt").read_text().splitlines()
+    results = certkit.check(ROOT / "tests/released/format2.zip", require=lines)
+    assert results and [result.claim for result in results[:-1]] == lines

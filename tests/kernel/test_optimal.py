@@ -1,20 +1,18 @@
 """Optimality rests on the rotation-family formula being neither too tight nor too loose."""
 
-import itertools
 import json
 
 import numpy as np
 import pytest
-from qiskit.quantum_info import Pauli
 from support import (
     EXAMPLES,
     cli,
     document,
+    feasible_lengths,
     implements,
     random_circuit,
     random_table,
     rejection,
-    rung_pairs,
 )
 
 import certkit
@@ -23,36 +21,6 @@ from certkit.kernel.logic.rotation_cnf import Goal, RotationCnf
 from certkit.solve import sat
 from certkit.synth import compiler
 from certkit.synth.routing import route_and_tile
-
-
-def feasible_lengths(goal, start, most, free):
-    """Try every S bit, and every choice to fire or not, on plain vectors."""
-    n, count = len(goal.first), len(goal.rotations)
-    paulis = [
-        Pauli(([v >> n + q & 1 for q in range(n)], [v >> q & 1 for q in range(n)]))
-        for v in goal.rotations
-    ]
-    needs = [{i for i in range(j) if paulis[i].anticommutes(paulis[j])} for j in range(count)]
-    endings = set(itertools.permutations(goal.last)) if free else {tuple(goal.last)}
-    openings = itertools.permutations(goal.first) if free else [tuple(goal.first)]
-    states, lengths = {(wires, frozenset()) for wires in openings}, set()
-    for column in range(most):
-        following = set()
-        for before, fired in states:
-            wires = list(before)
-            for a, b in rung_pairs(n, start + column):
-                wires[a], wires[b] = (
-                    (before[u][0] ^ before[v][1], before[u][1]) for u, v in ((a, b), (b, a))
-                )
-            if len(fired) == count and tuple(wires) in endings:
-                lengths.add(column + 1)
-            ready = [j for j in range(count) if j not in fired and needs[j] <= fired]
-            choices = [[None, *(j for j in ready if goal.rotations[j] == z)] for _, z in wires]
-            for firing in itertools.product(*choices):
-                for turned in itertools.product(*([(z, x), (z, x ^ z)] for x, z in wires)):
-                    following.add((turned, fired | set(firing) - {None}))
-        states = following
-    return lengths
 
 
 @pytest.mark.parametrize("seed", range(36))
@@ -94,7 +62,7 @@ def test_a_toffoli_is_proved_optimal(tmp_path):
     done = cli("compile", EXAMPLES / "toffoli1.qasm", *options, cwd=tmp_path)
     fields = json.loads(done.stdout)
     assert (done.returncode, fields["columns"], fields["optimal"]) == (0, 23, True)
-    assert "rotation family" in fields["statement"]
+    assert "rotation family" in fields["statement"] and fields["lower_bound_all"] == 23
 
 
 @pytest.mark.parametrize("seed", range(8))

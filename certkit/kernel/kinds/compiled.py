@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from hashlib import sha256
 
 from ..claims import Approximation, Claim, Scope, TargetClaim, Terms
-from ..logic.rotation_cnf import Goal, RotationCnf
 from ..quantum import angles
 from ..quantum.pattern import Pattern
 from ..quantum.plan import execution_plan
@@ -15,6 +14,7 @@ from ..quantum.source import Source
 from ..quantum.targets import Target
 from ..store.document import Node, dumps
 from ..store.evidence import Evidence
+from . import lower_bound
 
 LAYOUTS = ("free", "fixed")
 EFFORTS = ("fast", "default", "best")
@@ -26,6 +26,7 @@ class Compiled(TargetClaim):
     rows: int
     columns: int
     at_least: int | None  # in the rotation family
+    at_least_all: int | None  # among all patterns, with any angles
     words: str | None  # the digest of the approximating words, which decide the rotations
     original_columns: int | None
 
@@ -33,6 +34,7 @@ class Compiled(TargetClaim):
         found: Terms = {"rows": self.rows, "columns": self.columns}
         if self.at_least is not None:
             found |= {"at_least": self.at_least} | ({"words": self.words} if self.words else {})
+        found |= {"at_least_all": self.at_least_all} if self.at_least_all else {}
         return found | {"optimal": self.at_least == self.columns}
 
     def headline(self) -> str:
@@ -43,6 +45,16 @@ class Compiled(TargetClaim):
         )
 
     def elaboration(self) -> str:
+        if self.at_least_all is None:
+            return self._in_its_family()
+        outcome = f"it needs at least {self.at_least_all} columns"
+        outcome = "it is optimal too" if self.at_least_all == self.columns else outcome
+        return (
+            f"{self._in_its_family()} Among all patterns with any real angles, for the whole "
+            f"unitary and the same start, input and layout, {outcome}."
+        )
+
+    def _in_its_family(self) -> str:
         if self.at_least is None:
             return "."
         family = (
@@ -61,26 +73,13 @@ def _check_options(node: Node) -> tuple[str, bool]:
     """Return the layout option and whether padding was asked for. The rest claims nothing."""
     node.only("layout", "effort", "pad", "budget", "finished")
     node["effort"].choice(EFFORTS)
-    node["finished"].require(isinstance(node["finished"].value, bool), "expected true or false")
+    node["finished"].boolean()
     if node["budget"].value is not None:
         node["budget"].integer(1, 1 << 40)
     padded = node["pad"].value is not None
     if padded:
         node["pad"].text(20)
     return node["layout"].choice(LAYOUTS), padded
-
-
-def _check_lower_bound(
-    node: Node, source: Source, pattern: Pattern, layout: str, evidence: Evidence
-) -> int:
-    node.only("family", "columns", "refutations")
-    node["family"].expect("rotation")
-    bound = node["columns"].integer(1, pattern.columns)
-    goal = Goal.of(pattern.rows, source.under(pattern.input))
-    for columns, proof in enumerate(node["refutations"].items(bound - 1), 1):
-        cnf = RotationCnf(goal, pattern.start, [columns], *source.layouts(layout))
-        evidence.refutes(f"columns{columns}", cnf, proof)
-    return bound
 
 
 def check(root: Node, evidence: Evidence) -> Claim:
@@ -100,13 +99,13 @@ def check(root: Node, evidence: Evidence) -> Claim:
         root["exact_angles"].expect(snapped)
     check_implements(pattern, source.circuit.qubits, operations)
     root["plan"].expect(execution_plan(source, pattern, padded))
-    bound = None
+    bound = for_all = None
     if "lower_bound" in root:
-        bound = _check_lower_bound(root["lower_bound"], source, pattern, layout, evidence)
+        bound, for_all = lower_bound.check(root["lower_bound"], source, pattern, layout, evidence)
     scope = Scope("rotation" if bound else None, pattern.start, pattern.input, "free")
     if layout == "fixed":  # the option keeps an original's rows, which need not be the qubits' own
         rows = pattern.layout_input, pattern.layout_output
         scope = replace(scope, layout="fixed" if pattern.in_place else rows)
     words = sha256(dumps(sorted(source.words.items()))).hexdigest()[:32] if source.words else None
     before = source.original.columns if source.original else None
-    return Compiled(scope, subject, pattern.rows, pattern.columns, bound, words, before)
+    return Compiled(scope, subject, pattern.rows, pattern.columns, bound, for_all, words, before)

@@ -20,10 +20,14 @@ _HEAD = ("format", "kind", "target", "starts", "below")
 
 
 @dataclass(frozen=True)
-class _LeastCells(WindowClaim):
+class LeastCells(WindowClaim):
     """The least over the starts. At a start that does not attain it, it is only a lower bound."""
 
     attained: tuple[int, ...]
+
+    @property
+    def at_best_start(self) -> str:
+        return self.scope.at_start + ", whichever is better" * (self.scope.starts == CLEAN_STARTS)
 
     def terms_at(self, starts: Collection[str]) -> Terms:
         if any(str(start) in starts for start in self.attained):
@@ -35,7 +39,7 @@ class _LeastCells(WindowClaim):
 
 
 @dataclass(frozen=True)
-class Floor(_LeastCells):
+class Floor(LeastCells):
     name = "floor"
 
     def figures(self) -> Terms:
@@ -55,13 +59,12 @@ class Floor(_LeastCells):
 
 
 @dataclass(frozen=True)
-class ExactCells(_LeastCells):
+class ExactCells(LeastCells):
     name = "cells"
 
     def headline(self) -> str:
-        starts = self.scope.at_start + ", whichever is better" * (self.scope.starts == CLEAN_STARTS)
         return (
-            f"In the phase-gadget family {starts}, {self.subject} takes exactly "
+            f"In the phase-gadget family {self.at_best_start}, {self.subject} takes exactly "
             f"{counted(self.cells, 'cell')}, {self.scope.placing}"
         )
 

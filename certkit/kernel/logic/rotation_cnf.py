@@ -25,6 +25,10 @@ from .cnf import Cnf, require_size
 Wire = tuple[int, int]  # the Paulis that a wire's X and Z stand for
 
 
+def anticommute(a: int, b: int, qubits: int) -> bool:
+    return (a & b >> qubits ^ b & a >> qubits).bit_count() % 2 == 1
+
+
 @dataclass(frozen=True)
 class Goal:
     """Start from `first`, meet the rotations' axes, and end in `last`."""
@@ -44,14 +48,14 @@ class Goal:
         form = RotationForm(qubits, operations)
         return Goal(wires(RotationForm(qubits)), list(map(vector, form.rotations)), wires(form))
 
+    def anticommute(self, i: int, j: int) -> bool:
+        return anticommute(self.rotations[i], self.rotations[j], len(self.first))
+
     @cached_property
     def earlier(self) -> list[list[int]]:
         """For each rotation, those before it that it anticommutes with."""
-        n, axes = len(self.first), self.rotations
-        return [
-            [i for i, a in enumerate(axes[:j]) if (a & b >> n ^ b & a >> n).bit_count() % 2]
-            for j, b in enumerate(axes)
-        ]
+        indices = range(len(self.rotations))
+        return [[i for i in indices[:j] if self.anticommute(i, j)] for j in indices]
 
 
 class RotationCnf(Cnf):
@@ -79,6 +83,10 @@ class RotationCnf(Cnf):
             self.add(-self.done[index][0])
             firing = partial(self._firing, index, self.vector((columns - 1) * rows))
             self.defer(columns - 1, 2 * rows * rows + 2 + len(earlier), firing)
+        self._conclude()
+
+    def _conclude(self) -> None:
+        rows, count = self.rows, len(self.done)
         for length, chosen in self.ends.items():
             self.defer(1, count, partial(self._all_fired, length - 1, chosen))
             for qubit, row in self.exit:

@@ -9,13 +9,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache
-from itertools import groupby
 from typing import NamedTuple
 
-from ..quantum.geometry import rungs, window_columns
+from ..quantum.geometry import window_columns
 from ..store.document import Json
 from .cnf import Cnf
 from .demand import IDENTITY, JOINT_PARITIES, RETURN, RUNG, Demand, parity_name
+from .peeling import rung_blocks
 
 Wires = tuple[int, ...]
 
@@ -48,9 +48,8 @@ class Block(NamedTuple):
 
 
 def blocks(cells: int, start: int) -> list[Block]:
-    placed = [(row, c) for c in range(window_columns(cells)) for row in rungs(3, start + c)]
-    runs = groupby(placed, key=lambda rung: rung[0])
-    return [Block(row, tuple(column for _, column in run)) for row, run in runs]
+    runs = rung_blocks(start, window_columns(cells))
+    return [Block(run[0][0], tuple(column for _, column in run)) for run in runs]
 
 
 def _members_met(demand: Demand, window: Sequence[Block], wires: Wires, seen: set[int]) -> set[str]:

@@ -138,7 +138,9 @@ def _check_members(label: str, members: Members, hooks: Hooks) -> Iterator[Check
             yield CheckResult(f"{label}/{name}", False, str(error))
     require(not failures, f"{counted(failures, 'certificate')} in the bundle did not verify")
     for name in sorted(digests.keys() - explained):
-        raise Rejected(f"{name} belongs to no certificate")
+        # A claim with no Boolean formula may still have an SMT-LIB one.
+        is_script = name.endswith(".smt2") and name.rsplit(".", 2)[0] + SUFFIX in digests
+        require(version > 1 and is_script, f"{name} belongs to no certificate")
     yield CheckResult(label, True, _summary(digests, members, version, hooks))
 
 

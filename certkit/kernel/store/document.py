@@ -12,13 +12,21 @@ from ..errors import Rejected, require
 FORMAT = 2
 SUFFIX = ".cert.json"
 
+_FORMAT_2_FIELDS = (
+    ("circuit", "deferred"),
+    ("target", "deferred"),
+    ("lower_bound", "floor"),
+    ("lower_bound", "all_patterns"),
+)
+
 Json = dict[str, Any]
 
 
 def least_format(document: Json) -> int:
     """A certificate is written in the oldest format that holds it, so older checkers read it."""
-    circuits = (document.get(field) for field in ("circuit", "target"))
-    return 2 if any(isinstance(each, dict) and "deferred" in each for each in circuits) else 1
+    parts = {key: part for key, part in document.items() if isinstance(part, dict)}
+    newer = (field in parts.get(key, ()) for key, field in _FORMAT_2_FIELDS)
+    return 2 if any(newer) or document.get("family") == "all" else 1
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> Json:
@@ -127,6 +135,10 @@ class Node:
         valid = isinstance(self.value, str) and len(self.value) <= longest
         self.require(valid, f"expected text of at most {longest} characters")
         return str(self.value)
+
+    def boolean(self) -> bool:
+        self.require(isinstance(self.value, bool), "expected true or false")
+        return bool(self.value)
 
     def choice(self, options: Collection[str]) -> str:
         valid = isinstance(self.value, str) and self.value in options

@@ -1,0 +1,218 @@
+"""Kinds "nogo" and "cells" in the family "all": three rows, any pattern and any real angles."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+from .. import limits
+from ..claims import ANY, Claim, Scope, TargetClaim, Terms
+from ..logic.five_blocks import refuting_row
+from ..logic.light_cone import missing_path
+from ..logic.peeling import END_ROWS, Peel, rung_blocks
+from ..logic.three_blocks import Polynomial, ThreeBlockTest, add_into, condition_names, scaled
+from ..quantum import exact
+from ..quantum.geometry import CELL_COLUMNS, window_columns
+from ..quantum.operations import Operation
+from ..quantum.pattern import Pattern
+from ..quantum.targets import Target
+from ..store.document import Node
+from ..store.evidence import Evidence
+from ..wording import counted, listed
+from .floor import LeastCells
+from .nogo import parse_starts
+from .witness import exact_frame
+
+_ALL = "Among all patterns with any real angles"
+_LARGEST = 1 << 256  # of an integer in an identity
+
+
+@dataclass(frozen=True)
+class _Window(TargetClaim):
+    columns: int
+
+    def figures(self) -> Terms:
+        cells, rest = divmod(self.columns - 1, CELL_COLUMNS)
+        return {"columns": self.columns} if rest else {"cells": cells, "columns": self.columns}
+
+    @property
+    def length(self) -> str:
+        columns, cells = counted(self.columns, "column"), self.figures().get("cells")
+        return f"{counted(cells, 'cell')} ({columns})" if isinstance(cells, int) else columns
+
+
+@dataclass(frozen=True)
+class NoGo(_Window):
+    name = "nogo"
+    reasons: tuple[str, ...]
+
+    def headline(self) -> str:
+        return (
+            f"{_ALL}, no window of {self.length} {self.scope.at_start} implements {self.subject} "
+            f"up to a Pauli frame, {self.scope.placing}"
+        )
+
+    def elaboration(self) -> str:
+        return f": {'; '.join(self.reasons)}."
+
+
+@dataclass(frozen=True)
+class PatternFound(_Window):
+    name = "nogo-refuted"
+
+    def headline(self) -> str:
+        return (
+            f"A 3x{self.columns} pattern {self.scope.at_start}, {self.scope.placing}, implements "
+            f"{self.subject} {self.subject.accuracy}"
+        )
+
+    def elaboration(self) -> str:
+        return f". So there is no no-go for {self.length} at that start."
+
+
+@dataclass(frozen=True)
+class ExactCells(LeastCells):
+    name = "cells"
+
+    def headline(self) -> str:
+        return (
+            f"{_ALL}, {self.at_best_start}, {self.subject} takes exactly "
+            f"{counted(self.cells, 'cell')}, {self.scope.placing}"
+        )
+
+    def elaboration(self) -> str:
+        return (
+            f": every window of fewer cells is refuted, and a 3x{window_columns(self.cells)} "
+            f"witness at start {listed(self.attained)} implements it."
+        )
+
+
+def _scope(starts: tuple[int, ...]) -> Scope:
+    return Scope("all", starts, "quantum", "fixed", ANY)
+
+
+def _target(node: Node) -> tuple[Target, list[Operation]]:
+    target = Target.parse(node, wires=3)
+    operations, most = target.circuit.operations(), limits.BLOCK_OPERATIONS
+    node.require(len(operations) <= most, f"past the limit of {most:,} operations")
+    return target, operations
+
+
+def _check_identity(node: Node, test: ThreeBlockTest) -> int:
+    """A sum of multiples of the conditions is 1, so they are never all 0. Count its terms."""
+    node.only("denominator", "terms")
+    total: Polynomial = {}
+    names = node["terms"].keys()
+    for name in names:
+        node["terms"].require(name in condition_names(), f"{name[:40]!r} is no condition")
+        a, b, c, d = node["terms"][name].integers(-_LARGEST, _LARGEST, 4)
+        condition = test.condition(name)
+        node["terms"][name].require(condition and (a or b or c or d), "this term is 0")
+        add_into(total, scaled(condition, (a, b, c, d)))
+    one = node["denominator"].integer(1, _LARGEST) * test.scale**2
+    node.require(total == {(0,) * test.unknowns: (one, 0, 0, 0)}, "the sum is not 1")
+    return len(names)
+
+
+def alphabet_cases(unknowns: int) -> int:
+    """Adding pi to a peeled angle only changes the frame and other angles' signs."""
+    return int(4**unknowns) if unknowns <= limits.ENUMERATED_ANGLES else 0
+
+
+def _check_three_blocks(
+    case: Node, operations: Sequence[Operation], start: int, columns: int
+) -> str:
+    case.only("start", "test", "peel", "lone", "inverted", "identity", "enumerated")
+    case["peel"].only("before", "after", "angles")
+    count = len(rung_blocks(start, columns))
+    before = case["peel"]["before"].integer(0, count)
+    peel = Peel(start, columns, before, case["peel"]["after"].integer(0, count - before))
+    unknowns, lone = len(peel.angles), case["lone"].integer(0, 2)
+    case.require(
+        unknowns <= limits.PEELED_ANGLES, f"past the limit of {limits.PEELED_ANGLES} angles"
+    )
+    case["peel"]["angles"].expect(peel.angles)
+    case["lone"].require(lone in END_ROWS and peel.touching(lone) <= 1, "too many blocks are left")
+    test = ThreeBlockTest(exact.unitary(3, operations), peel, lone, case["inverted"].boolean())
+    terms = _check_identity(case["identity"], test)
+    case["enumerated"].expect(cases := alphabet_cases(unknowns))
+    passing = cases and any(map(test.passes_at, product(range(4), repeat=unknowns)))
+    case.require(not passing, "enumeration disagrees")
+    return (
+        f"at start {start} the three-block test fails for all values of its "
+        f"{counted(unknowns, 'peeled angle')}, by an identity of {counted(terms, 'term')}"
+    )
+
+
+def _check_five_blocks(
+    case: Node, operations: Sequence[Operation], start: int, columns: int
+) -> str:
+    case.only("start", "test", "control")
+    row = refuting_row(operations, start, columns)
+    case.require(row is not None, "the five-block test does not refute this window")
+    case["control"].expect(row)
+    return f"at start {start} the five-block test finds too few blocks on row {row}"
+
+
+def _check_light_cone(case: Node, operations: Sequence[Operation], start: int, columns: int) -> str:
+    case.only("start", "test", "rows")
+    rows = missing_path(exact.unitary(3, operations), start, columns)
+    if rows is None:
+        case.fail("the rungs have every path that the target needs")
+    case["rows"].expect(rows)
+    return f"at start {start} no path of rungs leads from row {rows[0]} to row {rows[1]}"
+
+
+_TESTS = {
+    "three-block": _check_three_blocks,
+    "five-block": _check_five_blocks,
+    "light-cone": _check_light_cone,
+}
+
+
+def _check_cases(
+    node: Node, operations: Sequence[Operation], starts: Sequence[int], columns: int
+) -> tuple[str, ...]:
+    cases = list(zip(starts, node.items(len(starts))))
+    for start, case in cases:
+        case["start"].expect(start)
+    return tuple(
+        _TESTS[case["test"].choice(_TESTS)](case, operations, start, columns)
+        for start, case in cases
+    )
+
+
+def _witness(node: Node, target: Target, starts: Sequence[int], columns: int) -> Pattern:
+    pattern = Pattern.parse(node)
+    shaped = (pattern.rows, pattern.columns, pattern.input) == (3, columns, "quantum")
+    node.require(shaped and pattern.in_place and pattern.start in starts, "not the claim's window")
+    node.require(exact_frame(pattern, target) == pattern.frame, "it is not the target")
+    return pattern
+
+
+def check_nogo(root: Node, evidence: Evidence) -> Claim:
+    target, operations = _target(root["target"])
+    if "cells" in root:
+        columns = window_columns(root["cells"].integer(0, limits.BLOCK_COLUMNS // CELL_COLUMNS))
+    else:
+        columns = root["columns"].integer(1, limits.BLOCK_COLUMNS)
+    starts = root["starts"].integers(0, limits.START)
+    ordered = 0 < len(starts) <= 8 and list(starts) == sorted(set(starts))
+    root["starts"].require(ordered, "expected one to eight increasing starts")
+    head = "format", "kind", "family", "target", "cells" if "cells" in root else "columns", "starts"
+    if root["verdict"].choice(("proved", "refuted")) == "refuted":
+        root.only(*head, "verdict", "pattern")
+        pattern = _witness(root["pattern"], target, starts, columns)
+        return PatternFound(_scope((pattern.start,)), target.subject(), columns)
+    root.only(*head, "verdict", "windows")
+    reasons = _check_cases(root["windows"], operations, starts, columns)
+    return NoGo(_scope(starts), target.subject(), columns, reasons)
+
+
+def check_cells(root: Node, evidence: Evidence) -> Claim:
+    root.only("format", "kind", "family", "target", "starts", "cells", "pattern", "shorter")
+    (target, operations), starts = _target(root["target"]), parse_starts(root["starts"])
+    cells = root["cells"].integer(0, limits.BLOCK_COLUMNS // CELL_COLUMNS)
+    pattern = _witness(root["pattern"], target, starts, window_columns(cells))
+    for fewer, cases in enumerate(root["shorter"].items(cells)):
+        _check_cases(cases, operations, starts, window_columns(fewer))
+    return ExactCells(_scope(starts), target.subject(), cells, (pattern.start,))

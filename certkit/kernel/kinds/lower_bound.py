@@ -1,0 +1,70 @@
+"""The lower bound of a compiled pattern: a floor for many lengths, then a proof for each other."""
+
+from typing import NamedTuple
+
+from .. import limits
+from ..logic.deadlines import DeadlineCnf, counting_floor, tails
+from ..logic.five_blocks import refuting_row
+from ..logic.planes import rising_floors
+from ..logic.rotation_cnf import Goal, RotationCnf
+from ..quantum.pattern import Pattern
+from ..quantum.source import Layout, Source
+from ..store.document import Node
+from ..store.evidence import Evidence
+
+
+class LowerBound(NamedTuple):
+    rotation: int
+    all_patterns: int | None
+
+
+def all_patterns_floor(source: Source, input_mode: str, start: int, layout: str) -> int:
+    """The first length that the five-block test does not refute; 1 where it does not apply."""
+    in_place = source.layouts(layout) == ((0, 1, 2),) * 2
+    if not in_place or source.words or len(source.operations) > limits.BLOCK_OPERATIONS:
+        return 1
+    columns, operations = 1, source.under(input_mode)
+    while refuting_row(operations, start, columns) is not None:
+        columns += 1
+    return columns
+
+
+def _check_floor(
+    node: Node, goal: Goal, pattern: Pattern, entry: Layout, evidence: Evidence
+) -> int:
+    floor, count = node["columns"].integer(2, pattern.columns), len(goal.rotations)
+    method = node["method"].choice(("planes", "chains", "deadlines"))
+    if method == "planes":
+        node.only("method", "columns")
+        found = pattern.rows == 3 and floor in rising_floors(goal, pattern.start, entry)
+        node.require(found, "the rotations may all have fired in fewer columns")
+        return floor
+    node.only("method", "columns", "successors", *("horizon", "proof") * (method == "deadlines"))
+    lengths = tails(goal, node["successors"].integers(-1, count - 1, count))
+    if method == "chains":
+        node.require(floor <= counting_floor(lengths, pattern.rows), "the chains are too short")
+    else:
+        horizon = node["horizon"].integer(1, floor)
+        cnf = DeadlineCnf(goal, pattern.start, entry, lengths, floor, horizon)
+        evidence.refutes("floor", cnf, node["proof"])
+    return floor
+
+
+def check(
+    node: Node, source: Source, pattern: Pattern, layout: str, evidence: Evidence
+) -> LowerBound:
+    node.only("family", "columns", "refutations", "floor", "all_patterns")
+    node["family"].expect("rotation")
+    bound, (entry, exit_) = node["columns"].integer(1, pattern.columns), source.layouts(layout)
+    goal, covered, for_all = Goal.of(pattern.rows, source.under(pattern.input)), 1, None
+    if "all_patterns" in node:
+        covered = for_all = node["all_patterns"].integer(2, pattern.columns)
+        refuted = for_all <= all_patterns_floor(source, pattern.input, pattern.start, layout)
+        node["all_patterns"].require(refuted, "the five-block test does not refute so much")
+    if "floor" in node:
+        covered = max(covered, _check_floor(node["floor"], goal, pattern, entry, evidence))
+    node["columns"].require(covered <= bound, "it is below its own floor")
+    for columns, proof in enumerate(node["refutations"].items(bound - covered), covered):
+        cnf = RotationCnf(goal, pattern.start, [columns], entry, exit_)
+        evidence.refutes(f"columns{columns}", cnf, proof)
+    return LowerBound(bound, for_all)

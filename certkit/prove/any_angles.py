@@ -1,0 +1,137 @@
+"""No-gos and exact numbers of cells among all three-row patterns, with any real angles."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+from certkit.kernel import limits
+from certkit.kernel.errors import InputError, Unresolved
+from certkit.kernel.kinds.any_angles import alphabet_cases
+from certkit.kernel.kinds.nogo import fills_window
+from certkit.kernel.logic.five_blocks import refuting_row
+from certkit.kernel.logic.light_cone import missing_path
+from certkit.kernel.logic.peeling import END_ROWS, Peel, rung_blocks
+from certkit.kernel.logic.three_blocks import ThreeBlockTest
+from certkit.kernel.quantum import exact
+from certkit.kernel.quantum.geometry import CELL_COLUMNS, CLEAN_STARTS, window_columns
+from certkit.kernel.quantum.operations import Operation
+from certkit.kernel.quantum.pattern import Pattern
+from certkit.kernel.quantum.targets import Target
+from certkit.kernel.store.certificate import Certificate
+from certkit.kernel.store.document import Json
+from certkit.kernel.wording import counted
+
+from . import certify, clean_starts
+from .identity import find_identity
+from .paper import paper_table
+from .witness import framed, pattern_in_window
+
+_MOST_CELLS = limits.BLOCK_COLUMNS // CELL_COLUMNS
+
+_log = logging.getLogger("certkit")
+
+
+def _peels(start: int, columns: int, most_angles: int) -> Iterator[tuple[Peel, int]]:
+    """Each least peel that leaves one block on an end row, with that row; the simplest first."""
+    count, found = len(rung_blocks(start, columns)), list[tuple[Peel, int]]()
+    for before, after, lone in product(range(count + 1), range(count + 1), END_ROWS):
+        peel = Peel(start, columns, before, after)
+        lesser = (p for p, row in found if row == lone and p.before <= before and p.after <= after)
+        if before + after <= count and peel.touching(lone) <= 1 and not any(lesser):
+            found.append((peel, lone))
+    simple = (each for each in found if len(each[0].angles) <= most_angles)
+    yield from sorted(simple, key=lambda each: len(each[0].angles))
+
+
+def refutation(operations: Sequence[Operation], start: int, columns: int) -> Json | None:
+    """An identity if a small peel has one, since it rests on the shorter argument."""
+    target, row = exact.unitary(3, operations), refuting_row(operations, start, columns)
+    most_angles = limits.PEELED_ANGLES if row is None else limits.ENUMERATED_ANGLES
+    for (peel, lone), inverted in product(_peels(start, columns, most_angles), (False, True)):
+        _log.info(
+            "testing %d columns at start %d, with %d angles", columns, start, len(peel.angles)
+        )
+        try:
+            test = ThreeBlockTest(target, peel, lone, inverted)
+            identity = find_identity(operations, peel, lone, inverted, test)
+        except Unresolved:
+            continue
+        if identity is not None:
+            return {
+                "start": start,
+                "test": "three-block",
+                "peel": {"before": peel.before, "after": peel.after, "angles": peel.angles},
+                "lone": lone,
+                "inverted": inverted,
+                "identity": identity,
+                "enumerated": alphabet_cases(len(peel.angles)),
+            }
+    if rows := missing_path(target, start, columns):
+        return {"start": start, "test": "light-cone", "rows": rows}
+    return None if row is None else {"start": start, "test": "five-block", "control": row}
+
+
+def _operations(target: Target) -> list[Operation]:
+    operations = target.circuit.operations()
+    if len(operations) > limits.BLOCK_OPERATIONS:
+        raise Unresolved(f"{target} is past the limit of {limits.BLOCK_OPERATIONS:,} operations")
+    return operations
+
+
+def _decided(
+    target: Target, starts: Sequence[int], columns: int, budget: int, known: Pattern | None = None
+) -> list[Json] | Pattern:
+    """A refutation for each start, or a real pattern at one."""
+    if known is not None and known.columns == columns:
+        return known
+    operations = _operations(target)
+    cases = {start: refutation(operations, start, columns) for start in starts}
+    still_open = [start for start in starts if cases[start] is None]
+    for start in still_open:
+        if (pattern := pattern_in_window(operations, 3, start, columns, budget)) is not None:
+            return pattern
+    if still_open:
+        raise Unresolved(
+            f"no test refutes {counted(columns, 'column')} at start {still_open[0]} for "
+            f"{target}, and no pattern of that length was found"
+        )
+    return [case for case in cases.values() if case]
+
+
+def prove_nogo(
+    target: Target, cells: int | None, columns: int | None, start: int | None, budget: int
+) -> Certificate:
+    length = {"columns": columns} if cells is None else {"cells": cells}
+    columns = window_columns(cells) if cells is not None else columns or 0
+    if not 1 <= columns <= limits.BLOCK_COLUMNS:
+        raise InputError(
+            f"--family all takes 0 to {_MOST_CELLS} cells, or 1 to {limits.BLOCK_COLUMNS} columns"
+        )
+    if not 0 <= (start or 0) <= limits.START:
+        raise InputError(f"--start must be from 0 to {limits.START:,}, not {start}")
+    starts = (start,) if start is not None else (0,) if cells is None else CLEAN_STARTS
+    claim = {"family": "all", "target": target.to_json(), **length, "starts": starts}
+    outcome = _decided(target, starts, columns, budget)
+    if isinstance(outcome, Pattern):
+        return certify("nogo", **claim, verdict="refuted", pattern=outcome.to_json())
+    return certify("nogo", **claim, verdict="proved", windows=outcome)
+
+
+def prove_cells(
+    target: Target, table: Pattern | None, start: int | None, budget: int
+) -> Certificate:
+    starts, shorter = clean_starts(start), list[list[Json]]()
+    known = table or paper_table(target)
+    if known is not None and fills_window(known, known.columns // CELL_COLUMNS, starts):
+        known = framed(known, target)
+    elif table is not None:
+        raise Unresolved("the table is not whole cells at a clean start, each qubit on its own row")
+    else:
+        known = None
+    for cells in range(_MOST_CELLS + 1):
+        outcome = _decided(target, starts, window_columns(cells), budget, known)
+        if isinstance(outcome, Pattern):
+            claim = {"family": "all", "target": target.to_json(), "starts": starts, "cells": cells}
+            return certify("cells", **claim, pattern=outcome.to_json(), shorter=shorter)
+        shorter.append(outcome)
+    raise Unresolved(f"{target} takes more than {_MOST_CELLS} cells")

@@ -1,0 +1,128 @@
+"""Find the highest floor that one piece of evidence gives."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator
+from itertools import takewhile
+
+import numpy as np
+
+from certkit.kernel import limits
+from certkit.kernel.errors import Unresolved
+from certkit.kernel.logic.deadlines import DeadlineCnf, counting_floor, tails
+from certkit.kernel.logic.planes import rising_floors
+from certkit.kernel.logic.rotation_cnf import Goal
+from certkit.kernel.store.document import Json
+from certkit.solve import sat
+from certkit.solve.trim import drat_to_lrat
+
+from .beam import words_of
+from .frame import dual
+from .problem import Problem
+
+_LOOKAHEAD = 8192  # rotations among which a successor is sought
+_ATTEMPT_SHARE = 8  # one attempt may spend this fraction of the budget
+
+_log = logging.getLogger("certkit")
+
+
+def work_of(answer: sat.Answer, clauses: int) -> int:
+    """In conflicts. Building a formula is work too."""
+    return answer.conflicts + clauses // 20
+
+
+def _successors(goal: Goal) -> list[int]:
+    """For each rotation, the later anticommuting one with the longest chain."""
+    qubits, count = len(goal.first), len(goal.rotations)
+    size = -(-2 * qubits // 64)
+    axes = words_of(goal.rotations, size)
+    duals = words_of([dual(axis, qubits) for axis in goal.rotations], size)
+    lengths, successors = np.ones(count, int), [-1] * count
+    for index in reversed(range(count - 1)):
+        later = slice(index + 1, index + 1 + _LOOKAHEAD)
+        overlap = np.bitwise_xor.reduce(axes[later] & duals[index], axis=1)
+        for shift in (32, 16, 8, 4, 2, 1):
+            overlap ^= overlap >> shift
+        chains = lengths[later] * (overlap & 1)
+        if chains.any():
+            successors[index] = index + 1 + int(chains.argmax())
+            lengths[index] += chains.max()
+    return successors
+
+
+class FloorSearch:
+    """`best` is the evidence for the certificate, if any beats `known`."""
+
+    def __init__(self, goal: Goal, problem: Problem, known: int, columns: int, budget: int) -> None:
+        self._goal, self._problem, self._most = goal, problem, columns
+        self.columns, self.budget, self._each = known, budget, max(1, budget // _ATTEMPT_SHARE)
+        self.best: Json | None = None
+
+    def _keep(self, method: str, columns: int, **evidence: object) -> None:
+        if columns > self.columns:
+            self.columns, self.best = columns, {"method": method, "columns": columns, **evidence}
+            _log.info("the floor is %d columns, by %s", columns, method)
+
+    def run(self) -> None:
+        goal, problem = self._goal, self._problem
+        if not goal.rotations or self.columns >= self._most or len(goal.rotations) > limits.GATES:
+            return
+        successors = _successors(goal)
+        lengths = tails(goal, successors)
+        self._keep("chains", counting_floor(lengths, problem.qubits), successors=successors)
+        if problem.qubits == 3:
+            floors = rising_floors(goal, problem.start, problem.entry)
+            self._keep("planes", max(takewhile(self._most.__ge__, floors), default=1))
+        elif problem.qubits > 1:
+            self._by_deadlines(successors, lengths)
+
+    def _horizons(self, floor: int, longest: int, least: int) -> Iterator[int]:
+        """A far horizon shows more conflicts, in a larger formula."""
+        horizon = max(least, floor - 1 - longest + 4)
+        while horizon < floor - 2:
+            yield horizon
+            horizon += max(4, horizon // 2)
+        yield max(1, floor - 2)
+
+    def _refuted(
+        self, lengths: list[int], floor: int, least: int
+    ) -> tuple[int, DeadlineCnf, bytes] | None:
+        for horizon in self._horizons(floor, max(lengths), least):
+            if self.budget <= 0:
+                break
+            try:
+                cnf = DeadlineCnf(
+                    self._goal, self._problem.start, self._problem.entry, lengths, floor, horizon
+                )
+            except Unresolved:
+                break
+            answer = sat.solve(cnf, budget=min(self._each, self.budget), log_proof=True)
+            self.budget -= work_of(answer, cnf.count)
+            _log.info(
+                "a floor of %d columns, from the first %d: %s", floor, horizon, answer.refuted
+            )
+            if answer.refuted:
+                return horizon, cnf, answer.drat
+            if answer.model is None:
+                break
+        return None
+
+    def _by_deadlines(self, successors: list[int], lengths: list[int]) -> None:
+        """Raise the floor a brick layer at a time, then by halves. Only the last proof is kept."""
+        floor, found = self.columns, None
+        for step in (4, 2, 1):
+            while floor + step <= self._most:
+                refuted = self._refuted(lengths, floor + step, found[0] + step if found else 1)
+                if refuted is None:
+                    break
+                floor, found = floor + step, refuted
+                if step < 4:
+                    break
+        if found is not None:
+            horizon, cnf, drat = found
+            try:
+                proof = sat.pack(drat_to_lrat(cnf, drat), readable_lines=8)
+            except Unresolved:
+                return
+            self._keep("deadlines", floor, successors=successors, horizon=horizon, proof=proof)
