@@ -33,11 +33,15 @@ _VERSION_3 = re.compile(
 _QC = re.compile(r"(?:\s*+#[^\n]*+)*+\s*+\.[vV]\s")
 
 
+def _is_qc(text: Text) -> bool:
+    return bool(_QC.match(text.content)) or text.name.lower().endswith(".qc")
+
+
 def _read_text(text: Text, builder: Builder) -> Circuit:
     from .qasm2 import read_qasm2, without_comments
     from .qc import read_qc
 
-    if _QC.match(text.content) or text.name.lower().endswith(".qc"):
+    if _is_qc(text):
         return read_qc(text, builder)
     code = without_comments(text).lstrip()
     if re.match(r"OPENQASM\s+2", code) or not _VERSION_3.search(code):
@@ -62,7 +66,7 @@ def _from_file(path: PathLike, allow_inexact: bool, recognise: bool) -> Source:
             return Source(read_qpy(data, text.name, text.path, allow_inexact, recognise))
         return Source(_read_text(text, Builder(allow_inexact, recognise)))
     except InputError:
-        if name := other_format(data, text.content):
+        if not _is_qc(text) and (name := other_format(data, text.content)):
             raise InputError(f"{text.path}: this looks like {name}. {READS}.") from None
         raise
 

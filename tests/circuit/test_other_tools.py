@@ -130,6 +130,7 @@ def test_qc_subcircuits_negated_controls_and_repeats(write):
         (".v a\nH a", 2, "expected"),
         (".v a\nBEGIN\nH b\nEND", 3, "'b' is not declared"),
         (".v a b\nBEGIN\nH a b\nEND", 3, "'H' on 2 wire"),
+        (".v 0\nBEGIN\nH 0\nH 1\nEND", 4, "'1' is not declared"),
         (".v a\nBEGIN\nQ a\nEND", 3, "'Q'"),
         (".v a\nBEGIN\ntof a a\nEND", 3, "named twice"),
         (".v a\nBEGIN\nH a'\nEND", 3, "only a control"),

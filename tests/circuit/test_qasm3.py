@@ -198,6 +198,7 @@ def doubling_subroutines(levels):
         ("for int i in [0:9999] { for int j in [0:9999] { x q[0]; } }", "limit of 1,000,000"),
         ("for int i in [0:99999999999999999999] { }", "limit of 1,000,000"),
         ("while (true) { }", "limit of 100,000 rounds"),
+        ("for int i in [0:9999999999] { if (false) break; }", "limit of 100,000 rounds"),
         ("def f() { f(); } f();", "nest deeper"),
         ("rz(" + "(" * 100 + "1" + ")" * 100 + ") q;", "limit of 64"),
         ("rz(" + "-" * 5000 + "1) q;", "too long or too deeply nested"),

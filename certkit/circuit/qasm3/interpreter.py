@@ -26,7 +26,9 @@ from .storage import Cell, Entity, Symbol, View
 from .syntax import Placed, statements
 from .values import DURATION, INT, Value
 
-WHILE_ROUNDS = 100_000
+OPEN_ROUNDS = 100_000  # of a loop whose length is not known beforehand
+
+_TOO_MANY_ROUNDS = f"the loop is past the limit of {OPEN_ROUNDS:,} rounds"
 
 
 class _Jump(Exception):
@@ -259,7 +261,9 @@ class Interpreter(Evaluator):
         (values, count), name = self._loop_values(node), node.identifier.name
         if count > 1 and count * self._sizer.least(node.block, [name]) > limits.GATES:
             raise Refusal(TOO_MANY_GATES)
-        for value in values:
+        for done, value in enumerate(values):
+            if count > limits.GATES and done == OPEN_ROUNDS:  # only a `break` could end it in time
+                raise Refusal(_TOO_MANY_ROUNDS)
             with self.inner_scope():
                 variable = self.allocate(name, node.type)
                 store(self, variable, value)
@@ -268,13 +272,13 @@ class Interpreter(Evaluator):
                     return
 
     def _while(self, node: Any) -> None:
-        for _ in range(WHILE_ROUNDS + 1):
+        for _ in range(OPEN_ROUNDS + 1):
             condition = self.value(node.while_condition).truth()
             if not condition.known:
                 raise Refusal(UNBOUNDED_LOOP)
             if condition == FALSE or not self._round(node.block):
                 return
-        raise Refusal(f"a `while` is past the limit of {WHILE_ROUNDS:,} rounds")
+        raise Refusal(_TOO_MANY_ROUNDS)
 
     def _define_subroutine(self, node: Any) -> None:
         self._require_global("a subroutine")
