@@ -48,6 +48,12 @@ def half(*outcomes):
         ("angle[2] a = pi/4; angle[2] b = 3*pi/4; qubit[2] q; rx(a) q[0]; rx(b) q[1];", "10"),
         ("angle[4] a = 7*pi/8; uint[4] n = a / angle[4](pi/8); qubit[8] q; x q[n];", "10000000"),
         ("uint[2] n = 3; n += 1; n[1] = 1; qubit[3] q; x q[n];", "100"),
+        ("qubit[2] q; const uint n = 1; rx(-n*pi) q[0]; for uint i in [0:0] x q[i - 1];", "11"),
+        (
+            "qubit[3] q; pow(pow(3, 1)) @ x q[pow(2, mod(3, 2))]; rx(pow(1/4, 1/2) * tau) q[0];",
+            "101",
+        ),
+        ("qubit q; bit[0] none; bit c; x q; c = measure q;", "1"),
         ("qubit[1] a; qubit t; x t;", "10"),
         ("qubit q; rx(2*arccos(0)) q;", "1"),
         ("x $2; cx $2, $0;", "101"),

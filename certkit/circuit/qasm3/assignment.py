@@ -29,14 +29,13 @@ def _store_cell(context: Evaluator, cell: Cell, value: Value) -> None:
 def store(context: Evaluator, target: Entity, value: Value) -> None:
     if isinstance(target, Cell):
         _store_cell(context, target, cast(value, target.type))
-    elif target.kind == "bit":
+    elif target.kind == "bit" and target.items:
         context.spend(len(target.items))
         for cell, bit in zip(target.items, cast(value, target.type).data):
             _store_cell(context, cell, Value(BIT, (bit,)))
     else:
-        raise Refusal(
-            f"one value cannot be assigned to {'an array' if target.kind == 'array' else 'a qubit'}"
-        )
+        what = {"array": "an array", "qubit": "a qubit", "bit": "an empty register"}[target.kind]
+        raise Refusal(f"one value cannot be assigned to {what}")
 
 
 def _is_array(entity: Entity) -> bool:

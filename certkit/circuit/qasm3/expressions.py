@@ -18,6 +18,7 @@ from ..conditions import FALSE, TRUE, constant
 from ..refusal import Refusal
 from . import operators, storage
 from .storage import Cell, Entity, Symbol, View
+from .syntax import called
 from .values import (
     BIT,
     COMPLEX,
@@ -120,6 +121,8 @@ class Evaluator(ABC):
         return Type(_KINDS[type(node)], None if width is None else self.size(width))
 
     def allocate(self, name: str, node: Any) -> Entity:
+        if isinstance(node, ast.BitType) and node.size == ast.IntegerLiteral(0):
+            return View("bit", ())  # Qiskit writes empty registers
         is_array = isinstance(node, ast.ArrayType)
         kind = self.type(node.base_type if is_array else node)
         shape = [self.size(size, ARRAY_ENTRIES) for size in node.dimensions] if is_array else []
@@ -262,7 +265,7 @@ class Evaluator(ABC):
         return boolean(first & second if symbol == "&&" else first | second)
 
     def _function(self, node: Any, real: bool) -> Value:
-        name = node.name.name
+        name = called(node)
         if name not in operators.FUNCTIONS:
             result = self.call(node)
             if result is None:

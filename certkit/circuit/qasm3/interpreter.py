@@ -23,11 +23,12 @@ from .expressions import Evaluator
 from .gates import Gates
 from .sizing import Sizer, inclusive
 from .storage import Cell, Entity, Symbol, View
-from .syntax import Placed, statements
+from .syntax import Placed, called, statements
 from .values import DURATION, INT, Value
 
 OPEN_ROUNDS = 100_000  # of a loop whose length is not known beforehand
 
+_MIXED = "physical qubits such as $0 cannot be mixed with declared ones"
 _TOO_MANY_ROUNDS = f"the loop is past the limit of {OPEN_ROUNDS:,} rounds"
 
 
@@ -113,7 +114,7 @@ class Interpreter(Evaluator):
                 self._require_certain(TRUE, "`end`")
                 raise _End
             case ast.ExpressionStatement(expression=ast.FunctionCall()):
-                built_in = node.expression.name.name in operators.FUNCTIONS
+                built_in = called(node.expression) in operators.FUNCTIONS
                 (self.value if built_in else self.call)(node.expression)
             case ast.ExpressionStatement():
                 self.value(node.expression)
@@ -156,14 +157,14 @@ class Interpreter(Evaluator):
         if self.gates.defining:
             raise Refusal("a gate's definition cannot name a physical qubit")
         if self._registers:
-            raise Refusal("physical qubits such as $0 cannot be mixed with declared ones")
+            raise Refusal(_MIXED)
         self.builder.declare(max(0, number + 1 - self.builder.qubits))
         return View("qubit", (number,), single=True)
 
     def _declare_qubits(self, node: Any) -> None:
         self._require_global("a qubit")
         if self.builder.qubits > sum(size for _, size in self._registers):
-            raise Refusal("physical qubits such as $0 cannot be mixed with declared ones")
+            raise Refusal(_MIXED)
         size = 1 if node.size is None else self.size(node.size, limits.QUBITS, least=0)
         view = View("qubit", tuple(self.builder.declare(size)), single=node.size is None)
         self.define(node.qubit.name, Symbol(view))

@@ -69,6 +69,8 @@ def _quotient(a: int, b: int) -> int:
 def _of_integers(symbol: str, left: Value, right: Value, real: bool) -> Value:
     a, b, kind = left.integer(), right.integer(), _common_integer(left, right)
     literal = left.literal and right.literal
+    if kind == UINT and max(a, b) < 1 << 63:  # with no width to wrap at, `i - 1` may be negative
+        kind = INT
     large = symbol == "**" and abs(a) > 1 and b * math.log2(abs(a)) >= 63
     if (symbol == "/" and real and literal) or (symbol == "**" and (b < 0 or (large and real))):
         return _of_floats(symbol, left, right)
@@ -217,7 +219,7 @@ def unary(symbol: str, value: Value) -> Value:
         return boolean(~value.truth())
     if symbol == "~":
         return from_bits(value.type, tuple(~bit for bit in value.bits()))
-    if value.type.kind in ("uint", "angle") and not value.measured:
+    if value.type.kind in ("uint", "angle") and value.type != UINT and not value.measured:
         return wrapped(value.type, -value.data)
     if value.type.kind in ("float", "complex"):
         return value._replace(data=-value.data)

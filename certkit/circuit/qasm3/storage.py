@@ -66,6 +66,8 @@ def allocate(name: str, kind: Type, shape: Sequence[int], condition: Formula) ->
 def read(entity: Entity) -> Value:
     if isinstance(entity, Cell):
         return entity.read()
+    if not entity.items:
+        raise Refusal("an empty register has no value")
     if entity.kind != "bit":
         found = "an array" if entity.kind == "array" else "qubits"
         raise Refusal(f"expected one classical value, not {found}")

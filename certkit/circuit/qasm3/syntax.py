@@ -12,6 +12,7 @@ import logging
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import openqasm3
@@ -24,7 +25,8 @@ from ..text import STANDARD_INCLUDES, Includes, Text
 PARSED_CHARACTERS = 2 << 20  # that the parser gets at once
 BRACKET_DEPTH = 64
 
-_RUN = "certkit__run"
+_PRIVATE = "certkit__"
+_RUN = _PRIVATE + "run"
 _KEYWORDS = frozenset(
     [
         "OPENQASM",
@@ -136,11 +138,14 @@ def _parsed(source: str) -> list[Any]:
         token = getattr(inner, "offendingToken", None)
         if token is not None:
             word = "the end of the file" if token.text == "<EOF>" else repr(token.text[:40])
-            word = "the next statement" if token.text.startswith(_RUN) else word
+            word = (
+                "the next statement" if token.text.startswith(_RUN) else word.replace(_PRIVATE, "")
+            )
             raise _Unparsable(token.line, f"syntax error at {word}") from None
         line, column = getattr(error, "line", None) or 1, getattr(error, "column", None) or 0
         rest = "".join(source.split("\n")[line - 1 : line])[column:].split()
         cause = f"{rest[0][:40]!r} is not allowed here" if rest else "this is not valid OpenQASM 3"
+        cause = cause.replace(_PRIVATE, "")
         raise _Unparsable(line, cause) from None
 
 
@@ -184,6 +189,24 @@ def blocks_of(node: Any) -> list[list[Any]]:
     return [block for field in fields if isinstance(block := getattr(node, field, None), list)]
 
 
+def _with_power_calls(code: str) -> str:
+    """The parser knows `pow` only as a modifier, so `pow(a, b)` gets a private name."""
+    opened, calls = list[int | None](), set[int]()
+    for token in re.finditer(r"\bpow\s*+\(|[][(){},]", code):
+        if token[0] in ")]}":
+            del opened[-1:]
+        elif token[0] != ",":
+            opened.append(token.start() if token[0].startswith("pow") else None)
+        elif opened and opened[-1] is not None:
+            calls.add(opened[-1])
+    return _PRIVATE.join(code[a:b] for a, b in pairwise([0, *sorted(calls), len(code)]))
+
+
+def called(node: Any) -> str:
+    """The name in a function call."""
+    return str(node.name.name).removeprefix(_PRIVATE)
+
+
 class _File:
     def __init__(self, text: Text) -> None:
         self._path, self._runs = text.path, list[tuple[int, int, int]]()
@@ -194,10 +217,10 @@ class _File:
                 line = version[0].count("\n") + 1
                 raise InputError(f"{self._path}:{line}: OpenQASM {version[1][:9]} is not supported")
             code = "\n" * version[0].count("\n") + code[version.end() :]
-        if misplaced := re.search(rf"\bOPENQASM\b|{_RUN}", code):
+        if misplaced := re.search(rf"\bOPENQASM\b|{_PRIVATE}", code):
             line = code.count("\n", 0, misplaced.start()) + 1
             raise InputError(f"{self._path}:{line}: {misplaced[0]!r} is not allowed here")
-        self._code = code
+        self._code = _with_power_calls(code) if "pow" in code else code
 
     def _blanked(self, match: re.Match[str]) -> str:
         if match[0][0] in "\"'":
