@@ -1,22 +1,25 @@
-"""The floor that `compile --optimal` certifies for each public circuit, at the default budget."""
+"""The floor that `compile --optimal` certifies for each public circuit."""
 
 import argparse
 import csv
 import json
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
 from common import certkit, print_header, print_row
 
+from certkit.api import DEFAULT_BUDGET
+
 SMALL = 12  # qubits
 
 
-def measure(file: Path) -> list[object]:
+def measure(budget: int, file: Path) -> list[object]:
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "a.cert.json")
-        options = "--input", "quantum", "--optimal", "--json"
+        options = "--input", "quantum", "--optimal", "--budget", budget, "--json"
         compiled, checked = (
             certkit("compile", file, "-o", output, *options),
             certkit("check", output),
@@ -36,17 +39,23 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--budget", type=int, default=DEFAULT_BUDGET)
+    parser.add_argument("--qubits", type=int, nargs=2, default=(1, 512), metavar=("FROM", "TO"))
     arguments = parser.parse_args()
     with open(arguments.folder / "index.tsv") as index:
         rows = [
             row for row in csv.DictReader(index, delimiter="\t") if row["class"] == "clifford_t"
         ]
+    rows = [row for row in rows if arguments.qubits[0] <= int(row["qubits"]) <= arguments.qubits[1]]
     files = [arguments.folder / row["file"] for row in sorted(rows, key=lambda r: int(r["qubits"]))]
     names = "circuit", "qubits", "columns", "floor", "in one step", "compile s", "check s", "KiB"
     print_header(names)
     ratios = []
     with ThreadPoolExecutor(arguments.jobs) as pool:
-        for row in pool.map(measure, files):
+        for row in pool.map(partial(measure, arguments.budget), files):
             print_row(row)
             ratios += [row[3] / row[2]] * (row[1] <= SMALL)
-    print(f"\nUp to {SMALL} qubits, floor / columns: geometric mean {geometric_mean(ratios):.3f}.")
+    if ratios:
+        print(
+            f"\nUp to {SMALL} qubits, floor / columns: geometric mean {geometric_mean(ratios):.3f}."
+        )

@@ -287,7 +287,8 @@ def test_the_output_never_replaces_the_input(write):
     ],
 )
 def test_ctrl_c_keeps_the_best_pattern(write, options, cue):
-    circuit = random_circuit(3 if "--optimal" in options else 12, 200, 0)
+    # A Clifford has no floor, so its lengths are refuted one by one, with a line for each.
+    circuit = random_circuit(12, 200, 0, "h s cx" if "--optimal" in options else "h t s cx ccx")
     path = write("long.qasm", qasm2.dumps(circuit))
     command = [sys.executable, "-m", "certkit", "compile", path, *map(str, options)]
     with subprocess.Popen(

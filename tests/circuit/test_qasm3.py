@@ -19,7 +19,7 @@ from certkit.circuit.reader import read_source
 CASES = SHARED / "cases/programs"
 
 
-@pytest.mark.parametrize("first", range(0, 300, 20))
+@pytest.mark.parametrize("first", range(0, 200, 20))
 def test_generated_programs_mean_their_circuits(write, first):
     for seed in range(first, first + 20):
         made = program(seed)

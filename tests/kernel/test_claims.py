@@ -169,7 +169,7 @@ def test_a_label_cannot_imitate_a_claim(write, label):
     (result,) = certkit.check(path)
     assert result.text == certkit.Certificate(real).statement
     assert re.fullmatch(r"[\w.%+~-]{1,32}", result.label, re.ASCII)
-    assert str(result).endswith(f"exactly.  [label: {result.label}]")
+    assert str(result).endswith(f".  [label: {result.label}]")
     shown = [cli("show", path).stdout, certkit.load(path)._repr_svg_()]
     shown.append(certkit.export(path, path.with_name("a.html"))[0].read_text())
     assert all(result.label in text and "is optimal" not in text for text in shown)

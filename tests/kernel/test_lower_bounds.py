@@ -144,3 +144,14 @@ def test_forged_floor_for_all_patterns():
     )
     assert "five-block" in rejection(edited(real, ("options", "layout"), "free"))
     rejection(edited(stored("patterns/bell") | {"format": 2}, (*BOUND, "all_patterns"), 5))
+
+
+def test_ctrl_c_during_the_floor_keeps_the_floor_so_far(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(FloorSearch, "_by_deadlines", interrupt)
+    with pytest.raises(certkit.Interrupted) as interrupted:
+        certkit.compile(Circuit.of(2, "t 0; h 0; t 0; cx 0,1; t 1"), optimal=True, effort="fast")
+    bound = interrupted.value.certificate["lower_bound"]
+    assert bound["floor"]["method"] == "chains" and not bound["refutations"]
