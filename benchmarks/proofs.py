@@ -20,18 +20,23 @@ def commands(scratch: Path) -> None:
     nogo = scratch / "nogo.cert.json"
     best_of(3, "prove nogo --cells 2", "prove", "nogo", "--cells", 2, "-o", nogo)
     best_of(3, "check nogo-ccz-2.cert.json", "check", nogo)
+    every = scratch / "every.cert.json"
+    options = "--cells", 2, "--family", "all"
+    best_of(3, "prove nogo --cells 2 --family all", "prove", "nogo", *options, "-o", every)
+    best_of(3, "check nogo-ccz-2-all.cert.json", "check", every)
     best_of(1, "prove all", "prove", "all", "-o", scratch / "all")
     best_of(1, "check proofs", "check", ROOT / "proofs")
 
 
 def examples(scratch: Path) -> None:
-    print_header(["example", "options", "columns", "optimal", "compile s", "check s"])
+    print_header(["example", "options", "columns", "floor", "compile s", "check s"])
     output, fixed = scratch / "example.cert.json", ("--input", "quantum", "--layout", "fixed")
     small = ("bell", "grover2", "ccz", "toffoli0", "toffoli1", "toffoli2")
     for name, options in (
         *((name, "--optimal") for name in small),
         *((name, "--optimal --start 5") for name in ("ccz", "toffoli1")),
         ("grover3", "--effort default"),
+        ("grover3", "--optimal --budget 1"),
         ("grover3", "--effort best"),
     ):
         source = ROOT / "examples" / f"{name}.qasm"
@@ -45,7 +50,7 @@ def examples(scratch: Path) -> None:
                 name,
                 f"`{options}`",
                 fields["columns"],
-                "yes" if fields["optimal"] else "not proved",
+                fields["lower_bound"] or "",
                 *times,
             ]
         )

@@ -40,9 +40,14 @@ ROOT = Path(__file__).resolve().parent.parent
 SMALL = ("nogo-ccz-3", "floor-cnot", "ledger-4", "closure", "hcount-h", "l2-cx", "witness-ccz")
 FILES = [ROOT / f"proofs/{name}.cert.json" for name in (*SMALL, "patterns/bell")]
 DOCUMENTS = [json.loads(path.read_text()) for path in FILES]
-with zipfile.ZipFile(ROOT / "tests/released/format1.zip") as released:
-    for name in ("approximated", "replacement", "nogo-rotation", "filtration", "hcount"):
-        DOCUMENTS.append(json.loads(released.read(f"{name}.cert.json")))
+RELEASED = {
+    "format1": "approximated replacement nogo-rotation filtration hcount",
+    "format2": "deferred floor-chains floor-planes floor-deadlines toffoli1 nogo-all-columns "
+    "nogo-all-refuted cells-light-cone nogo-ccz-2-all",
+}
+for bundle_name, names in RELEASED.items():
+    with zipfile.ZipFile(ROOT / f"tests/released/{bundle_name}.zip") as released:
+        DOCUMENTS += [json.loads(released.read(f"{name}.cert.json")) for name in names.split()]
 SCRATCH = Path(tempfile.mkdtemp())
 
 # Instrumented code runs several times slower than usual.
