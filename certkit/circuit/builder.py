@@ -203,6 +203,7 @@ class Builder:
             tuple(named),
             Deferral(wiring.added, zeroed) if deferred else None,
         )
-        if self._first_inexact:  # last, because --epsilon would cure no other fault
+        # Last, because --epsilon would cure no other fault. A condition may have halved the angle.
+        if self._first_inexact and circuit.inexact_angles():
             raise InputError(outside_clifford_t(*self._first_inexact, circuit))
         return circuit

@@ -224,3 +224,8 @@ def test_the_dynamic_files_of_the_corpus(name):
         assert agree(expected, shares)
     if certificate.pattern.rows <= 12:
         assert agree(certkit.run(certificate, shots=500, seed=1).counts, shares)
+
+
+def test_a_conditional_angle_whose_halves_are_rounded(write):
+    body = "qubit[2] q; h q; bit c = measure q[0]; if (c) rz(pi/2 + 1.5e-9) q[1];"
+    assert read_source(write("a.qasm", HEADER3 + body)).circuit.rounding().angles == 2

@@ -12,8 +12,7 @@ from qiskit.quantum_info import Operator
 from support import HEADER3, SHARED, cli, distribution, operator, unitary_part
 
 import certkit
-from certkit.circuit.qasm3 import syntax
-from certkit.circuit.qasm3.syntax import plain_call
+from certkit.circuit.qasm3.parsing import Unparsable, plain_call
 from certkit.circuit.reader import read_source
 
 CASES = SHARED / "cases/programs"
@@ -235,7 +234,7 @@ def test_the_shortcut_gives_the_reference_parsers_tree():
         source = f"{rng.choice(names)}{rng.choice(arguments)} {listed};"
         try:
             ours = plain_call(source)
-        except syntax._Unparsable:
+        except Unparsable:
             with pytest.raises(openqasm3.parser.QASM3ParsingError):
                 openqasm3.parse(source)
             continue

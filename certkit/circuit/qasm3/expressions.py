@@ -14,11 +14,11 @@ from openqasm3 import ast
 from certkit.kernel import limits
 
 from ..builder import Builder
-from ..conditions import FALSE, TRUE, constant
+from ..conditions import FALSE, TRUE, Formula, constant
 from ..refusal import Refusal
 from . import operators, storage
+from .parsing import called
 from .storage import Cell, Entity, Symbol, View
-from .syntax import called
 from .values import (
     BIT,
     COMPLEX,
@@ -85,6 +85,14 @@ class Evaluator(ABC):
             yield
         finally:
             self.scope = outer
+
+    def require_global(self, what: str) -> None:
+        if self.scope.maps[0] is not self.globals:
+            raise Refusal(f"{what} can only be declared at the top level")
+
+    def require_certain(self, condition: Formula, what: str) -> None:
+        if self.builder.condition != condition:
+            raise Refusal(f"{what} under an `if` on a measured bit is not supported")
 
     def define(self, name: str, symbol: Symbol) -> None:
         if name in self.scope.maps[0]:

@@ -15,15 +15,17 @@ from certkit.kernel.quantum.circuit import Circuit
 
 from ..builder import Builder
 from ..conditions import FALSE, TRUE, Formula
-from ..refusal import TOO_DEEP, TOO_MANY_GATES, UNBOUNDED_LOOP, Refusal, require_width
-from ..text import NESTING, Includes, Text
+from ..refusal import TOO_MANY_GATES, UNBOUNDED_LOOP, Refusal, require_width
+from ..text import Includes, Text
 from . import operators, storage
 from .assignment import assign, fill, store
 from .expressions import Evaluator
 from .gates import Gates
+from .parsing import called
 from .sizing import Sizer, inclusive
-from .storage import Cell, Entity, Symbol, View
-from .syntax import Placed, called, statements
+from .storage import Cell, Symbol, View
+from .subroutines import Subroutines
+from .syntax import Placed, statements
 from .values import DURATION, INT, Value
 
 OPEN_ROUNDS = 100_000  # of a loop whose length is not known beforehand
@@ -33,7 +35,7 @@ _TOO_MANY_ROUNDS = f"the loop is past the limit of {OPEN_ROUNDS:,} rounds"
 
 
 class _Jump(Exception):
-    """`break`, `continue`, `return` or `end` on its way out."""
+    """`break`, `continue` or `end` on its way out."""
 
 
 class _Break(_Jump): ...
@@ -42,24 +44,19 @@ class _Break(_Jump): ...
 class _Continue(_Jump): ...
 
 
-class _Return(_Jump): ...
-
-
 class _End(_Jump): ...
 
 
 class Interpreter(Evaluator):
     def __init__(self, builder: Builder, place: str) -> None:
         super().__init__(builder, place)
-        self._subroutines: dict[str, Any] = {}
-        self._sizes: dict[str, int] = {}  # of subroutines
         self.gates = Gates(self, self.block)
-        self._sizer = Sizer(self, self.gates.size, self._sizes)
+        self._subroutines = Subroutines(self, self.block)
+        self._sizer = Sizer(self, self.gates.size, self._subroutines.sizes)
         self._registers: list[tuple[str, int]] = []
         self._bits: list[Cell] = []
         self._outputs: list[Cell] = []
         self._stored_a_measurement = False
-        self._calls: list[tuple[Any, Formula]] = []  # each with the condition where it began
         self._loop_condition = TRUE
 
     def block(self, block: Iterable[Any]) -> None:
@@ -106,12 +103,12 @@ class Interpreter(Evaluator):
             case ast.WhileLoop():
                 self._while(node)
             case ast.BreakStatement() | ast.ContinueStatement():
-                self._require_certain(self._loop_condition, "`break` or `continue`")
+                self.require_certain(self._loop_condition, "`break` or `continue`")
                 raise _Break if isinstance(node, ast.BreakStatement) else _Continue
             case ast.ReturnStatement():
-                self._return(node)
+                self._subroutines.leave(node)
             case ast.EndStatement():
-                self._require_certain(TRUE, "`end`")
+                self.require_certain(TRUE, "`end`")
                 raise _End
             case ast.ExpressionStatement(expression=ast.FunctionCall()):
                 built_in = called(node.expression) in operators.FUNCTIONS
@@ -119,10 +116,11 @@ class Interpreter(Evaluator):
             case ast.ExpressionStatement():
                 self.value(node.expression)
             case ast.QuantumGateDefinition():
-                self._require_global("a gate")
+                self.require_global("a gate")
                 self.gates.define(node, self._sizer)
             case ast.SubroutineDefinition() | ast.ExternDeclaration():
-                self._define_subroutine(node)
+                self.require_global("a subroutine")
+                self._subroutines.define(node, self._sizer)
             case ast.Box():
                 self._timing(node)
                 self._scoped(node.body)
@@ -141,14 +139,6 @@ class Interpreter(Evaluator):
         if getattr(node, "duration", None) is not None:
             self.typed(node.duration, DURATION)
 
-    def _require_global(self, what: str) -> None:
-        if self.scope.maps[0] is not self.globals:
-            raise Refusal(f"{what} can only be declared at the top level")
-
-    def _require_certain(self, condition: Formula, what: str) -> None:
-        if self.builder.condition != condition:
-            raise Refusal(f"{what} under an `if` on a measured bit is not supported")
-
     def measure(self, node: Any) -> Value:
         self._stored_a_measurement = True
         return super().measure(node)
@@ -162,7 +152,7 @@ class Interpreter(Evaluator):
         return View("qubit", (number,), single=True)
 
     def _declare_qubits(self, node: Any) -> None:
-        self._require_global("a qubit")
+        self.require_global("a qubit")
         if self.builder.qubits > sum(size for _, size in self._registers):
             raise Refusal(_MIXED)
         size = 1 if node.size is None else self.size(node.size, limits.QUBITS, least=0)
@@ -176,7 +166,7 @@ class Interpreter(Evaluator):
         entity = self.allocate(name, node.type)
         bits = entity.items if isinstance(entity, View) and entity.kind == "bit" else ()
         if direction:
-            self._require_global(f"an {direction}")
+            self.require_global(f"an {direction}")
         if direction == "output" and not bits:
             raise Refusal(f"the output '{name}' is not of bits, and a run gives only bits")
         if direction == "input":
@@ -281,81 +271,10 @@ class Interpreter(Evaluator):
                 return
         raise Refusal(_TOO_MANY_ROUNDS)
 
-    def _define_subroutine(self, node: Any) -> None:
-        self._require_global("a subroutine")
-        name = node.name.name
-        if name in self._subroutines or name in operators.FUNCTIONS:
-            raise Refusal(f"'{name}' is already defined")
-        self._subroutines[name] = node
-        if isinstance(node, ast.SubroutineDefinition):
-            size = self._sizer.least(node.body, [each.name.name for each in node.arguments])
-            self._sizes[name] = min(size, limits.GATES + 1)
-
-    def _argument(self, parameter: Any, node: Any, outer: Any) -> Symbol:
-        """`outer` is the caller's scope. Sizes and types belong to the subroutine's."""
-        name, inner = parameter.name.name, self.scope
-        if isinstance(parameter, ast.QuantumArgument):
-            size = 1 if parameter.size is None else self.size(parameter.size, limits.QUBITS)
-            self.scope = outer
-            view, self.scope = self.qubits(node), inner
-            if len(view.items) != size:
-                raise Refusal(f"'{name}' takes {size} qubit(s), not {len(view.items)}")
-            return Symbol(view._replace(single=parameter.size is None))
-        if not isinstance(parameter.type, ast.ArrayReferenceType):
-            entity: Entity = self.allocate(name, parameter.type)
-            self.scope = outer
-            fill(self, entity, node)
-            self.scope = inner
-            return Symbol(entity)
-        self.scope = outer
-        entity, self.scope = self.entity(node), inner
-        shape, kind = storage.shape_of(entity)
-        wanted = parameter.type.dimensions
-        fits = (
-            shape == list(map(self.integer, wanted))
-            if isinstance(wanted, list)
-            else len(shape) == self.integer(wanted)
-        )
-        if not shape or not fits or kind != self.type(parameter.type.base_type):
-            raise Refusal(f"'{name}' takes an array of another type or shape")
-        return Symbol(entity, parameter.access.name == "mutable")
-
     def call(self, node: Any) -> Value | None:
-        name, outer, place = node.name.name, self.scope, self.place
-        definition = self._subroutines.get(name)
-        if definition is None:
-            raise Refusal(f"the function '{name[:40]}' is not defined")
-        if isinstance(definition, ast.ExternDeclaration) or self.gates.defining:
-            cause = "in a gate's definition" if self.gates.defining else "as it is `extern`"
-            raise Refusal(f"'{name}' cannot be called {cause}")
-        if len(node.arguments) != len(definition.arguments):
-            raise Refusal(f"'{name}' takes {len(definition.arguments)} argument(s)")
-        if self._sizes[name] > limits.GATES or len(self._calls) >= NESTING:
-            raise Refusal(TOO_DEEP if len(self._calls) >= NESTING else TOO_MANY_GATES)
-        result = None
-        with self.inner_scope(constants_only=True):
-            for parameter, argument in zip(definition.arguments, node.arguments):
-                self.define(parameter.name.name, self._argument(parameter, argument, outer))
-            views = (symbol.entity for symbol in self.scope.maps[0].values())
-            used = [q for v in views if isinstance(v, View) and v.kind == "qubit" for q in v.items]
-            if len(set(used)) < len(used):
-                raise Refusal(f"'{name}' is given a duplicate qubit")
-            self._calls.append((definition, self.builder.condition))
-            try:
-                self.block(definition.body)
-            except _Return as returned:
-                (result,) = returned.args
-            self._calls.pop()
-        self.place = place
-        return result
-
-    def _return(self, node: Any) -> None:
-        definition, condition = self._calls[-1]
-        self._require_certain(condition, "`return`")
-        if (node.expression is None) != (definition.return_type is None):
-            raise Refusal(f"this `return` does not match the type of '{definition.name.name}'")
-        kind = definition.return_type and self.type(definition.return_type)
-        raise _Return(kind and self.typed(node.expression, kind))
+        if self.gates.defining:
+            raise Refusal(f"'{node.name.name[:40]}' cannot be called in a gate's definition")
+        return self._subroutines.call(node)
 
     def finish(self, name: str) -> Circuit:
         cells = self._outputs or self._bits

@@ -1,92 +1,23 @@
 """A file as a stream of the reference parser's statements, each with its place.
 
 That parser takes a millisecond and many kilobytes for each statement. So runs of statements with no
-braces are cut out of the text and parsed one at a time, and plain gate calls skip the parser.
+braces are cut out of the text and parsed one at a time.
 """
 
 from __future__ import annotations
 
-import contextlib
-import io
 import logging
 import re
 from collections.abc import Iterator
-from functools import lru_cache
-from itertools import pairwise
 from typing import Any, NamedTuple
 
-import openqasm3
 from openqasm3 import ast
 
 from certkit.kernel.errors import InputError
 
 from ..text import STANDARD_INCLUDES, Includes, Text
+from .parsing import PRIVATE, RUN, Unparsable, parsed, statements_in, with_power_calls
 
-PARSED_CHARACTERS = 2 << 20  # that the parser gets at once
-BRACKET_DEPTH = 64
-
-_PRIVATE = "certkit__"
-_RUN = _PRIVATE + "run"
-_KEYWORDS = frozenset(
-    [
-        "OPENQASM",
-        "include",
-        "defcalgrammar",
-        "def",
-        "cal",
-        "defcal",
-        "gate",
-        "extern",
-        "box",
-        "let",
-        "break",
-        "continue",
-        "if",
-        "else",
-        "end",
-        "return",
-        "for",
-        "while",
-        "in",
-        "switch",
-        "case",
-        "default",
-        "nop",
-        "pragma",
-        "input",
-        "output",
-        "const",
-        "readonly",
-        "mutable",
-        "qreg",
-        "qubit",
-        "creg",
-        "bool",
-        "bit",
-        "int",
-        "uint",
-        "float",
-        "angle",
-        "complex",
-        "array",
-        "void",
-        "duration",
-        "stretch",
-        "gphase",
-        "inv",
-        "pow",
-        "ctrl",
-        "negctrl",
-        "durationof",
-        "delay",
-        "reset",
-        "measure",
-        "barrier",
-        "true",
-        "false",
-        "im",
-    ]
-)
 _ASIDE = re.compile(
     r""""[^"\n]*"|'[^'\n]*'|//[^\n]*|/\*(?s:.*?)(?P<close>\*/|\Z)"""
     r"|(?P<pragma>(?<![\w#])#?pragma\b[^\n]*)|(?P<annotation>(?:^|(?<=[;{}]))[^\S\n]*@[^\W\d][^\n]*)",
@@ -96,88 +27,12 @@ _VERSION = re.compile(r"\s*OPENQASM\s+([0-9.]+)\s*;")
 _PIECE = re.compile(r"""(?:[^;{}"']++|"[^"\n]*+"|'[^'\n]*+'|["'])*+[;{}]?""")
 _NEEDS_CONTEXT = re.compile(r"\b(?:else|break|continue|return|case|default)\b")
 _ELSE = re.compile(r"\s*+else\b")
-_OPERAND = r"(\$[0-9]{1,9}|[A-Za-z_]\w*+)(?:\s*\[\s*([0-9]{1,9})\s*\])?"
-_CALL = re.compile(
-    rf"([A-Za-z_]\w*+)(?:\s*\(([^()\[\]]*+)\)\s*|\s+)((?:{_OPERAND}\s*,\s*)*+{_OPERAND})\s*;",
-    re.ASCII,
-)
-_DECIMAL = re.compile(r"[0-9]{1,30}\.[0-9]{1,40}(?:e[-+]?[0-9]{1,2})?")
-
 _log = logging.getLogger("certkit")
 
 
 class Placed(NamedTuple):
     node: Any
     place: str
-
-
-class _Unparsable(Exception):
-    """Its arguments are a line, counted from 1, and a cause."""
-
-
-def _require_shallow(source: str) -> None:
-    depth = 0
-    for bracket in re.finditer(r"[][(){}]", source):
-        depth += 1 if bracket[0] in "[({" else -1
-        if depth > BRACKET_DEPTH:
-            line = source.count("\n", 0, bracket.start()) + 1
-            raise _Unparsable(line, f"brackets nest deeper than the limit of {BRACKET_DEPTH}")
-
-
-def _parsed(source: str) -> list[Any]:
-    if len(source) > PARSED_CHARACTERS:
-        raise _Unparsable(1, f"past the limit of {PARSED_CHARACTERS >> 20} MiB of nested syntax")
-    _require_shallow(source)
-    try:
-        with contextlib.redirect_stderr(io.StringIO()):  # ANTLR prints what it also raises
-            return list(openqasm3.parse(source).statements)
-    except RecursionError:
-        raise _Unparsable(1, "an expression is too long or too deeply nested") from None
-    except Exception as error:
-        inner = next(iter(getattr(error.__cause__, "args", ())), None)
-        token = getattr(inner, "offendingToken", None)
-        if token is not None:
-            word = "the end of the file" if token.text == "<EOF>" else repr(token.text[:40])
-            word = (
-                "the next statement" if token.text.startswith(_RUN) else word.replace(_PRIVATE, "")
-            )
-            raise _Unparsable(token.line, f"syntax error at {word}") from None
-        line, column = getattr(error, "line", None) or 1, getattr(error, "column", None) or 0
-        rest = "".join(source.split("\n")[line - 1 : line])[column:].split()
-        cause = f"{rest[0][:40]!r} is not allowed here" if rest else "this is not valid OpenQASM 3"
-        cause = cause.replace(_PRIVATE, "")
-        raise _Unparsable(line, cause) from None
-
-
-@lru_cache(1024)
-def _argument(source: str) -> Any:
-    if _DECIMAL.fullmatch(source.removeprefix("-")):
-        return ast.FloatLiteral(float(source))
-    return _parsed(f"g({source}) q;")[0].arguments[0]
-
-
-def plain_call(source: str) -> ast.QuantumGate | None:
-    """What the parser would give for `name(arguments) a, b[1];`, or None for anything else."""
-    call = _CALL.fullmatch(source)
-    operands = re.findall(_OPERAND, call[3], re.ASCII) if call else []
-    if not call or _KEYWORDS.intersection([call[1], *(name for name, _ in operands)]):
-        return None
-    arguments = [] if call[2] is None else [each.strip() for each in call[2].split(",")]
-    if not all(arguments) or any(name[0] == "$" and index for name, index in operands):
-        return None
-    qubits = [
-        ast.IndexedIdentifier(ast.Identifier(name), [[ast.IntegerLiteral(int(index))]])
-        if index
-        else ast.Identifier(name)
-        for name, index in operands
-    ]
-    return ast.QuantumGate([], ast.Identifier(call[1]), list(map(_argument, arguments)), qubits)
-
-
-@lru_cache(4096)
-def _statements_in(source: str) -> list[Any]:
-    call = plain_call(source)
-    return [call] if call else _parsed(source)
 
 
 def blocks_of(node: Any) -> list[list[Any]]:
@@ -187,24 +42,6 @@ def blocks_of(node: Any) -> list[list[Any]]:
         return [body.statements for body in bodies]
     fields = ("body", "block", "if_block", "else_block", "statements")
     return [block for field in fields if isinstance(block := getattr(node, field, None), list)]
-
-
-def _with_power_calls(code: str) -> str:
-    """The parser knows `pow` only as a modifier, so `pow(a, b)` gets a private name."""
-    opened, calls = list[int | None](), set[int]()
-    for token in re.finditer(r"\bpow\s*+\(|[][(){},]", code):
-        if token[0] in ")]}":
-            del opened[-1:]
-        elif token[0] != ",":
-            opened.append(token.start() if token[0].startswith("pow") else None)
-        elif opened and opened[-1] is not None:
-            calls.add(opened[-1])
-    return _PRIVATE.join(code[a:b] for a, b in pairwise([0, *sorted(calls), len(code)]))
-
-
-def called(node: Any) -> str:
-    """The name in a function call."""
-    return str(node.name.name).removeprefix(_PRIVATE)
 
 
 class _File:
@@ -217,10 +54,10 @@ class _File:
                 line = version[0].count("\n") + 1
                 raise InputError(f"{self._path}:{line}: OpenQASM {version[1][:9]} is not supported")
             code = "\n" * version[0].count("\n") + code[version.end() :]
-        if misplaced := re.search(rf"\bOPENQASM\b|{_PRIVATE}", code):
+        if misplaced := re.search(rf"\bOPENQASM\b|{PRIVATE}", code):
             line = code.count("\n", 0, misplaced.start()) + 1
             raise InputError(f"{self._path}:{line}: {misplaced[0]!r} is not allowed here")
-        self._code = _with_power_calls(code) if "pow" in code else code
+        self._code = with_power_calls(code) if "pow" in code else code
 
     def _blanked(self, match: re.Match[str]) -> str:
         if match[0][0] in "\"'":
@@ -248,7 +85,7 @@ class _File:
                 run = run or (piece.start(), line)
             else:
                 if run:
-                    parts.append(f" {_RUN}{len(self._runs)} q;" + "\n" * (line - run[1]))
+                    parts.append(f" {RUN}{len(self._runs)} q;" + "\n" * (line - run[1]))
                     self._runs.append((run[0], piece.start(), run[1]))
                 parts.append(source)
                 run = None
@@ -260,8 +97,8 @@ class _File:
             source = piece[0].lstrip()
             line += piece[0].count("\n", 0, len(piece[0]) - len(source))
             try:
-                nodes = _statements_in(source) if source else []
-            except _Unparsable as error:
+                nodes = statements_in(source) if source else []
+            except Unparsable as error:
                 raise InputError(
                     f"{self._path}:{line + error.args[0] - 1}: {error.args[1]}"
                 ) from None
@@ -270,8 +107,8 @@ class _File:
 
     def _placed(self, nodes: list[Any]) -> Iterator[Placed]:
         for node in nodes:
-            if isinstance(node, ast.QuantumGate) and node.name.name.startswith(_RUN):
-                yield from self._run(*self._runs[int(node.name.name.removeprefix(_RUN))])
+            if isinstance(node, ast.QuantumGate) and node.name.name.startswith(RUN):
+                yield from self._run(*self._runs[int(node.name.name.removeprefix(RUN))])
                 continue
             place = f"{self._path}:{node.span.start_line}"
             for block in blocks_of(node):
@@ -284,8 +121,8 @@ class _File:
             raise InputError(f"{self._path}:{line}: `{pulses[0]}`: pulses are not supported")
         outline = self._outline()
         try:
-            return self._placed(_parsed(outline) if outline.strip() else [])
-        except _Unparsable as error:
+            return self._placed(parsed(outline) if outline.strip() else [])
+        except Unparsable as error:
             raise InputError(f"{self._path}:{error.args[0]}: {error.args[1]}") from None
 
 

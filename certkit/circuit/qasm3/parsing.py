@@ -1,0 +1,170 @@
+"""The reference parser, with its faults put in words and a shortcut for plain gate calls."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import re
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any
+
+import openqasm3
+from openqasm3 import ast
+
+PARSED_CHARACTERS = 2 << 20  # that the parser gets at once
+BRACKET_DEPTH = 64
+
+PRIVATE = "certkit__"
+RUN = PRIVATE + "run"
+_KEYWORDS = frozenset(
+    [
+        "OPENQASM",
+        "include",
+        "defcalgrammar",
+        "def",
+        "cal",
+        "defcal",
+        "gate",
+        "extern",
+        "box",
+        "let",
+        "break",
+        "continue",
+        "if",
+        "else",
+        "end",
+        "return",
+        "for",
+        "while",
+        "in",
+        "switch",
+        "case",
+        "default",
+        "nop",
+        "pragma",
+        "input",
+        "output",
+        "const",
+        "readonly",
+        "mutable",
+        "qreg",
+        "qubit",
+        "creg",
+        "bool",
+        "bit",
+        "int",
+        "uint",
+        "float",
+        "angle",
+        "complex",
+        "array",
+        "void",
+        "duration",
+        "stretch",
+        "gphase",
+        "inv",
+        "pow",
+        "ctrl",
+        "negctrl",
+        "durationof",
+        "delay",
+        "reset",
+        "measure",
+        "barrier",
+        "true",
+        "false",
+        "im",
+    ]
+)
+_OPERAND = r"(\$[0-9]{1,9}|[A-Za-z_]\w*+)(?:\s*\[\s*([0-9]{1,9})\s*\])?"
+_CALL = re.compile(
+    rf"([A-Za-z_]\w*+)(?:\s*\(([^()\[\]]*+)\)\s*|\s+)((?:{_OPERAND}\s*,\s*)*+{_OPERAND})\s*;",
+    re.ASCII,
+)
+_DECIMAL = re.compile(r"[0-9]{1,30}\.[0-9]{1,40}(?:e[-+]?[0-9]{1,2})?")
+
+
+class Unparsable(Exception):
+    """Its arguments are a line, counted from 1, and a cause."""
+
+
+def _require_shallow(source: str) -> None:
+    depth = 0
+    for bracket in re.finditer(r"[][(){}]", source):
+        depth += 1 if bracket[0] in "[({" else -1
+        if depth > BRACKET_DEPTH:
+            line = source.count("\n", 0, bracket.start()) + 1
+            raise Unparsable(line, f"brackets nest deeper than the limit of {BRACKET_DEPTH}")
+
+
+def parsed(source: str) -> list[Any]:
+    if len(source) > PARSED_CHARACTERS:
+        raise Unparsable(1, f"past the limit of {PARSED_CHARACTERS >> 20} MiB of nested syntax")
+    _require_shallow(source)
+    try:
+        with contextlib.redirect_stderr(io.StringIO()):  # ANTLR prints what it also raises
+            return list(openqasm3.parse(source).statements)
+    except RecursionError:
+        raise Unparsable(1, "an expression is too long or too deeply nested") from None
+    except Exception as error:
+        inner = next(iter(getattr(error.__cause__, "args", ())), None)
+        token = getattr(inner, "offendingToken", None)
+        if token is not None:
+            word = "the end of the file" if token.text == "<EOF>" else repr(token.text[:40])
+            word = "the next statement" if token.text.startswith(RUN) else word.replace(PRIVATE, "")
+            raise Unparsable(token.line, f"syntax error at {word}") from None
+        line, column = getattr(error, "line", None) or 1, getattr(error, "column", None) or 0
+        rest = "".join(source.split("\n")[line - 1 : line])[column:].split()
+        cause = f"{rest[0][:40]!r} is not allowed here" if rest else "this is not valid OpenQASM 3"
+        cause = cause.replace(PRIVATE, "")
+        raise Unparsable(line, cause) from None
+
+
+@lru_cache(1024)
+def _argument(source: str) -> Any:
+    if _DECIMAL.fullmatch(source.removeprefix("-")):
+        return ast.FloatLiteral(float(source))
+    return parsed(f"g({source}) q;")[0].arguments[0]
+
+
+def plain_call(source: str) -> ast.QuantumGate | None:
+    """What the parser would give for `name(arguments) a, b[1];`, or None for anything else."""
+    call = _CALL.fullmatch(source)
+    operands = re.findall(_OPERAND, call[3], re.ASCII) if call else []
+    if not call or _KEYWORDS.intersection([call[1], *(name for name, _ in operands)]):
+        return None
+    arguments = [] if call[2] is None else [each.strip() for each in call[2].split(",")]
+    if not all(arguments) or any(name[0] == "$" and index for name, index in operands):
+        return None
+    qubits = [
+        ast.IndexedIdentifier(ast.Identifier(name), [[ast.IntegerLiteral(int(index))]])
+        if index
+        else ast.Identifier(name)
+        for name, index in operands
+    ]
+    return ast.QuantumGate([], ast.Identifier(call[1]), list(map(_argument, arguments)), qubits)
+
+
+@lru_cache(4096)
+def statements_in(source: str) -> list[Any]:
+    call = plain_call(source)
+    return [call] if call else parsed(source)
+
+
+def with_power_calls(code: str) -> str:
+    """The parser knows `pow` only as a modifier, so `pow(a, b)` gets a private name."""
+    opened, calls = list[int | None](), set[int]()
+    for token in re.finditer(r"\bpow\s*+\(|[][(){},]", code):
+        if token[0] in ")]}":
+            del opened[-1:]
+        elif token[0] != ",":
+            opened.append(token.start() if token[0].startswith("pow") else None)
+        elif opened and opened[-1] is not None:
+            calls.add(opened[-1])
+    return PRIVATE.join(code[a:b] for a, b in pairwise([0, *sorted(calls), len(code)]))
+
+
+def called(node: Any) -> str:
+    """The name in a function call."""
+    return str(node.name.name).removeprefix(PRIVATE)
