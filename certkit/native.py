@@ -11,12 +11,15 @@ from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
+from numba.core.runtime.nrt import rtsys
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+# `_QuickCache` leans on numba's inner workings, so any later version loads in the usual way.
+_KNOWN_VERSIONS = {(0, minor) for minor in range(60, 69)}
 
 _log = logging.getLogger("certkit")
 
@@ -54,12 +57,25 @@ def _private_folder() -> str | None:
     return path if private and found.st_uid == os.getuid() else None
 
 
+class _QuickCache(caching.FunctionCache):
+    """numba imports its whole compiler, and SciPy, before it looks in the cache. That takes half a
+    second, and stored loops need only the runtime. A build still imports the rest."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        cast(Any, rtsys).initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return cast(Any, self)._load_overload(sig, target_context)
+
+
 def _cached(function: Function, folder: str | None, options: dict[str, Any]) -> Any:
     config: Any = numba.config
     before = config.CACHE_DIR
     config.CACHE_DIR = folder or before
     try:
-        return numba.njit(cache=True, **options)(function)
+        built: Any = numba.njit(cache=True, **options)(function)
+        if numba.version_info.short in _KNOWN_VERSIONS:
+            built._cache = cast(Any, _QuickCache)(function)
+        return built
     except RuntimeError:  # no folder is writable
         return None
     finally:

@@ -18,7 +18,7 @@ caching._CacheLocator.ensure_cache_path = refuse
 import logging, numpy as np
 logging.basicConfig(level=logging.INFO)
 from certkit.synth.placement import _anneal
-_anneal(np.ones((2, 2)), np.arange(2), np.zeros((1, 3)))
+_anneal(np.ones((2, 2)), np.arange(2), np.zeros((1, 3)), 1.0)
 """
 
 
@@ -43,3 +43,23 @@ def test_small_work_loads_no_numba(tmp_path, command):
     words = [sys.executable, "-X", "importtime", "-m", "certkit", *command, EXAMPLES / "bell.qasm"]
     done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, check=True)
     assert " qiskit\n" in done.stderr and "numba" not in done.stderr
+
+
+STORED_LOOPS = """
+import sys, certkit
+from certkit import native
+made = certkit.compile(sys.argv[1], effort="fast")
+print(made.pattern.to_json(), certkit.run(made, shots=100_000, blind=True, seed=0).counts)
+assert "certkit.devices.fused_loops" in sys.modules
+quick = native.numba.version_info.short in native._KNOWN_VERSIONS
+print("whole" if quick and "numba.np.linalg" in sys.modules else "in part", file=sys.stderr)
+"""
+
+
+def test_stored_loops_load_without_numbas_compiler_and_give_the_same():
+    def done(first):
+        words = [sys.executable, "-c", first + STORED_LOOPS, EXAMPLES / "grover3.qasm"]
+        return subprocess.run(words, capture_output=True, text=True, check=True)
+
+    usual, quick = done("import certkit.native as n; n._KNOWN_VERSIONS.clear()"), done("")
+    assert quick.stdout == usual.stdout and quick.stderr.endswith("in part\n")

@@ -11,10 +11,9 @@ from .routing import without_swaps
 
 @loop
 def _anneal(
-    affinity: NDArray[np.float64], row: NDArray[np.int64], draws: NDArray[np.float64]
+    affinity: NDArray[np.float64], row: NDArray[np.int64], draws: NDArray[np.float64], heat: float
 ) -> None:
-    qubits = len(row)
-    hottest = affinity.sum() / qubits * (1 + qubits / 16)
+    qubits, cooling = len(row), 1e-3 ** (1 / len(draws))
     for step in range(len(draws)):
         a, b = int(draws[step, 0] * qubits), int(draws[step, 1] * qubits)
         change = 0.0
@@ -22,8 +21,9 @@ def _anneal(
             if other != a and other != b:
                 further = abs(row[b] - row[other]) - abs(row[a] - row[other])
                 change += (affinity[a, other] - affinity[b, other]) * further
-        if change <= -hottest * 1e-3 ** (step / len(draws)) * np.log(1 - draws[step, 2]):
+        if change <= -heat * np.log(1 - draws[step, 2]):
             row[a], row[b] = row[b], row[a]
+        heat *= cooling
 
 
 def interactions(problem: Problem) -> NDArray[np.int64]:
@@ -46,7 +46,7 @@ def placements(
         np.add.at(
             affinity, (pairs[:, 0], pairs[:, 1]), 1 / (1 + np.arange(len(pairs)) / horizon) ** 2
         )
-        row = rng.permutation(qubits)
-        _anneal(affinity + affinity.T, row, rng.random((min(400_000, 60 * qubits**2), 3)))
+        row, heat = rng.permutation(qubits), 2 * affinity.sum() / qubits * (1 + qubits / 16)
+        _anneal(affinity + affinity.T, row, rng.random((min(400_000, 60 * qubits**2), 3)), heat)
         found += [tuple(row.tolist()), tuple((qubits - 1 - row).tolist())]
     return list(dict.fromkeys(found))
