@@ -39,10 +39,15 @@ def rate(run: Callable[[int], object]) -> float:
 
 
 def beside_aer(rows: int, columns: int) -> tuple[float, float]:
+    """The best rates, from turns in alternation."""
     certificate, aer = random_pattern(rows, columns), AerSimulator(max_parallel_threads=1)
     circuit = qasm3.loads(certkit.to_qasm3(certificate))
     certkit.run(certificate, shots=200_000 >> rows, blind=True)  # loads the fast loop
-    return (
-        rate(lambda shots: certkit.run(certificate, shots=shots, blind=True)),
-        rate(lambda shots: aer.run(circuit, shots=shots).result()),
-    )
+    turns = [
+        (
+            rate(lambda shots: certkit.run(certificate, shots=shots, blind=True)),
+            rate(lambda shots: aer.run(circuit, shots=shots).result()),
+        )
+        for _ in range(3)
+    ]
+    return max(ours for ours, _ in turns), max(theirs for _, theirs in turns)

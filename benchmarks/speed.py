@@ -76,7 +76,7 @@ def main() -> None:
     paths = [
         path for path in sorted(arguments.folder.rglob("*.qasm")) if 15 <= qubits_of(path) <= 20
     ]
-    times = zip(*(beside_baseline(path, 1) for path in paths))
+    times = zip(*(beside_baseline(path, 3) for path in paths))
     means = tuple(map(statistics.geometric_mean, times))
     row(f"compile 15 to 20 qubits, geometric mean of {len(paths)}", "the baseline", means)
     from shots import beside_aer
