@@ -18,10 +18,7 @@ from .window import Window
 _CLASSES = len(bricks.CLASS_MOVES)
 _CLASS = bricks.CLASS.astype(np.uint8)
 _SUPPORT = bricks.SUPPORT.astype(np.uint8)
-_PADDED = 20  # classes, to fill whole vectors
-# [code, support, class]: 1 where the class takes that local Pauli to that support
-_TAKES = np.zeros((16, 4, _PADDED))
-_TAKES[:, :, :_CLASSES] = _SUPPORT[bricks.PAIR, bricks.CLASS_MOVES].T[:, None] == np.c_[0:4]
+_CLASS_SUPPORT = _SUPPORT[bricks.PAIR, bricks.CLASS_MOVES]  # [class, code]
 _LOWER_BITS = 0b10101010
 _MENUS = 2048
 
@@ -118,13 +115,12 @@ def _spread(
 @step
 def _class_costs(kind: int, table: Array, costs: Array) -> None:
     """Empties the table."""
-    for each in range(_PADDED):
-        costs[each] = 0.0
+    for each in range(_CLASSES):
+        cost = 0.0
+        for code in range(1, 16):
+            cost += table[code, _CLASS_SUPPORT[each, code]]
+        costs[each] = cost * (1 - kind)
     for code in range(1, 16):
-        upper, lower, both = table[code, 1], table[code, 2], table[code, 3]
-        for each in range(_PADDED):
-            change = upper * _TAKES[code, 1, each] + lower * _TAKES[code, 2, each]
-            costs[each] += (change + both * _TAKES[code, 3, each]) * (1 - kind)
         table[code, 1] = table[code, 2] = table[code, 3] = 0.0
 
 
@@ -197,7 +193,7 @@ def evaluate(
 ) -> None:
     rows = states.shape[1] // 2 - 1
     items, change = _items_of(window, layer.row_cost, rows), scores.change
-    table, costs, gain = np.zeros((16, 4)), np.zeros(_PADDED), np.zeros((MOST_FIRING, 4))
+    table, costs, gain = np.zeros((16, 4)), np.zeros(_CLASSES), np.zeros((MOST_FIRING, 4))
     for s in range(len(states)):
         state, scores.base[s] = states[s], 0.0
         _locate(state, window.anchor, items)
