@@ -30,6 +30,7 @@ from certkit.kernel import limits
 from certkit.kernel.quantum.angles import lies_on
 from certkit.kernel.quantum.circuit import DEFINITIONS
 
+from .namesakes import without_namesakes
 from .parameters import Parameters, is_free
 from .recognise import MOST_QUBITS, exact_circuit, stabiliser_circuit
 from .refusal import TEMPLATE_HINT, TOO_DEEP, TOO_MANY_GATES, Refusal
@@ -177,19 +178,20 @@ class Unroller:
         standard = item.is_standard_gate()
         if standard and item.name in DEFINITIONS:
             return [Step(item.name, tuple(range(len(item.qubits))))]
-        operation = item.operation
+        operation = holder = item.operation
         if standard or self.names_are_unique:
             parameters = self._numbers(item)
             key: Hashable = (standard, item.name, len(item.qubits), *parameters)
         else:
-            key = id(getattr(operation, "definition", None) or operation)
+            # A definition may be built anew on each look. Holding it keeps its id from another.
+            holder = getattr(operation, "definition", None) or operation
+            key = id(holder)
         if key not in self._known:
             if standard and (parts := _standard(item.name, parameters)):
                 steps = [step for part in parts for step in self._one_qubit(part)]
             else:
                 steps = self._defined(operation, depth, standard)
-            # Holding the operation keeps its id unique.
-            self._known[key] = self.exactly(steps, len(item.qubits)), operation
+            self._known[key] = self.exactly(steps, len(item.qubits)), holder
         return self._known[key][0]
 
     def _defined(self, operation: Any, depth: int, standard: bool) -> list[Step]:
@@ -199,7 +201,7 @@ class Unroller:
             self._require_exact_parts(operation, depth)
         if isinstance(operation, AnnotatedOperation | Clifford | PermutationGate):
             alone = QuantumCircuit(operation.num_qubits)
-            alone.append(operation, alone.qubits)
+            alone.append(without_namesakes(operation), alone.qubits)
             basis = [*DEFINITIONS, "u", "rz"]
             synthesis = HighLevelSynthesis(basis_gates=basis, qubits_initially_zero=False)
             return self._body(synthesis(alone), depth)
@@ -225,7 +227,10 @@ class Unroller:
             _require_exact_evolution(operation)
         base = getattr(operation, "base_gate", None) or getattr(operation, "base_op", None)
         if base is not None:
-            self._steps(CircuitInstruction(base, _BITS[: base.num_qubits]), depth + 1)
+            item = CircuitInstruction(base, _BITS[: base.num_qubits])
+            # A standard gate has no such fault, and the base of `cu` is a `u` with four angles.
+            if not item.is_standard_gate():
+                self._steps(item, depth + 1)
 
     @staticmethod
     def _recognised(operation: Any, steps: Sequence[Step]) -> list[Step] | None:

@@ -1,6 +1,7 @@
 """A gate is its matrix: recognised if that is Clifford+T, and refused if its definition differs."""
 
 import json
+import random
 
 import numpy as np
 import pytest
@@ -126,6 +127,75 @@ def test_a_gate_whose_definition_is_not_its_matrix():
 
     with pytest.raises(certkit.InputError, match=r"liar is not its matrix.*decompose"):
         read_source(alone(Liar("liar", 1, [])))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_gates_with_open_controls_are_not_taken_for_each_other(write, seed):
+    """Qiskit builds their definitions anew each time, often where the last one was in memory."""
+    rng, circuit, text = random.Random(seed), QuantumCircuit(3), HEADER3 + "qubit[3] q;"
+    gates = library.get_standard_gate_name_mapping()
+    for _ in range(40):
+        name, (a, b) = rng.choice(["x", "y", "z", "h", "s", "sx"]), rng.sample(range(3), 2)
+        circuit.append(gates[name].control(1, ctrl_state=0, annotated=False), [a, b])
+        text += f"negctrl @ {name} q[{a}], q[{b}];"
+    assert operator(circuit).equiv(circuit) and operator(write("a.qasm", text)).equiv(circuit)
+
+
+def test_definitions_that_are_built_on_each_look_are_not_taken_for_each_other():
+    class Fleeting(Gate):
+        definition = property(lambda self: alone(library.RYGate(*self.params)), lambda *_: None)
+
+    circuit = QuantumCircuit(1)
+    for turn in range(1, 200):
+        circuit.append(Fleeting("fleeting", 1, [turn / 7]), [0])
+    assert operator(circuit).equiv(library.RYGate(sum(range(200)) / 7))
+
+
+@pytest.mark.parametrize(("modifier", "state"), [("ctrl", 1), ("negctrl", 0)])
+def test_a_controlled_cu_keeps_its_phase(write, modifier, state):
+    gate, expected = library.CUGate(0.1, 0.2, 0.3, 0.4), np.eye(8, dtype=complex)
+    expected[state::2, state::2] = gate.to_matrix()
+    text = f"qubit[3] q; {modifier} @ cu(0.1, 0.2, 0.3, 0.4) q[0], q[1], q[2];"
+    built = [alone(gate.control(1, ctrl_state=state, annotated=lazy)) for lazy in (False, True)]
+    for source in (*built, write("a.qasm", HEADER3 + text)):
+        assert operator(source).equiv(expected)
+
+
+@pytest.mark.parametrize("name", ["x", "h", "sx", "rz", "u", "id", "cx", "swap", "mcx"])
+def test_a_gate_of_a_standard_name_keeps_its_meaning_under_modifiers(name):
+    body = QuantumCircuit(2 if name in ("cx", "swap", "mcx") else 1, name=name, global_phase=0.2)
+    body.ry(0.3, 0)
+    body.t(-1)
+    for base in (body.to_gate(), alone(body.to_gate()).to_gate()):
+        controlled = base.control(1, annotated=True)
+        for gate in (controlled, controlled.inverse(), base.power(2, annotated=True)):
+            assert operator(alone(gate)).equiv(gate)
+
+
+def modified_gate(rng):
+    gates = library.get_standard_gate_name_mapping().values()
+    gate = rng.choice([g for g in gates if isinstance(g, Gate) and 0 < g.num_qubits < 3])
+    gate = gate.base_class(*(rng.uniform(-3, 3) for _ in gate.params))
+    for _ in range(2):
+        gate = rng.choice(
+            [
+                lambda g: g,
+                lambda g: g.inverse(annotated=rng.random() < 0.5),
+                lambda g: g.control(1, ctrl_state=rng.randrange(2), annotated=rng.random() < 0.5),
+                lambda g: alone(g).to_gate() if isinstance(g, Gate) else g,
+            ]
+        )(gate)
+    return gate
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_long_circuits_of_modified_gates(seed):
+    """The reader remembers gates, so one gate at a time does not test it."""
+    rng, circuit = random.Random(seed), QuantumCircuit(4)
+    for _ in range(50):
+        gate = modified_gate(rng)
+        circuit.append(gate, rng.sample(range(4), gate.num_qubits))
+    assert operator(circuit).equiv(circuit)
 
 
 def test_the_suggested_epsilon_accepts_near_angles(write):
