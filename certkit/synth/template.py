@@ -67,6 +67,13 @@ class Shape:
     def pattern(self) -> Pattern:
         return self.at_zero.pattern
 
+    @cached_property
+    def _serves_all_values(self) -> bool:
+        source = self.source
+        fixed = source.error_bound() + source.circuit.rounding(source.alphabet).error
+        worst = fixed + worst_rounding(len(self.slots), source.alphabet)
+        return worst <= Fraction(self.epsilon or 0)
+
     def _angles(self, values: Sequence[float]) -> list[str]:
         try:
             entries = self.tape.run(values)
@@ -88,6 +95,8 @@ class Shape:
                 f"these values give the angle {next(iter(source.inexact_angles))}, which is no "
                 f"multiple of {angles.step_name(source.alphabet)}; make the template with --epsilon"
             )
+        if self._serves_all_values:
+            return source
         error = source.error_bound() + circuit.rounding(source.alphabet).error
         if error > Fraction(self.epsilon):
             raise InputError(

@@ -30,6 +30,7 @@ def _arctan_of_inverse(n: int) -> int:
 PI = Fraction(16 * _arctan_of_inverse(5) - 4 * _arctan_of_inverse(239), ONE)  # Machin
 
 
+@lru_cache(1 << 12)
 def decimal(text: str) -> Fraction:
     require(_DECIMAL.fullmatch(text), f"{text[:40]!r} is not a decimal number")
     value = Fraction(text)
@@ -58,7 +59,8 @@ def _turns(angle: str) -> int:
 def nearest(angle: str, alphabet: int = 8) -> tuple[int, Fraction]:
     """The k for which 2 pi k / alphabet is nearest, and an upper bound on the distance to it."""
     value, k = decimal(angle), (_turns(angle) * alphabet + ONE // 2) // ONE
-    return k, abs(value - PI * Fraction(2 * k, alphabet)) + SLACK if k else abs(value)
+    multiple = Fraction(2 * k * PI.numerator, alphabet * PI.denominator)
+    return k, abs(value - multiple) + SLACK if k else abs(value)
 
 
 @lru_cache(1 << 16)
@@ -80,6 +82,7 @@ def lies_on(angle: str, alphabet: int = 8) -> bool:
     return (own_alphabet(angle) or 2 * TURN) <= alphabet
 
 
+@lru_cache(1 << 12)
 def rounded(angle: str, alphabet: int) -> tuple[int, Fraction]:
     """The multiple of 2 pi / TURN that stands for the angle, and a bound on the gate's error.
 

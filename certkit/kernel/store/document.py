@@ -24,6 +24,8 @@ _FORMAT_2_FIELDS = (
     "idle_rows",
 )
 
+_one_line = json.JSONEncoder(separators=(",", ":")).encode
+
 Json = dict[str, Any]
 
 
@@ -79,13 +81,15 @@ def dumps(value: Any) -> bytes:
 
 
 def _indented(value: Any, margin: str) -> str:
+    if isinstance(value, str):
+        return _one_line(value)
     inner = margin + " "
     if isinstance(value, dict) and value:
-        lines = [f"{inner}{json.dumps(k)}: {_indented(v, inner)}" for k, v in value.items()]
+        lines = [f"{inner}{_one_line(k)}: {_indented(v, inner)}" for k, v in value.items()]
         return "{\n" + ",\n".join(lines) + f"\n{margin}}}"
     if isinstance(value, list | tuple) and value and not isinstance(value[0], int):
         return "[\n" + ",\n".join(inner + _indented(v, inner) for v in value) + f"\n{margin}]"
-    return json.dumps(value, separators=(",", ":"))
+    return _one_line(value)
 
 
 def _same(stored: Any, derived: Any) -> bool:
