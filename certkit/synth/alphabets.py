@@ -41,6 +41,21 @@ def shortened(circuit: Circuit, passes: Passes) -> Circuit:
     return reduce(replaced, passes, circuit)
 
 
+def _longest_path(source: Source) -> int:
+    """In about a column for each T gate. Words on different rows fire side by side, so fewer words
+    can still take more columns."""
+    circuit = source.stages[-1]
+    free = [0] * circuit.qubits
+    for name, qubits, angle in circuit.gates:
+        own = 4 if len(qubits) > 1 else name in ("t", "tdg")
+        end = max(free[q] for q in qubits) + (
+            _WORD_PRICE if angle in source.inexact_angles else own
+        )
+        for qubit in qubits:
+            free[qubit] = end
+    return max(free)
+
+
 class Fitting:
     """The ways to fit one circuit. Its variables are 0 in every source that this gives."""
 
@@ -120,8 +135,9 @@ class Fitting:
 
     def _with_words(self, alphabet: int, reserved: Fraction) -> Source:
         def price(way: Passes) -> int:
-            words = self._with(way, alphabet).inexact_angles.total()
-            return _WORD_PRICE * words + self._rotations(way, alphabet)
+            source = self._with(way, alphabet)
+            total = _WORD_PRICE * source.inexact_angles.total() + self._rotations(way, alphabet)
+            return total + source.rows * _longest_path(source)
 
         ways = sorted(self._alternatives(_WORD_PRICE), key=price)
         sources = (self._with(way, alphabet) for way in ways)

@@ -25,6 +25,7 @@ _FINAL_WIDTH, _RESTART_WIDTH, _ROLLOUT_WIDTH = 8, 3, 2  # times a trial's
 _CUTS, _RIVALS = 8, 4  # in a sweep, and at each cut
 _SWEPT_COLUMNS = 320  # at either end; between them, rollouts do better
 _LONG_COLUMNS, _LONG_PER_ROW = 400, 20  # past both, little of a solution is its ending
+_MOST_PER_JOIN = 8  # rotations for each two-qubit gate; approximating words have far more
 _RUNS = "routings", "trials", "finalists", "restarts", "sweeps"
 _FULL_ROWS = 100
 _FULL_LAYERS = 250  # longer solutions get narrower beams, down to a floor
@@ -125,7 +126,10 @@ class Portfolio:
         n, waits = self._problem.qubits, self._problem.waits_for
         long = self.best.columns > max(_LONG_COLUMNS, _LONG_PER_ROW * n) and 2 < n <= _FULL_ROWS
         # Where most rotations may fire in any order, the number left says little of the work left.
-        if long and 2 * waits.count(0) < len(waits):
+        ordered = 2 * waits.count(0) < len(waits)
+        # Nor does it among words, which are runs of rotations on one row.
+        joins = len(self._orders[0][1])
+        if long and ordered and len(waits) < _MOST_PER_JOIN * joins:
             self._effort = for_long_chains(self._effort)
 
     def trials(self) -> Iterator[Candidate]:

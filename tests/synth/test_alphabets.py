@@ -250,3 +250,9 @@ def test_pictures_list_the_angles_that_a_digit_cannot_show():
     for text in (drawing(found, 1000), re.sub(r"</text>\s<text[^>]*>", " ", found._repr_svg_())):
         listed = re.findall(r"\((\d+),(\d+)\) (\d+)", text)
         assert fine and {tuple(map(int, each)) for each in listed} == fine
+
+
+@needs_corpus
+def test_fewer_words_do_not_win_if_they_take_longer():
+    path = CORPUS / "qasmbench/basis_change_n3.qasm"
+    assert certkit.compile(path, input="quantum", epsilon=1e-3, effort="fast").pattern.columns < 650

@@ -84,6 +84,15 @@ def test_a_long_chain_gets_rollouts_by_default(monkeypatch, options):
     assert len(found) == 1 and implements(certificate["pattern"], circuit)
 
 
+def test_a_chain_of_words_keeps_all_its_trials(monkeypatch):
+    monkeypatch.setattr(portfolio, "for_long_chains", lambda effort: pytest.fail("rollouts"))
+    circuit = random_circuit(3, 1, 0, "cx")
+    for _ in range(500):
+        circuit.h(0)
+        circuit.t(0)
+    assert certkit.compile(circuit, effort="fast").pattern.columns > 500
+
+
 def test_a_landmark_changes_no_frame():
     whole = route_and_tile(problem_of(random_circuit(4, 40, 0)), 0)
     marked = whole.with_bits(whole.bits[:20]).marked()
