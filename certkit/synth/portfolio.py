@@ -19,13 +19,14 @@ from .problem import Candidate, Problem, earliest_first, latest_first
 from .replay import firing_columns
 from .rollouts import rolled_out
 from .routing import route_and_tile
-from .tunings import Tuning, nearest_first, portfolio, varied
+from .tunings import COMMUTING, Tuning, nearest_first, portfolio, varied
 
 _FINAL_WIDTH, _RESTART_WIDTH, _ROLLOUT_WIDTH = 8, 3, 2  # times a trial's
 _CUTS, _RIVALS = 8, 4  # in a sweep, and at each cut
 _SWEPT_COLUMNS = 320  # at either end; between them, rollouts do better
 _LONG_COLUMNS, _LONG_PER_ROW = 400, 20  # past both, little of a solution is its ending
 _MOST_PER_JOIN = 8  # rotations for each two-qubit gate; approximating words have far more
+_COMMUTING_SHARE, _COMMUTING_ROTATIONS = 0.75, 40  # that wait for no other, at the least
 _RUNS = "routings", "trials", "finalists", "restarts", "sweeps"
 _FULL_ROWS = 100
 _FULL_LAYERS = 250  # longer solutions get narrower beams, down to a floor
@@ -62,12 +63,16 @@ class Portfolio:
         self._tunings += nearest_first(problem.qubits) if effort.sweeps else []
         self._ranking: list[tuple[int, int, _Run]] = []
         self._done = 0
+        free = problem.waits_for.count(0)
+        commuting = free >= max(_COMMUTING_ROTATIONS, _COMMUTING_SHARE * len(problem.rotations))
+        self._commuting_trials = effort.trials // 6 if commuting else 0  # for each such tuning
 
     @property
     def _total(self) -> int:
         """In trials. A wide beam takes less than its width would suggest."""
         effort = self._effort
         beams = effort.trials + 6 * effort.finalists + effort.restarts - effort.skipped_restarts
+        beams += len(COMMUTING) * self._commuting_trials
         return beams + self._rollout_work + effort.sweeps * _CUTS * _RIVALS // 2
 
     @property
@@ -133,7 +138,11 @@ class Portfolio:
             self._effort = for_long_chains(self._effort)
 
     def trials(self) -> Iterator[Candidate]:
-        yield from self._runs(list(in_threads(self._trial, range(1, self._effort.trials))))
+        runs = list(in_threads(self._trial, range(1, self._effort.trials)))
+        if count := self._commuting_trials:
+            runs += [run._replace(tuning=tuning) for run in runs[:count] for tuning in COMMUTING]
+            self._tunings += COMMUTING
+        yield from self._runs(runs)
 
     def finalists(self) -> Iterator[Candidate]:
         width, columns = _FINAL_WIDTH * self._width(), self.best.columns

@@ -53,6 +53,20 @@ _MIDDLE = replace(
     impatience=16, brick_share=0.27, reward=5.0, guide=0.04, guide_ahead=3, ending=0.2,
     ending_scale=6.0, edge_bias=0.065, stall_bias=0.15, children=18, lookahead=140,
 )  # fmt: skip
+# For rotations that may fire in any order: one that takes whichever is nearest, and one that keeps
+# closer to the circuit's order and does better on many rows.
+COMMUTING = (
+    replace(
+        _WIDE, rank_scale=1.75, rank_power=0.48, impatience=0.01, age_power=2.4, nearness=2.0,
+        span_power=1.54, brick_share=0.0, row_cost=0.002, reward=17.5, flat_reward=0.13,
+        guide=0.003, ending=0.0135, ending_scale=460.0, stall_bias=0.6, children=5, lookahead=330,
+    ),
+    replace(
+        _WIDE, rank_scale=8.3, rank_power=1.5, impatience=1.7, age_power=1.2, nearness=0.75,
+        brick_share=0.5, row_cost=0.001, reward=0.93, flat_reward=0.0, guide=0.004, ending=0.1,
+        ending_scale=18.0, stall_bias=0.33, children=1, lookahead=370,
+    ),
+)  # fmt: skip
 
 
 def portfolio(qubits: int) -> list[Tuning]:

@@ -13,7 +13,7 @@ from certkit.synth.problem import Problem
 from certkit.synth.replay import to_pattern
 from certkit.synth.rollouts import rolled_out
 from certkit.synth.routing import route_and_tile
-from certkit.synth.tunings import Tuning
+from certkit.synth.tunings import COMMUTING, Tuning
 
 
 def problem_of(circuit, start=0, fixed=False):
@@ -91,6 +91,25 @@ def test_a_chain_of_words_keeps_all_its_trials(monkeypatch):
         circuit.h(0)
         circuit.t(0)
     assert certkit.compile(circuit, effort="fast").pattern.columns > 500
+
+
+@pytest.mark.parametrize("tuning", COMMUTING)
+def test_a_cost_for_commuting_rotations_is_tried_and_finishes(monkeypatch, tuning):
+    results, execute = [], portfolio._execute
+
+    def watched(run):
+        found = execute(run)
+        results.extend([found] if found and run.tuning == tuning else [])
+        return found
+
+    monkeypatch.setattr(portfolio, "_execute", watched)
+    circuit = random_circuit(7, 600, 0, "t cx")
+    problem = problem_of(circuit)
+    beams = portfolio.Portfolio(
+        problem, route_and_tile(problem, 0), efforts.EFFORTS["default"], False, map
+    )
+    assert [*beams.first_trial(), *beams.trials()] and results
+    assert implements(to_pattern(results[0], "quantum").to_json(), circuit)
 
 
 def test_a_landmark_changes_no_frame():
