@@ -28,9 +28,11 @@ def without_namesakes(operation: Any) -> Any:
         return operation
     if (definition := getattr(operation, "definition", None)) is None:
         return operation
-    body, changed = definition.copy_empty_like(), standard is not None
-    for item in definition.data:
-        inner = without_namesakes(given := item.operation)
-        changed |= inner is not given
+    given = [item.operation for item in definition.data]
+    renamed = list(map(without_namesakes, given))
+    if standard is None and all(new is old for new, old in zip(renamed, given)):
+        return operation
+    body = definition.copy_empty_like()
+    for inner, item in zip(renamed, definition.data):
         body.append(inner, item.qubits, item.clbits, copy=False)
-    return _own_gate(body) if changed else operation
+    return _own_gate(body)

@@ -47,10 +47,11 @@ def _longest_path(source: Source) -> int:
     circuit = source.stages[-1]
     free = [0] * circuit.qubits
     for name, qubits, angle in circuit.gates:
-        own = 4 if len(qubits) > 1 else name in ("t", "tdg")
-        end = max(free[q] for q in qubits) + (
-            _WORD_PRICE if angle in source.inexact_angles else own
-        )
+        if angle in source.inexact_angles:
+            length = _WORD_PRICE
+        else:
+            length = 4 if len(qubits) > 1 else name in ("t", "tdg")
+        end = max(free[q] for q in qubits) + length
         for qubit in qubits:
             free[qubit] = end
     return max(free)
