@@ -25,7 +25,7 @@ NOGO = PROOFS / "nogo-ccz-2.cert.json"
         (b'{"format": true}', "format: expected an integer"),
         (b'{"format": 1.0}', "no floating point"),
         (b'{"format": NaN}', "no floating point"),
-        (b'{"format": 4}', "newer"),
+        (b'{"format": 5}', "newer"),
         (b'{"format": 1}', "'kind' is missing"),
         (b'{"format": 1, "kind": ["nogo"]}', "kind: expected one of"),
         (b'{"format": 1, "format": 1}', "appears twice"),

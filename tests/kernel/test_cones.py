@@ -1,5 +1,7 @@
 """Floors that grow with the width are never above a real pattern, and cannot be forged."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit
@@ -8,6 +10,7 @@ from support import (
     document,
     edited,
     feasible_lengths,
+    logical_circuit,
     random_circuit,
     random_table,
     rejection,
@@ -151,3 +154,129 @@ def test_a_cone_that_only_the_rotation_form_has_is_not_for_all_patterns():
         getattr(circuit, gate)(range(6))
     goal = Goal.of(6, read_source(circuit).operations)
     assert floors(goal, 0)["output-cone"] == 11 and floors(goal, 0)["all"] == 0
+
+
+def tree(rows):
+    """Qubit 0 spreads to all the others, and no output depends on more than a few inputs."""
+    circuit = QuantumCircuit(rows)
+    for target in range(1, rows):
+        circuit.cx(target - (1 << target.bit_length() - 1), target)
+    return circuit
+
+
+def bounded(circuit, **options):
+    return certkit.compile(circuit, optimal=True, effort="fast", budget=1, **options)
+
+
+def with_cone(real, cone):
+    bound = {"family": "rotation", "columns": cone["columns"], "cone": cone, "refutations": []}
+    return real | {"format": 4, "lower_bound": bound}
+
+
+@pytest.fixture(scope="module")
+def spread():
+    return document(bounded(tree(16), input="quantum"))
+
+
+def test_an_inputs_cone_holds_for_all_patterns(spread):
+    assert spread["lower_bound"]["cone"] == {"side": "input", "qubit": 0, "columns": 27}
+    assert spread["format"] == 4 and certkit.Certificate(spread).terms["at_least_all"] == 27
+
+
+def test_an_inputs_cone_is_stored_only_where_it_says_more(by_method):
+    real = by_method["cone"]
+    assert real["format"] == 3 and list(real["lower_bound"]["cone"]) == ["qubit", "columns"]
+    everywhere = ladder(4).compose(ladder(4).reverse_bits())
+    assert "side" not in cone_for_all(Goal.of(4, read_source(everywhere).operations), 0)
+
+
+def test_a_forged_cone_of_an_input(spread):
+    cone = spread["lower_bound"]["cone"]
+    assert spread["pattern"]["columns"] > 27
+    for change in {"columns": 28}, {"qubit": 1}, {"qubit": 15}, {"side": "output"}:
+        assert "wide enough sooner" in rejection(with_cone(spread, cone | change))
+    assert "wide enough sooner" in rejection(with_cone(spread, {"qubit": 0, "columns": 27}))
+    for side in "both", "Input", "", None, 1, ["input"]:
+        assert "cone.side" in rejection(with_cone(spread, cone | {"side": side}))
+    for qubit in -16, 16:
+        assert "cone.qubit" in rejection(with_cone(spread, cone | {"qubit": qubit}))
+    assert "format 3" in rejection(spread | {"format": 3})
+
+
+def test_an_input_that_meets_a_rotation_gives_no_bound_for_all_patterns():
+    """The final Clifford spreads qubit 0, but a rotation stops each of its Paulis."""
+    circuit = QuantumCircuit(8)
+    for gate in "tht":
+        getattr(circuit, gate)(0)
+    real = document(bounded(circuit.compose(tree(8)), input="quantum"))
+    goal = Goal.of(8, Source.parse(Node(real)).operations)
+    assert Cones(goal, 0).of_input(0) == 11
+    cone = {"side": "input", "qubit": 0, "columns": 2}
+    assert "wide enough sooner" in rejection(with_cone(real, cone))
+
+
+def test_one_pauli_that_passes_the_rotations_is_enough_in_either_input_mode():
+    """After the T, the Z of qubit 0 spreads. From "zero", that is the input's X."""
+    circuit = QuantumCircuit(8)
+    circuit.t(0)
+    circuit.h(0)
+    for mode in "quantum", "zero":
+        made = bounded(circuit.compose(tree(8)), input=mode)
+        assert made["lower_bound"]["cone"] == {"side": "input", "qubit": 0, "columns": 11}
+
+
+def test_an_approximation_has_no_cone_for_all_patterns():
+    circuit = tree(8)
+    circuit.rz(0.3, 7)
+    real = document(bounded(circuit, input="quantum", alphabet=1024, epsilon=0.01))
+    assert "cone" not in real["lower_bound"]
+    cone = {"side": "input", "qubit": 0, "columns": 2}
+    assert "approximation" in rejection(with_cone(real, cone))
+
+
+def reached(unitary, qubit):
+    """By Qiskit's matrices, the number of outputs on which an input's Paulis act."""
+    rows, touched = unitary.num_qubits, False
+    for letter in "XZ":
+        pauli = Operator(Pauli("I" * (rows - 1 - qubit) + letter + "I" * qubit))
+        terms = SparsePauliOp.from_operator(unitary @ pauli @ unitary.adjoint(), 1e-9).paulis
+        touched |= (terms.x | terms.z).any(axis=0)
+    return int(touched.sum())
+
+
+def test_no_real_angles_spread_an_input_sooner_than_its_cone():
+    """And for each width, some start is that quick: the bound cannot be raised for all starts."""
+    rows, soonest = 6, {}
+    for start, columns in product(range(9), range(1, 10)):
+        given = random_table(
+            rows, columns, start, start=start, input=("zero", "quantum")[start % 2]
+        )
+        given["angles"] = np.random.default_rng(start).uniform(0, 8, (rows, columns - 1))
+        unitary = Operator(logical_circuit(given))
+        for width in range(1, 1 + max(reached(unitary, qubit) for qubit in range(rows))):
+            soonest[width] = min(soonest.get(width, columns), columns)
+    assert list(soonest) == [1, 2, 3, 4, 5, 6]
+    for width, columns in soonest.items():
+        goal = Goal.of(rows, [("cx", 0, target) for target in range(1, width)])
+        assert Cones(goal, 0).of_input_for_all(0) == columns
+
+
+def test_an_inputs_bound_is_never_above_a_pattern_with_fine_angles():
+    """Patterns with any start, input mode, frame and layout, and a few angles that are generic."""
+    tight = 0
+    for seed in range(150):
+        rng, alphabet = np.random.default_rng(seed), 1 << 32
+        rows, columns = int(rng.integers(2, 6)), int(rng.integers(1, 11))
+        fields = {"start": seed % 17, "input": ("zero", "quantum")[seed % 2], "alphabet": alphabet}
+        given = random_table(rows, columns, seed, **fields)
+        angles = np.array(given["angles"], np.int64)
+        generic = rng.random(angles.shape) < rng.choice([0, 0.05, 0.2, 1])
+        given["angles"] = np.where(generic, angles, angles & 3 << 30).tolist()
+        goal = Goal.of(rows, read_source(given, alphabet=None).under(given["input"]))
+        cones, unitary = Cones(goal, given["start"]), Operator(logical_circuit(given))
+        for qubit in range(rows):
+            bound = cones.of_input_for_all(qubit)
+            fan = Goal.of(rows, [("cx", 0, row) for row in range(1, reached(unitary, qubit))])
+            assert bound <= Cones(fan, 0).of_input_for_all(0) <= columns, (seed, qubit)
+            tight += bound == columns > 1
+    assert tight

@@ -48,12 +48,14 @@ def _by_width(node: Node, goal: Goal, pattern: Pattern) -> int:
 
 
 def _check_cone(node: Node, source: Source, goal: Goal, pattern: Pattern) -> int:
-    """For all patterns."""
-    node.only("qubit", "columns")
+    """The columns that one qubit's light cone shows necessary for all patterns."""
+    node.only("side", "qubit", "columns")
     node.require(source.epsilon is None, "an approximation has no bound for all patterns")
     floor = node["columns"].integer(2, pattern.columns)
     qubit = node["qubit"].integer(0, pattern.rows - 1)
-    reach = Cones(goal, pattern.start).of_output_for_all(qubit)
+    side = node["side"].choice(("input", "output")) if "side" in node else "output"
+    cones = Cones(goal, pattern.start)
+    reach = cones.of_input_for_all(qubit) if side == "input" else cones.of_output_for_all(qubit)
     node.require(floor <= reach, "the cone is wide enough sooner")
     return floor
 

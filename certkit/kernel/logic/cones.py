@@ -12,7 +12,7 @@ from itertools import pairwise
 
 from ..errors import require
 from ..quantum.geometry import rungs
-from .rotation_cnf import Goal, anticommute
+from .rotation_cnf import Goal, Wire, anticommute
 
 _BRICK_AXES = 3  # Paulis on two qubits that commute with each other, at the most
 
@@ -73,14 +73,26 @@ class Cones:
     def of_input(self, qubit: int) -> int:
         return self.after(*self._goal.first[qubit])
 
+    def _unrotated(self, wire: Wire) -> list[int]:
+        """Those of a wire's X, Y and Z that commute with every rotation. The unitary itself maps
+        them as its final Clifford does, so every pattern for it must, whatever its angles."""
+        x, z = wire
+        return [
+            pauli
+            for pauli in (x, z, x ^ z)
+            if not any(anticommute(pauli, axis, self._rows) for axis in self._goal.rotations)
+        ]
+
     def of_output_for_all(self, qubit: int) -> int:
-        """A Pauli that commutes with every rotation is an image under the unitary itself."""
-        x, z = self._goal.last[qubit]
+        """The columns that any pattern needs for this output to depend on enough inputs."""
         support = 0
-        for pauli in x, z, x ^ z:
-            if not any(anticommute(pauli, axis, self._rows) for axis in self._goal.rotations):
-                support |= pauli
+        for pauli in self._unrotated(self._goal.last[qubit]):
+            support |= pauli
         return self.before(support)
+
+    def of_input_for_all(self, qubit: int) -> int:
+        """The columns that any pattern needs for this input to reach enough outputs."""
+        return self.after(*self._unrotated(self._goal.first[qubit]))
 
 
 def _basis(paulis: Iterable[int]) -> list[int]:

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 from .. import limits
 from ..errors import Rejected, require
 
-FORMAT = 3
+FORMAT = 4
 SUFFIX = ".cert.json"
 
 _FORMAT_2_FIELDS = (
@@ -29,6 +29,7 @@ _FORMAT_3_FIELDS = (
     "target.reading_error",
     "lower_bound.cone",
 )
+_FORMAT_4_FIELDS = ("lower_bound.cone.side",)
 WIDTH_METHODS = ("input-cone", "output-cone", "chain-cones", "commuting")  # of a floor, in format 3
 
 _one_line = json.JSONEncoder(separators=(",", ":")).encode
@@ -43,6 +44,8 @@ def _has(value: Any, path: str) -> bool:
 
 def least_format(document: Json) -> int:
     """A certificate is written in the oldest format that holds it, so older checkers read it."""
+    if any(_has(document, path) for path in _FORMAT_4_FIELDS):
+        return 4
     keeps_circuit = "original" in document and "circuit" in document
     has_method = _has(document, "lower_bound.floor.method")
     by_width = has_method and document["lower_bound"]["floor"]["method"] in WIDTH_METHODS

@@ -86,6 +86,11 @@ def floors_by_width(goal: Goal, start: int) -> Iterator[Json]:
 
 
 def cone_for_all(goal: Goal, start: int) -> Json:
-    cones = Cones(goal, start)
-    qubit = max(range(len(goal.first)), key=cones.of_output_for_all)
-    return {"qubit": qubit, "columns": cones.of_output_for_all(qubit)}
+    """The light cone that gives the highest bound for all patterns."""
+    cones, qubits = Cones(goal, start), range(len(goal.first))
+    outputs = [cones.of_output_for_all(qubit) for qubit in qubits]
+    inputs = [cones.of_input_for_all(qubit) for qubit in qubits]
+    # An output wins a tie, since it needs no `side`, and so older checkers read the certificate.
+    if max(inputs) > max(1, *outputs):
+        return {"side": "input", "qubit": inputs.index(max(inputs)), "columns": max(inputs)}
+    return {"qubit": outputs.index(max(outputs)), "columns": max(outputs)}
