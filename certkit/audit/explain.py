@@ -1,9 +1,12 @@
 """Plain words around a verified claim: its family, its limits and its evidence."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from certkit.kernel.claims import spelled
+from certkit.kernel.claims import Scope, spelled
 from certkit.kernel.store.certificate import Certificate
+from certkit.kernel.store.document import Json
+from certkit.kernel.wording import counted, listed
 
 
 class Explanation(NamedTuple):
@@ -28,6 +31,7 @@ _OUTSIDE_ROTATION = (
     "A pattern could be shorter with the rotations of another gate list for the same unitary, or "
     "if it only had to prepare one state."
 )
+_ONE_STATE = "A pattern could be shorter if it only had to prepare one state."
 _CORES = (
     "For each window, an LRAT proof that no schedule meets a minimal set of demands, and a "
     "schedule for each demand dropped. The checker rebuilds the formula, and also enumerates the "
@@ -43,20 +47,31 @@ _APPROXIMATION = (
 )
 
 _EVERY_PATTERN = "All patterns on three rows, with any real angles and any Pauli frame."
-_OWN_ROWS = "Other starts, more rows, and qubits that change rows are not covered."
 _BLOCKS = (
     "For each start, a polynomial identity which shows that the three-block test fails for all "
     "angles, or a simpler obstacle: too few blocks, or a missing path of rungs. The checker "
     "derives each from the claim."
 )
 
+# What each method of a compiled pattern's floor rests on
+_FLOORS = {
+    "chains": "Chains of anticommuting rotations, which must fire in different columns, show",
+    "deadlines": "An LRAT proof that the first rotations cannot fire in time shows",
+    "planes": "A search over the ways in which the rotations could fire shows",
+    "input-cone": "The light cone of an input, which the final Clifford must spread, shows",
+    "output-cone": "The light cone of an output, which the final Clifford must gather, shows",
+    "chain-cones": "A chain of anticommuting rotations, with the light cones of its ends, shows",
+    "commuting": "A set of commuting axes, of which a brick offers at most three, shows",
+}
+
+# An empty text is one that `explain` makes from the claim's scope.
 _EXPLANATIONS = {
-    "nogo all": ("A window that is too short for any pattern", _EVERY_PATTERN, _OWN_ROWS, _BLOCKS),
+    "nogo all": ("A window that is too short for any pattern", _EVERY_PATTERN, "", _BLOCKS),
     "nogo-refuted all": ("A window that is long enough", _ONE_TABLE, "No lower bound.", _MATRICES),
     "cells all": (
         "An exact number of cells, among all patterns",
         _EVERY_PATTERN,
-        _OWN_ROWS,
+        "",
         f"{_BLOCKS} {_MATRICES}",
     ),
     "nogo gadget": ("A window that is too short", _GADGET, _OUTSIDE_GADGET, _CORES),
@@ -153,8 +168,7 @@ _EXPLANATIONS = {
         "A compiled circuit, with a lower bound",
         _ROTATION,
         f"{_OUTSIDE_ROTATION} {_ANY_FILE}",
-        f"{_FORMS} A floor from the order of the rotations, or from the blocks, covers the "
-        "shortest lengths, and an LRAT proof refutes each other one below the bound.",
+        _FORMS,
     ),
 }
 
@@ -189,15 +203,66 @@ _TERMS = {
 }
 
 
+def _outside(scope: Scope) -> str:
+    """The patterns that a lower bound leaves out, whatever its family."""
+    others = ["Other starts", "the other input mode", "more rows"]
+    if scope.layout == "fixed":
+        others.append("qubits that change rows")
+    elif isinstance(scope.layout, tuple):
+        others.append("qubits that enter or leave on other rows than the given ones")
+    return f"{listed(others)} are not covered."
+
+
+def _cone_evidence(cone: Json) -> str:
+    qubit = cone["qubit"]
+    spread = (
+        f"input qubit {qubit} must reach every output that the circuit spreads it to"
+        if cone.get("side") == "input"
+        else f"output qubit {qubit} must reach every input that it depends on"
+    )
+    return f"The light cone of {spread}, so all patterns need at least {cone['columns']} columns."
+
+
+def _bound_evidence(bound: Json) -> Iterator[str]:
+    """A sentence for each piece of evidence that a compiled pattern's lower bound holds."""
+    if "all_patterns" in bound:
+        least = bound["all_patterns"]
+        yield f"The five-block test shows that all patterns need at least {least} columns."
+    if "cone" in bound:
+        yield _cone_evidence(bound["cone"])
+    if floor := bound.get("floor"):
+        method, least = _FLOORS[floor["method"]], floor["columns"]
+        yield f"{method} that the rotation family needs at least {least} columns."
+    if proofs := len(bound["refutations"]):
+        first, last = bound["columns"] - proofs, bound["columns"] - 1
+        refuted = counted(last, "column") if first == last else f"each of {first} to {last} columns"
+        yield f"An LRAT proof refutes {refuted} in the rotation family."
+
+
+def _with_bound(found: Explanation, certificate: Certificate) -> Explanation:
+    """Add what a compiled pattern's lower bound covers, and what it rests on."""
+    evidence = [found.evidence, *_bound_evidence(certificate["lower_bound"])]
+    found = found._replace(evidence=" ".join(evidence))
+    terms, outside = certificate.terms, _outside(certificate.meaning.scope)
+    if terms.get("at_least_all") != terms["at_least"]:
+        return found._replace(not_claimed=f"{outside} {found.not_claimed}")
+    return found._replace(
+        family=f"All patterns on {terms['rows']} rows, with any real angles and any Pauli frame.",
+        not_claimed=f"{outside} {_ONE_STATE} {_ANY_FILE}",
+    )
+
+
 def explain(certificate: Certificate) -> Explanation:
-    name, family = certificate.meaning.name, certificate.meaning.scope.family
-    found = Explanation(*_EXPLANATIONS[f"{name} {family}" if family else name])
+    """The title, family, limits and evidence of a certificate's claim."""
+    name, scope = certificate.meaning.name, certificate.meaning.scope
+    found = Explanation(*_EXPLANATIONS[f"{name} {scope.family}" if scope.family else name])
+    found = found._replace(not_claimed=found.not_claimed or _outside(scope))
+    if "lower_bound" in certificate:
+        found = _with_bound(found, certificate)
     if "approximation" in certificate:
         found = found._replace(evidence=f"{_APPROXIMATION} {found.evidence}")
     if "detection" in certificate:
         found = found._replace(family="Attacks that the tests detect at the stated rate.")
-    if certificate.terms.get("at_least_all", 0) == certificate.terms.get("at_least"):
-        found = found._replace(not_claimed=f"{_OWN_ROWS} {_ANY_FILE}")
     return found
 
 
