@@ -34,10 +34,11 @@ check-proofs: $(VENV)/.installed
 	$(BIN)/certkit export proofs --format encodings -o build/encodings
 	diff -rq -x README.md build/encodings encodings || { echo "stale: run make encodings"; exit 1; }
 
+# The tests of the theorems reuse the library that is compiled here.
 check-theorems: $(VENV)/.installed
 	rm -rf build/coq
 	$(BIN)/certkit export proofs --format coq -o build/coq
-	$(MAKE) -C build/coq
+	sh build/coq/check.sh --keep build/coq/compiled
 
 proofs: $(VENV)/.installed
 	$(BIN)/certkit prove all -o proofs --encodings build/encodings

@@ -1,17 +1,24 @@
 """Coq on the exported theorems, beside `certkit check` on their certificates."""
 
 import tempfile
+from contextlib import chdir
 from pathlib import Path
 
 from common import ROOT, certkit, print_header, print_row, timed
 from shots import random_pattern
 
+PATHS = ["-Q", "library", "Certkit", "-Q", "claims", "Claims", "-Q", "proofs", "Proofs"]
 
-def made(folder: Path, target: str) -> str:
-    done = timed("make", "-C", folder, target)
-    if done.exit_code:
-        raise SystemExit(f"make {target} failed")
-    return f"{done.seconds:.1f}"
+
+def compiled(*files: str) -> str:
+    """Compile the files in turn, with the deep stack that check.sh gives, and return the time."""
+    seconds = 0.0
+    for file in files:
+        done = timed("sh", "-c", 'ulimit -s "$(ulimit -H -s)"; exec coqc "$@"', "sh", *PATHS, file)
+        if done.exit_code:
+            raise SystemExit(f"coqc {file} failed")
+        seconds += done.seconds
+    return f"{seconds:.1f}"
 
 
 with tempfile.TemporaryDirectory() as scratch:
@@ -24,8 +31,10 @@ with tempfile.TemporaryDirectory() as scratch:
     }
     certkit("export", *files.values(), "--format", "coq", "-o", folder)
     print_header(["what", "Coq s", "certkit check s"])
-    print_row(["the library, once", made(folder, "library"), ""])
-    for name, file in files.items():
-        module = "cert_" + file.name.removesuffix(".cert.json").replace("-", "_")
-        seconds = made(folder, f"theorems/{module}.vo")
-        print_row([name, seconds, f"{certkit('check', file).seconds:.1f}"])
+    with chdir(folder):
+        library = timed("coqdep", "-sort", *PATHS, *Path("library").glob("*.v")).stdout.split()
+        print_row(["the library", compiled(*library), ""])
+        for name, file in files.items():
+            module = "cert_" + file.name.removesuffix(".cert.json").replace("-", "_")
+            seconds = compiled(f"claims/{module}.v", f"proofs/{module}.v")
+            print_row([name, seconds, f"{certkit('check', file).seconds:.1f}"])

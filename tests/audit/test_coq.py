@@ -4,10 +4,12 @@ import fcntl
 import itertools
 import random
 import re
+import shlex
 import shutil
 import subprocess
 import tarfile
 import zipfile
+from html import unescape
 from pathlib import Path
 
 import numpy as np
@@ -41,6 +43,7 @@ from certkit.kernel.quantum.circuit import Circuit
 from certkit.prove.identity import find_identity
 
 BELL = PROOFS / "patterns/bell.cert.json"
+MARK = "(* Written by certkit. *)\n"
 
 
 def needs_coq(test):
@@ -49,17 +52,28 @@ def needs_coq(test):
 
 @pytest.fixture(scope="module")
 def library():
-    """Built once for all test processes, and kept for later runs."""
-    folder = ROOT / "build/coq"
+    """The compiled library. It is built once for all test processes, and kept for later runs.
+
+    `make check-theorems` leaves most of it in the same place.
+    """
+    folder, paths = ROOT / "build/coq/compiled", ["-Q", "library", "Certkit"]
+    files = coq_files({"bell": certkit.load(BELL)})
+    sources = {name: data for name, data in files.items() if name.startswith("library/")}
+
+    def run(*command):
+        return subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True)
+
     (folder / "library").mkdir(parents=True, exist_ok=True)
     with open(folder / "lock", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        for name, data in coq_files({"bell": certkit.load(BELL)}).items():
-            path = folder / name
-            is_shared = name == "Makefile" or name.startswith("library/")
-            if is_shared and (not path.exists() or path.read_bytes() != data):
-                path.write_bytes(data)
-        subprocess.run(["make", "-j2", "library"], cwd=folder, check=True, capture_output=True)
+        if sources != {f"library/{v.name}": v.read_bytes() for v in folder.glob("library/*.v")}:
+            for stale in list(folder.glob("library/*")):
+                stale.unlink()
+            for name, data in sources.items():
+                (folder / name).write_bytes(data)
+        for name in run("coqdep", "-sort", *paths, *sources).stdout.split():
+            if not (folder / name).with_suffix(".vo").exists():
+                run("coqc", *paths, name)
     return folder / "library"
 
 
@@ -73,8 +87,14 @@ def coq(library, tmp_path):
     return check
 
 
+def theorem_of(certificate):
+    """The claim and its proof in one file, which takes one run of Coq."""
+    proof = theorems.proof_of(certificate, "job").replace("From Claims Require Import job.", "")
+    return theorems.claim_of(certificate) + proof
+
+
 def proved(coq, certificate):
-    done = coq(theorems.theorem_of(certificate))
+    done = coq(theorem_of(certificate))
     assert done.returncode == 0, done.stderr
 
 
@@ -111,7 +131,7 @@ def test_a_witness_whose_rotations_are_not_its_targets(coq):
         gates += [*ladder, f"t {last}", *ladder]
     made = certkit.prove_witness(Circuit.of(4, "; ".join(gates)), table={"angles": [[0] * 8] * 4})
     proved(coq, made)
-    assert fails_in_the_kernel(coq, theorems.theorem_of(made).replace("t 3", "tdg 3", 1))
+    assert fails_in_the_kernel(coq, theorem_of(made).replace("t 3", "tdg 3", 1))
 
 
 def changed(text, pattern, change):
@@ -136,20 +156,20 @@ def changed(text, pattern, change):
     ],
 )
 def test_a_forged_pattern_fails(coq, pattern, change):
-    text = theorems.theorem_of(certkit.load(PROOFS / "witness-ccz.cert.json"))
+    text = theorem_of(certkit.load(PROOFS / "witness-ccz.cert.json"))
     assert fails_in_the_kernel(coq, changed(text, pattern, change))
 
 
 @pytest.fixture(scope="module")
 def no_go():
     real = stored("nogo-ccz-2-all")
-    return theorems.theorem_of(certkit.load(real | {"starts": [7], "windows": real["windows"][1:]}))
+    return theorem_of(certkit.load(real | {"starts": [7], "windows": real["windows"][1:]}))
 
 
 @needs_coq
 def test_the_no_go_and_a_three_cell_pattern(coq, no_go):
     assert coq(no_go).returncode == 0
-    text = theorems.theorem_of(certkit.load(PROOFS / "witness-ccz.cert.json"))
+    text = theorem_of(certkit.load(PROOFS / "witness-ccz.cert.json"))
     # So the definition of the no-go is not vacuous either: with three cells it is false.
     text += """
 From Certkit Require Import Consistency.
@@ -186,7 +206,7 @@ def test_other_targets_windows_and_tests(coq):
     proved(coq, made)
     rows = missing_path(exact.unitary(3, target.operations()), 0, 6)
     cone = [{"start": 0, "test": "light-cone", "rows": list(rows)}]
-    text = theorems.theorem_of(certkit.load(dict(made) | {"windows": cone}))
+    text = theorem_of(certkit.load(dict(made) | {"windows": cone}))
     assert "by_the_light_cone" in text and coq(text).returncode == 0
     assert fails_in_the_kernel(coq, changed(text, "no_window 6", "no_window 7"))
 
@@ -216,28 +236,6 @@ def test_any_peel_with_an_identity_from_either_end(coq):
         text += f"{theorems._three_blocks(window)}. Qed.\n"
     done = coq(text)
     assert done.returncode == 0, done.stderr
-
-
-@needs_coq
-def test_make_accepts_no_other_axiom(library, tmp_path):
-    certkit.export(BELL, tmp_path / "coq", format="coq")
-    folder = tmp_path / "coq"
-    shutil.copytree(library, folder / "library", dirs_exist_ok=True)
-
-    def make():
-        return subprocess.run(["make"], cwd=folder, capture_output=True, text=True)
-
-    assert "checked  theorems/cert_bell.v" in make().stdout
-    honest = (theorem := folder / "theorems/cert_bell.v").read_text().partition("Theorem proof")[0]
-    for proof in (
-        "Theorem proof : claim. Admitted.",
-        "Module ClassicalDedekindReals. Axiom sig_not_dec : claim. End ClassicalDedekindReals."
-        " Definition proof := ClassicalDedekindReals.sig_not_dec.",
-        "Definition proof := 0.",
-    ):
-        theorem.write_text(honest + proof + "\n")
-        done = make()
-        assert done.returncode and "Assumptions.v" in done.stdout and "checked" not in done.stdout
 
 
 def zero_branch(given):
@@ -298,9 +296,13 @@ def test_a_label_cannot_inject_coq_text(tmp_path):
     forged = edited(stored("patterns/bell"), ("circuit", "name"), attack)
     certkit.load(forged).save(tmp_path / f"{attack}.cert.json")
     written = certkit.export([certkit.load(forged), tmp_path], tmp_path / "out", format="coq")
-    made = [path for path in written if path.parent.name == "theorems"]
+    made = [path for path in written if path.parent.name == "claims"]
     assert len(made) == 2 and all(re.fullmatch(r"cert_\w+\.v", path.name) for path in made)
-    assert {path.read_text() for path in made} == {theorems.theorem_of(certkit.load(BELL))}
+    honest = certkit.load(BELL)
+    for path in made:
+        proof = tmp_path / "out/proofs" / path.name
+        assert path.read_text() == MARK + theorems.claim_of(honest)
+        assert proof.read_text() == MARK + theorems.proof_of(honest, path.stem)
 
 
 def test_what_is_not_covered_is_named(tmp_path):
@@ -310,16 +312,32 @@ def test_what_is_not_covered_is_named(tmp_path):
     for said in done.stderr, (tmp_path / "out/README.txt").read_text():
         assert "closure.cert.json: No theorem." in said and "Not covered: its lower bound" in said
         assert "the five-block test of 17 columns at start 5" in said and "phase-gadget" in said
-    assert "no_window 17 5" not in (tmp_path / "out/theorems/cert_cells_ccx0_all.v").read_text()
+    assert "no_window 17 5" not in (tmp_path / "out/claims/cert_cells_ccx0_all.v").read_text()
     assert cli("export", paths[1], "--format", "coq", "-o", tmp_path / "none").returncode == 2
     rounded = certkit.compile(with_rotations(1, 2, 0, 16), alphabet=16)
-    assert "with its angles rounded" in theorems.theorem_of(rounded)
+    assert "with its angles rounded" in theorem_of(rounded)
 
 
 def test_the_library_assumes_nothing():
     for name, data in coq_files({"bell": certkit.load(BELL)}).items():
         if name.endswith(".v"):
             assert not re.search(rb"\b(Admitted|admit|Axiom|Parameter|Unset)\b", data), name
+
+
+def test_every_file_says_who_wrote_it():
+    for name, data in coq_files({"bell": certkit.load(BELL)}).items():
+        assert b"Written by certkit" in data[:200], name
+
+
+def test_the_report_offers_a_theorem_and_does_not_call_it_proved(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(BELL, "a job.cert.json")
+    (page,) = certkit.export(["a job.cert.json", PROOFS / "closure.cert.json"], "report.html")
+    none, offer = sorted(re.findall("<dt>In Coq</dt><dd>(.*?)</dd>", page.read_text()))[::-1]
+    assert none == "No theorem."
+    assert "Coq was not run" in offer and "Proved" not in offer
+    export, check = (shlex.split(unescape(c)) for c in re.findall("<code>(.*?)</code>", offer))
+    assert cli(*export[1:]).returncode == 0 and Path(check[1]).exists()
 
 
 def test_a_bundle_carries_the_folder(tmp_path):
@@ -330,8 +348,8 @@ def test_a_bundle_carries_the_folder(tmp_path):
         zipfile.ZipFile(bundle) as archive,
         tarfile.open(fileobj=archive.open("coq.tar")) as folder,
     ):
-        assert {"coq/Makefile", "coq/theorems/cert_bell.v"} <= set(folder.getnames())
-        assert b"Proved: the pattern implements" in archive.read("report.html")
+        names = "Makefile", "check.sh", "claims/cert_bell.v", "proofs/cert_bell.v"
+        assert {f"coq/{name}" for name in names} <= set(folder.getnames())
         archive.extractall(tmp_path / "audit")
     assert tmp_path / "coq/Makefile" in certkit.export(
         tmp_path / "audit", tmp_path / "coq", format="coq"

@@ -34,14 +34,16 @@ def windows_of(certificate: Certificate) -> list[Window]:
 
 
 class Coverage(NamedTuple):
-    proved: list[str]
+    """What a certificate's theorem states, and what it leaves out. Only Coq can say it holds."""
+
+    stated: list[str]
     left: list[str]
 
     def __str__(self) -> str:
-        if not self.proved:
+        if not self.stated:
             return "No theorem."
         rest = f" Not covered: {'; '.join(self.left)}." if self.left else ""
-        return f"Proved: {'; '.join(self.proved)}.{rest}"
+        return f"The theorem states: {'; '.join(self.stated)}.{rest}"
 
 
 def _circuit_in_words(certificate: Certificate) -> tuple[str, list[str]]:
@@ -53,15 +55,15 @@ def _circuit_in_words(certificate: Certificate) -> tuple[str, list[str]]:
 
 
 def coverage_of(certificate: Certificate) -> Coverage:
-    windows, proved = windows_of(certificate), []
+    windows, stated = windows_of(certificate), []
     circuit, left = _circuit_in_words(certificate)
     if "pattern" in certificate:
-        proved.append(f"the pattern implements {circuit}")
+        stated.append(f"the pattern implements {circuit}")
     if covered := [window for window in windows if window.has_theorem]:
-        proved.append(f"no angles give {circuit} in {listed(covered, 'or')}")
+        stated.append(f"no angles give {circuit} in {listed(covered, 'or')}")
     left += [f"the five-block test of {window}" for window in windows if not window.has_theorem]
     if "lower_bound" in certificate:
         left.append("its lower bound")
     if "below" in certificate:
         left.append("its bound in the phase-gadget family")
-    return Coverage(proved, left)
+    return Coverage(stated, left)

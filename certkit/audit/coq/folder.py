@@ -1,4 +1,4 @@
-"""The folder in which `make` checks the theorems. Equal inputs give equal bytes."""
+"""The folder in which check.sh has Coq check the theorems. Equal inputs give equal bytes."""
 
 from __future__ import annotations
 
@@ -16,12 +16,18 @@ from certkit.kernel.store.document import SUFFIX
 from certkit.kernel.wording import shown_path
 
 from .coverage import coverage_of
-from .theorems import theorem_of
+from .theorems import claim_of, proof_of
 
-_OPENING = """Run `make`. It needs Coq 8.16, and nothing else.
+# The rule against overwriting knows certkit's own files by these words. The Makefile and check.sh
+# have them in their source.
+_MARK = "Written by certkit."
+_OPENING = f"""{_MARK}
 
-Read the Makefile, library/Statement.v, and each file in theorems/ down to its `claim`. This list
-and the comments in those files are no evidence.
+Run `sh check.sh`. It needs Coq 8.16, and nothing else. `make` does the same, but it would obey a
+stray GNUmakefile or makefile in place of the Makefile.
+
+Read check.sh, library/Statement.v and all of claims/, and the Makefile if you use it. You need not
+read proofs/ or the rest of library/. This list and the comments in those files are no evidence.
 """
 
 _log = logging.getLogger("certkit")
@@ -34,21 +40,27 @@ def _module(name: str, taken: set[str]) -> str:
     return module
 
 
+def _marked(source: str) -> bytes:
+    return f"(* {_MARK} *)\n{source}".encode()
+
+
 def coq_files(certificates: Mapping[str, Certificate]) -> dict[str, bytes]:
-    """By their paths in the folder."""
+    """The folder's files, by their paths in it."""
     package = files(__package__)
     library = (each for each in (package / "library").iterdir() if each.name.endswith(".v"))
-    contents = {f"library/{each.name}": each.read_bytes() for each in library}
-    contents["Makefile"] = (package / "Makefile").read_bytes()
+    contents = {f"library/{each.name}": _marked(each.read_text("utf-8")) for each in library}
+    for script in "Makefile", "check.sh":
+        contents[script] = (package / script).read_text("utf-8").encode()
     lines, modules = [_OPENING], set[str]()
     for name, certificate in certificates.items():
         coverage, shown = coverage_of(certificate), shown_path(name)
-        if not coverage.proved or coverage.left:
+        if not coverage.stated or coverage.left:
             _log.warning("%s: %s", shown, coverage)
-        if coverage.proved:
-            path = f"theorems/{_module(name, modules)}.v"
-            contents[path] = theorem_of(certificate).encode()
-            shown += f", in {path}"
+        if coverage.stated:
+            module = _module(name, modules)
+            contents[f"claims/{module}.v"] = _marked(claim_of(certificate))
+            contents[f"proofs/{module}.v"] = _marked(proof_of(certificate, module))
+            shown += f", in claims/{module}.v"
         lines.append(f"{shown}: {coverage}")
     if not modules:
         raise InputError(

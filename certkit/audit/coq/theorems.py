@@ -1,4 +1,4 @@
-"""A certificate as a Coq file: its claim in the words of Statement.v, then the proof.
+"""A certificate as two Coq files: its claim in the words of Statement.v, and the proof.
 
 Only numbers and fixed words go into the text, so nothing that a user wrote can become Coq.
 """
@@ -124,33 +124,49 @@ def _three_blocks(window: Window) -> str:
     return f"by_three_blocks {{| {record} |}}"
 
 
-def theorem_of(certificate: Certificate) -> str:
-    """For a certificate of which something is covered."""
-    definitions, parts = [_circuit(certificate)], {}  # each statement, with its proof
-    libraries = []
+def _parts(certificate: Certificate) -> dict[str, str]:
+    """The statements that make up the claim, each with the tactic that proves it."""
+    parts = {}
     if "pattern" in certificate:
-        definitions.append(_pattern(certificate.pattern))
         parts["implements the_pattern circuit"] = "by_checking_the_pattern"
-        libraries.append("Patterns")
-    windows = [window for window in windows_of(certificate) if window.has_theorem]
-    for window in windows:
+    for window in windows_of(certificate):
+        if not window.has_theorem:
+            continue
         statement = f"no_window {window.columns} {window.evidence['start']} circuit"
         if window.evidence["test"] == "light-cone":
             parts[statement] = f"by_the_light_cone {window.evidence['rows'][1]}"
         else:
             parts[statement] = _three_blocks(window)
-    if windows:
-        libraries.append("Windows")
-    claim = " /\\\n  ".join(parts)
-    steps = [_wrapped(f"  split. {{ {proof}. }}") for proof in list(parts.values())[:-1]]
-    steps.append(_wrapped(f"  {list(parts.values())[-1]}."))
+    return parts
+
+
+def claim_of(certificate: Certificate) -> str:
+    """The file for claims/, which an auditor reads whole. The certificate must have a theorem."""
+    statements = " /\\\n  ".join(_parts(certificate))
     sections = [
         _wrapped(f"(* {coverage_of(certificate)} *)"),
         "From Certkit Require Import Statement.\nImport Named.",
-        *definitions,
-        f"Definition claim : Prop :=\n  {claim}.",
-        "(* The rest is the proof, which you need not read. *)",
-        f"From Certkit Require Import {' '.join(libraries)}.",
-        "\n".join(["Theorem proof : claim.", "Proof.", *steps, "Qed."]),
+        _circuit(certificate),
+        *([_pattern(certificate.pattern)] if "pattern" in certificate else []),
+        f"Definition claim : Prop :=\n  {statements}.",
     ]
     return "\n\n".join(sections) + "\n"
+
+
+def proof_of(certificate: Certificate, module: str) -> str:
+    """The file for proofs/, which proves the claim in claims/`module`.v."""
+    libraries = ["Patterns"] if "pattern" in certificate else []
+    if any(window.has_theorem for window in windows_of(certificate)):
+        libraries.append("Windows")
+    *others, last = _parts(certificate).values()
+    lines = [
+        f"From Certkit Require Import {' '.join(libraries)}.",
+        f"From Claims Require Import {module}.",
+        "",
+        "Theorem proof : claim.",
+        "Proof.",
+        *(_wrapped(f"  split. {{ {tactic}. }}") for tactic in others),
+        _wrapped(f"  {last}."),
+        "Qed.",
+    ]
+    return "\n".join(lines) + "\n"

@@ -123,6 +123,18 @@ def _details(entry: _Entry, bundled: bool) -> str:
     return folded("Terms, and how to re-check it", _facts(facts))
 
 
+def _in_coq(entry: _Entry, link: Linker) -> str:
+    """Say what theorem can be exported from the certificate, and how to have Coq check it."""
+    coverage = coverage_of(entry.certificate)
+    if not coverage.stated:
+        return text(coverage)
+    export = f"certkit export {shlex.quote('./' + entry.name)} --format coq -o coq"
+    return (
+        f"A theorem can be exported; Coq was not run for this page. {link(str(coverage))} "
+        f"To check it, run {code(export)} and then {code('sh coq/check.sh')}."
+    )
+
+
 def _section(entry: _Entry, bundled: bool, ledger: str | None) -> Iterator[str]:
     (result, name, certificate, anchor), link = entry, Linker()
     explanation = explain(certificate)
@@ -133,8 +145,8 @@ def _section(entry: _Entry, bundled: bool, ledger: str | None) -> Iterator[str]:
     yield f'<p class="claim">{link(lead + certificate.statement)}</p>'
     facts = {"Family": explanation.family, "Not claimed": explanation.not_claimed}
     facts |= {"Evidence": explanation.evidence, "In the paper": in_the_paper(certificate)}
-    facts["In Coq"] = str(coverage_of(certificate))
-    yield _facts({name: link(words) for name, words in facts.items()})
+    linked = {name: link(words) for name, words in facts.items()}
+    yield _facts(linked | {"In Coq": _in_coq(entry, link)})
     yield from reasons.gadget_reasons(certificate, link, ledger)
     yield from reasons.block_reasons(certificate, link)
     if not isinstance(certificate.get("target"), str) and (circuit := circuit_of(certificate)):
