@@ -90,10 +90,14 @@ def _load_quickly(built: Any) -> None:
     from numba.core.runtime.nrt import rtsys
 
     load_stored = built._cache._load_overload
+    guard = built._cache._guard_against_spurious_io_errors
 
     def load(signature: Any, context: Any) -> Any:
         cast(Any, rtsys).initialize(context)
-        return load_stored(signature, context)
+        # Windows refuses a file that another process is replacing. That counts as a miss.
+        with guard():
+            return load_stored(signature, context)
+        return None
 
     built._cache.load_overload = load
 

@@ -1,12 +1,18 @@
 """numba's cache: upgrades, read-only installations, and work that is too small for it."""
 
+import errno
 import os
 import shutil
 import subprocess
 import sys
+from types import SimpleNamespace
 
+import numba
 import pytest
+from numba.core import caching
 from support import EXAMPLES, ROOT
+
+from certkit import native
 
 UNWRITABLE = """
 import os, sys
@@ -115,3 +121,18 @@ def test_an_upgrade_of_an_inlined_step_takes_effect(tmp_path):
 
 def test_an_unknown_numba_goes_without_the_shortcuts(tmp_path):
     assert first_row(ROOT, "unknown", NUMBA_CACHE_DIR=str(tmp_path)) == 1
+
+
+@pytest.mark.skipif(not native.QUICK_LOADING, reason="numba's own loader is in use")
+def test_a_cache_file_that_windows_refuses_is_a_miss(monkeypatch):
+    def refuse(signature, context):
+        raise PermissionError(errno.EACCES, "another process is replacing the file")
+
+    built = numba.njit(cache=True)(first_row)  # never compiled, so any function serves
+    built._cache._load_overload = refuse
+    native._load_quickly(built)
+    monkeypatch.setattr(caching, "os", SimpleNamespace(name="nt"))
+    assert built._cache.load_overload((), built.targetctx) is None
+    monkeypatch.setattr(caching, "os", SimpleNamespace(name="posix"))
+    with pytest.raises(PermissionError):
+        built._cache.load_overload((), built.targetctx)
