@@ -5,6 +5,7 @@ Tasks are pure functions and results come back in order, so every executor gives
 
 from __future__ import annotations
 
+import logging
 import os
 import signal
 import sys
@@ -114,6 +115,21 @@ def _processes(jobs: int) -> Iterator[Executor]:
 
 
 @contextmanager
+def _quiet_once_lost(client: Any) -> Iterator[None]:
+    """Drop the tracebacks that a Dask client logs as it tries to reach a lost scheduler."""
+
+    def is_connected(_: logging.LogRecord) -> bool:
+        return bool(client.status == "running")
+
+    log = logging.getLogger("distributed.client")
+    log.addFilter(is_connected)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_connected)
+
+
+@contextmanager
 def _cluster(address: str) -> Iterator[Executor]:
     try:
         import distributed
@@ -123,16 +139,25 @@ def _cluster(address: str) -> Iterator[Executor]:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"{address}: cannot reach the Dask scheduler: {error}") from None
-    with client:
+    with _quiet_once_lost(client), client:
         try:
-            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
-        except TimeoutError:
-            raise InputError(f"{address}: the Dask scheduler has no workers") from None
-        try:
+            try:
+                client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+            except TimeoutError:
+                raise InputError(f"{address}: the Dask scheduler has no workers") from None
             threads = sum(client.nthreads().values())
             yield Executor(partial(client.submit, pure=False), 4 * threads)
-        except (distributed.KilledWorker, distributed.CancelledError) as error:
-            raise CertkitError(f"{address}: the cluster lost a task: {error}") from None
+        except CertkitError:
+            raise
+        except Exception as error:
+            # Dask raises errors of several types for this, depending on when it notices.
+            if client.status != "running" or isinstance(error, distributed.comm.CommClosedError):
+                raise CertkitError(
+                    f"{address}: lost the connection to the Dask scheduler"
+                ) from None
+            if isinstance(error, distributed.KilledWorker | distributed.CancelledError):
+                raise CertkitError(f"{address}: the cluster lost a task: {error}") from None
+            raise
 
 
 @contextmanager

@@ -131,6 +131,20 @@ def test_a_long_solve_does_not_silence_a_worker():
             assert list(pool.map(heartbeats, [pigeons(13)])) == [True]
 
 
+@pytest.mark.sweep
+def test_a_lost_scheduler_is_named(monkeypatch, caplog):
+    monkeypatch.setattr(parallel, "CONNECT_SECONDS", 1)
+    with (
+        LocalCluster(n_workers=1, processes=False, protocol="tcp", **ON_LOOPBACK) as doomed,
+        pytest.raises(certkit.CertkitError, match="lost the connection to the Dask scheduler"),
+        executor(scheduler=doomed.scheduler_address) as pool,
+    ):
+        doomed.sync(doomed.scheduler.close)
+        time.sleep(3)  # the client gives up before it gets its next task
+        list(pool.map(abs, range(100)))
+    assert not [record for record in caplog.records if record.name == "distributed.client"]
+
+
 def test_a_script_with_no_main_guard_is_told_so(write):
     script = write(
         "a.py", f"import certkit\ncertkit.check({str(PROOFS / 'l2-cx.cert.json')!r}, jobs=2)"

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import io
 import os
 import pickle
 import subprocess
 import sys
+import tempfile
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import pysolvers
 from pysat.solvers import Cadical195
 
-from certkit.kernel.errors import Unresolved
+from certkit.kernel.errors import CertkitError, Unresolved
 
 from .interrupts import restore_interrupt_handler
 
@@ -20,6 +22,7 @@ Outcome = tuple[frozenset[int] | None, bool, int, bytes]  # the fields of an Ans
 
 # These techniques add blocked or covered clauses, which need RAT steps or model repair.
 _NO_RAT = {"block": 0, "cover": 0, "condition": 0}
+_OTHER_FOLDER = "set TMPDIR to a folder with free space"
 
 
 class Task(NamedTuple):
@@ -29,8 +32,35 @@ class Task(NamedTuple):
     log_proof: bool
 
 
+def _new_solver(log_proof: bool) -> Cadical195:
+    try:
+        return Cadical195(with_proof=log_proof)
+    except OSError as error:
+        raise CertkitError(
+            f"cannot make the temporary file for the solver's proof: {error.strerror}; "
+            f"{_OTHER_FOLDER}"
+        ) from None
+
+
+def _logged_proof(solver: Cadical195) -> bytes:
+    """The DRAT proof in the solver's temporary file. `get_proof` would decode it, slowly."""
+    pysolvers.flushpr(solver.prfp)
+    solver.prfile.seek(0)
+    drat: bytes = solver.prfile.read()
+    try:
+        # The solver ignores a failed write. If the file can still grow, it was not cut short.
+        os.write(solver.prfile.fileno(), bytes(io.DEFAULT_BUFFER_SIZE))
+        os.write(solver.prfile.fileno(), b"\0")
+    except OSError as error:
+        raise CertkitError(
+            f"the solver's proof was cut short in its temporary file in {tempfile.gettempdir()}: "
+            f"{error.strerror}; {_OTHER_FOLDER}"
+        ) from None
+    return drat
+
+
 def run(task: Task) -> Outcome:
-    with Cadical195(with_proof=task.log_proof) as solver:
+    with _new_solver(task.log_proof) as solver:
         solver.configure({**_NO_RAT, "quiet": 1})
         solver.append_formula(task.clauses)
         try:
@@ -45,12 +75,7 @@ def run(task: Task) -> Outcome:
         conflicts = solver.accum_stats()["conflicts"]
         if status:
             return frozenset(v for v in solver.get_model() if v > 0), False, conflicts, b""
-        drat = b""
-        if task.log_proof and status is False:
-            # get_proof() would decode to text in Python, which takes longer than solving.
-            pysolvers.flushpr(solver.prfp)
-            solver.prfile.seek(0)
-            drat = solver.prfile.read()
+        drat = _logged_proof(solver) if task.log_proof and status is False else b""
         return None, status is False, conflicts, drat
 
 
@@ -61,9 +86,19 @@ def run_apart(task: Task) -> Outcome:
     done = subprocess.run(command, input=given, capture_output=True, env=environment)
     if done.returncode:
         raise Unresolved(f"the solver's process ended with the status {done.returncode}")
-    outcome: Outcome = pickle.loads(done.stdout)
+    outcome: Outcome | CertkitError = pickle.loads(done.stdout)
+    if isinstance(outcome, CertkitError):
+        raise outcome
     return outcome
 
 
+def _serve() -> None:
+    """The other process of `run_apart`. A failure goes back in place of the outcome."""
+    try:
+        pickle.dump(run(Task(*pickle.load(sys.stdin.buffer))), sys.stdout.buffer)
+    except CertkitError as error:
+        pickle.dump(error, sys.stdout.buffer)
+
+
 if __name__ == "__main__":
-    pickle.dump(run(Task(*pickle.load(sys.stdin.buffer))), sys.stdout.buffer)
+    _serve()

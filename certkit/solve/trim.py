@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from certkit.kernel.errors import Unresolved
 from certkit.kernel.logic.cnf import Cnf
 
 Ints = NDArray[Any]
@@ -195,7 +196,10 @@ def drat_to_lrat(cnf: Cnf, drat: bytes, unused: Collection[int] = ()) -> Iterato
     trim = _compiled() if worth_compiling else _trim
     records = trim(literals, bounds, steps, originals, cnf.variables)
     if not len(records):
-        raise RuntimeError("the solver's proof has a step that unit propagation does not justify")
+        raise Unresolved(
+            "the solver's proof has a step that unit propagation does not justify; a full disk may "
+            "have damaged its temporary file"
+        )
     return _lines(records, np.where(literals & 1, -1, 1) * (literals >> 1), bounds, originals)
 
 
