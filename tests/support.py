@@ -6,6 +6,7 @@ import copy
 import io
 import itertools
 import json
+import os
 import random
 import subprocess
 import sys
@@ -41,13 +42,14 @@ def seeds(count, quick, step=1):
 
 def cli_process(*arguments, cwd=None):
     command = [sys.executable, "-m", "certkit", *map(str, arguments)]
-    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+    environment = os.environ | {"CERTKIT_DEBUG": "1"}
+    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, env=environment)
     assert "Traceback" not in done.stderr, done.stderr
     return done
 
 
 def cli(*arguments, cwd=None, stdin=None):
-    """The command in this process. What would be a traceback is raised."""
+    """The command in this process. An unexpected error fails the test."""
     words = list(map(str, arguments))
     given, out, err = (
         io.TextIOWrapper(io.BytesIO(data), "utf-8", "backslashreplace", write_through=True)
@@ -56,11 +58,14 @@ def cli(*arguments, cwd=None, stdin=None):
     with (
         contextlib.chdir(cwd or "."),
         mock.patch.multiple(sys, stdin=given, stdout=out, stderr=err, path=list(sys.path)),
+        mock.patch.dict(os.environ, CERTKIT_DEBUG="1"),
         pytest.raises(SystemExit) as ended,
     ):
         run_command(words)
     printed = (stream.buffer.getvalue().decode() for stream in (out, err))
-    return subprocess.CompletedProcess(words, ended.value.code or 0, *printed)
+    done = subprocess.CompletedProcess(words, ended.value.code or 0, *printed)
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
 
 
 def stored(name):

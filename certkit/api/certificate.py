@@ -32,7 +32,7 @@ class Certificate(kernel.Certificate):
         pattern: Its `Pattern`.
         routed_columns, reading: Fresh from `compile`: what routing and tiling takes, and whether
             the circuit's reading was confirmed.
-        save(path): Write it.
+        save(path, force): Write it. Only `force` writes over a file that is no certificate.
 
     >>> certkit.load("proofs/patterns/bell.cert.json").terms["optimal"]
     True
@@ -49,6 +49,13 @@ class Certificate(kernel.Certificate):
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._document)
+
+    def save(self, path: kernel.PathLike, *, force: bool = False) -> None:
+        from certkit.outputs import Outputs
+
+        from .saving import save
+
+        save(self, path, Outputs(force=force))
 
     def _repr_svg_(self) -> str:
         from certkit.audit.pictures.formats import as_svg

@@ -1,19 +1,20 @@
-"""Check certificates and bundles."""
+"""Check certificates and bundles. `check` is the public call, and the command uses `Check`."""
 
 from __future__ import annotations
 
+import logging
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from certkit.kernel.errors import Rejected
+from certkit.kernel.errors import InputError, Rejected
 from certkit.kernel.store.bundle import Hooks
-from certkit.kernel.store.certificate import Certificate
+from certkit.kernel.store.certificate import Certificate, PathLike
 from certkit.kernel.store.files import check_file, gather
 from certkit.kernel.store.requirements import Requirement
-from certkit.kernel.store.results import CheckResult, CheckResults
+from certkit.kernel.store.results import CheckResult, CheckResults, Skipped
 from certkit.libraries import naming_libraries
 from certkit.parallel import executor
 from certkit.work import progress
@@ -23,6 +24,17 @@ from .certificate import Evidence, bytes_of, flattened
 if TYPE_CHECKING:
     from certkit.circuit.reader import Readable
 
+    from .source_folders import SourceFolders
+
+_log = logging.getLogger("certkit")
+
+
+class _InMemory(NamedTuple):
+    """A certificate that was given as an object. It is checked again, from its bytes."""
+
+    name: str
+    data: bytes
+
 
 def _own_checker() -> bytes:
     from certkit.audit.checker import checker
@@ -30,52 +42,79 @@ def _own_checker() -> bytes:
     return checker()
 
 
-def _check(hooks: Hooks, item: Path | tuple[str, bytes]) -> list[CheckResult]:
+def _check(hooks: Hooks, item: Path | _InMemory) -> list[CheckResult]:
     if isinstance(item, Path):
         return check_file(item, hooks)
     try:
-        return [CheckResult.of(item[0], hooks.meaning(Certificate(item[1])))]
+        return [hooks.verdict(item.name, Certificate(item.data))]
     except Rejected as error:
-        return [CheckResult(item[0], False, str(error))]
+        return [CheckResult(item.name, False, str(error))]
 
 
-def checked(
-    given: Sequence[Evidence],
-    circuit: Readable | None,
-    require: Iterable[str],
-    jobs: int,
-    scheduler: str | None,
-    drop_idle: bool,
-) -> Iterator[CheckResult]:
-    """The results of `check`, each as soon as it is known."""
-    paths = [each for each in given if isinstance(each, str | os.PathLike)]
-    requirements = list(map(Requirement, require))
-    hooks = Hooks(checker=_own_checker)
-    reading = ""
-    if circuit is not None:
-        from .matching import GivenCircuit
+class Check:
+    """One check. Building it finds the files, and `results` checks them."""
 
-        matcher = GivenCircuit.read(circuit, paths, drop_idle)
-        hooks = hooks._replace(meaning=matcher.meaning)
-        reading = matcher.circuit.confirmation
-    found, results = list[Path | tuple[str, bytes]](), list[CheckResult]()
-    for number, each in enumerate(given, 1):
-        if isinstance(each, str | os.PathLike):
-            files, failures = gather([each])
-            found += files
-            results += failures
-        else:  # an object is checked again, from its bytes
-            found.append((f"<certificate {number}>", bytes_of(each)))
-    yield from results
-    with executor(jobs, scheduler) as pool:
-        for done, batch in enumerate(pool.map(partial(_check, hooks), found), 1):
-            progress("files checked", done, len(found), depth=0)
-            for result in batch:
-                result.reading = reading if result.meaning else ""
-            results += batch
-            yield from batch
-    for requirement in requirements:
-        yield from requirement.failures(results)
+    def __init__(
+        self,
+        given: Sequence[Evidence],
+        *,
+        requirements: Sequence[Requirement],
+        circuit: Readable | None,
+        sources: Sequence[PathLike],
+        drop_idle: bool,
+    ) -> None:
+        if circuit is not None and sources:
+            raise InputError("give --circuit or --sources, not both")
+        self._requirements = requirements
+        self._hooks = Hooks(checker=_own_checker)
+        self._sources: SourceFolders | None = None
+        self._items: list[Path | _InMemory] = []
+        self._empty_paths: list[CheckResult] = []
+        self.skipped: list[Skipped] = []
+        if circuit is not None:
+            from .matching import GivenCircuit
+
+            paths = [each for each in given if isinstance(each, str | os.PathLike)]
+            matcher = GivenCircuit.read(circuit, paths, drop_idle)
+            self._hooks = self._hooks._replace(verdict=matcher.verdict)
+        if sources:
+            from .source_folders import SourceFolders
+
+            self._sources = SourceFolders.find(sources, drop_idle=drop_idle, skipped=self.skipped)
+            self._hooks = self._hooks._replace(verdict=self._sources.verdict)
+        for number, each in enumerate(given, 1):
+            if isinstance(each, str | os.PathLike):
+                found, failures = gather([each])
+                self._items += found.paths
+                self.skipped += found.skipped
+                self._empty_paths += failures
+            else:
+                self._items.append(_InMemory(f"<certificate {number}>", bytes_of(each)))
+        self.skipped = list(dict.fromkeys(self.skipped))  # both searches may pass one folder
+
+    @property
+    def inputs(self) -> list[Path]:
+        """Every file that the check reads, but for one circuit that was given."""
+        files = [item for item in self._items if isinstance(item, Path)]
+        members = [
+            member for folder in files if os.path.isdir(folder) for member in folder.iterdir()
+        ]
+        sources = [*self._sources.circuits, *self._sources.included] if self._sources else []
+        return files + members + sources
+
+    def results(self, *, jobs: int, scheduler: str | None) -> Iterator[CheckResult]:
+        """Each verdict as soon as it is known, and then what is missing among them."""
+        yield from self._empty_paths
+        results: list[CheckResult] = []
+        with executor(jobs, scheduler) as pool:
+            for done, batch in enumerate(pool.map(partial(_check, self._hooks), self._items), 1):
+                progress("files checked", done, len(self._items), depth=0)
+                results += batch
+                yield from batch
+        if self._sources:
+            yield from self._sources.failures(results)
+        for requirement in self._requirements:
+            yield from requirement.failures(results)
 
 
 @naming_libraries()
@@ -83,6 +122,7 @@ def check(
     path: Evidence | Iterable[Evidence],
     *more: Evidence,
     circuit: Readable | None = None,
+    sources: PathLike | Iterable[PathLike] | None = None,
     require: str | Iterable[str] = (),
     drop_idle: bool = False,
     jobs: int = 1,
@@ -90,9 +130,13 @@ def check(
 ) -> CheckResults:
     """Check certificates, folders and bundles. The list is true if every result is verified.
 
+    Its attribute `skipped` has the `path` and the `reason` of all that was passed over in a folder.
+
     Args:
         path, more: Each a path, a certificate, or a list of them.
         circuit: Also confirm that each is about this circuit.
+        sources: A folder, or several. Each circuit file there must have a verified certificate of
+            the same stem, about that circuit.
         require: Claims that must be among those verified.
         drop_idle: Leave out the circuit's idle qubits.
         jobs, scheduler: As in `compile`.
@@ -101,5 +145,18 @@ def check(
     True
     """
     claims = [require] if isinstance(require, str) else require
-    given = list(flattened([path, *more]))
-    return CheckResults(checked(given, circuit, claims, jobs, scheduler, drop_idle))
+    folders = [sources] if isinstance(sources, str | os.PathLike) else list(sources or ())
+    if sources is not None and not folders:
+        raise InputError("`sources` names no folder")
+    pending = Check(
+        list(flattened([path, *more])),
+        requirements=list(map(Requirement, claims)),
+        circuit=circuit,
+        sources=folders,
+        drop_idle=drop_idle,
+    )
+    for skipped in pending.skipped:
+        _log.warning("%s", skipped)
+    results = CheckResults(pending.results(jobs=jobs, scheduler=scheduler))
+    results.skipped = tuple(pending.skipped)
+    return results

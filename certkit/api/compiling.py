@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import logging
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from certkit.circuit.reader import place_of
+from certkit.circuit.text import files_behind
+from certkit.file_kinds import FileKind
 from certkit.kernel.errors import CertkitError, InputError
 from certkit.kernel.quantum.source import Source
 from certkit.kernel.store.certificate import PathLike
 from certkit.kernel.store.document import SUFFIX
 from certkit.libraries import naming_libraries
+from certkit.outputs import Outputs
 from certkit.parallel import executor
 from certkit.synth import alike
 from certkit.synth.compiler import Interrupted, Options, compile_source, is_current
@@ -23,6 +26,7 @@ from certkit.work import progress
 
 from . import DEFAULT_BUDGET, require_budget
 from .certificate import Certificate, for_each, load, public
+from .saving import save, save_interrupted
 from .sources import Accuracy, with_rows
 
 if TYPE_CHECKING:
@@ -160,7 +164,7 @@ def _circuits_in(folder: Path) -> list[Path]:
     return sorted({file.stem: file for file in files}.values())
 
 
-def _outputs(paths: Iterable[PathLike], folder: PathLike) -> dict[Path, Path]:
+def _batch_files(paths: Iterable[PathLike], folder: PathLike) -> dict[Path, Path]:
     """The circuit file behind each output."""
     files: dict[Path, Path] = {}
     for path in map(Path, paths):
@@ -172,6 +176,14 @@ def _outputs(paths: Iterable[PathLike], folder: PathLike) -> dict[Path, Path]:
             if files.setdefault(output, file) != file:
                 raise InputError(f"{files[output]} and {file} would both be written to {output}")
     return files
+
+
+def _outputs_for(files: Mapping[Path, Path], force: bool) -> Outputs:
+    """Refuse the whole batch, before any work, if one of its certificates may not be written."""
+    outputs = Outputs(files_behind(*files.values()), force=force)
+    for output in files:
+        outputs.require(output, FileKind.CERTIFICATE)
+    return outputs
 
 
 def _attempt(
@@ -188,14 +200,17 @@ def compile_batch_alike(
     folder: PathLike,
     options: Options,
     accuracy: Accuracy,
+    *,
+    force: bool,
     jobs: int,
     scheduler: str | None,
 ) -> Iterator[BatchItem]:
     """The shape depends on every file, so nothing is written unless all of them compile."""
-    files = _outputs(paths, folder)
+    files = _batch_files(paths, folder)
+    outputs = _outputs_for(files, force)
     certificates = _alike(list(files.values()), options, accuracy, jobs, scheduler)
     for (output, file), certificate in zip(files.items(), certificates):
-        certificate.save(output)
+        save(certificate, output, outputs)
         yield BatchItem(file, output, certificate)
 
 
@@ -204,11 +219,14 @@ def compile_batch(
     folder: PathLike,
     options: Options,
     accuracy: Accuracy,
+    *,
+    force: bool,
     jobs: int,
     scheduler: str | None,
 ) -> Iterator[BatchItem]:
     """Write each file's certificate, unless the folder holds one that verifies and is current."""
-    files = _outputs(paths, folder)
+    files = _batch_files(paths, folder)
+    outputs = _outputs_for(files, force)
     current = dict[Path, Certificate]()
 
     def task(output: Path) -> Source | Certificate | CertkitError:
@@ -230,10 +248,10 @@ def compile_batch(
             try:
                 outcome = next(outcomes)
             except Interrupted as interrupted:
-                interrupted.certificate.save(output)
+                save_interrupted(interrupted.certificate, output, outputs)
                 raise
             skipped = current.pop(output, None) is not None
             if isinstance(outcome, Certificate) and not skipped:
-                outcome.save(output)
+                save(outcome, output, outputs)
             progress("files compiled", done, len(files), depth=0)
             yield BatchItem(file, output, outcome, skipped)

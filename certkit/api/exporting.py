@@ -19,11 +19,14 @@ from certkit.audit.pictures.sheets import figure, sheet
 from certkit.audit.report.page import report
 from certkit.circuit.formats.to_graphix import graphix_pattern
 from certkit.circuit.formats.to_qasm3 import dynamic_circuit
+from certkit.file_kinds import FileKind
 from certkit.kernel.errors import InputError, Rejected
-from certkit.kernel.store.certificate import Certificate, PathLike, write_atomically
+from certkit.kernel.store.certificate import Certificate, PathLike
 from certkit.kernel.store.document import SUFFIX
 from certkit.kernel.store.files import find
+from certkit.kernel.store.results import Skipped
 from certkit.libraries import naming_libraries
+from certkit.outputs import Outputs, require_folder
 from certkit.prove.smtlib import scripts
 from certkit.work import counted_off
 
@@ -41,6 +44,15 @@ SUFFIXES = {
     "png": (".png",),
     "encodings": (),
     "coq": (),
+}
+_FILE_KINDS = {
+    "bundle": FileKind.BUNDLE,
+    "html": FileKind.HTML,
+    "qasm3": FileKind.EXPORTED_PATTERN,
+    "svg": FileKind.SVG,
+    "tikz": FileKind.TIKZ,
+    "pdf": FileKind.PDF,
+    "png": FileKind.PNG,
 }
 _OTHER_FORMATS = re.compile(
     r"\.(json|jpe?g|gif|webp|tiff?|bmp|e?ps|docx?|pptx?|xlsx?|csv|md|ya?ml|py|ipynb|qpy|qc|cnf|smt2"
@@ -107,20 +119,32 @@ def _format_of(output: PathLike, asked: str | None) -> str:
     return asked or named or "bundle"
 
 
-def _files(path: PathLike) -> Iterator[Path]:
-    for found in find(path):
-        # A folder among them is an unpacked bundle.
-        yield from sorted(found.glob(f"*{SUFFIX}")) if found.is_dir() else [found]
+def _files(path: PathLike, output: PathLike) -> Iterator[Path]:
+    """The certificate files under a path. What is passed over is named, but for the output."""
+    if not os.path.isdir(path):
+        yield Path(path)
+        return
+    paths, skipped = find(path)
+    for found in paths:
+        if found.is_dir():  # an unpacked bundle
+            yield from sorted(found.glob(f"*{SUFFIX}"))
+        elif found.suffix.lower() == ".zip":
+            skipped.append(Skipped(str(found), "a bundle; unpack it to export its certificates"))
+        else:
+            yield found
+    for each in skipped:
+        if os.path.realpath(each.path) != os.path.realpath(output):
+            _log.warning("%s", each)
 
 
-def _inputs(given: Iterable[Evidence]) -> dict[str, _Input]:
+def _inputs(given: Iterable[Evidence], output: PathLike) -> dict[str, _Input]:
     """Each certificate, under a name that ends in .cert.json."""
     inputs, objects = dict[str, _Input](), []
     for each in given:
         if not isinstance(each, str | os.PathLike):
             objects.append(load(each))
             continue
-        for file in _files(each):
+        for file in _files(each, output):
             name = file.name if file.name.endswith(SUFFIX) else file.stem + SUFFIX
             known = inputs.setdefault(name, _Input(file, bytes_of(file))).origin
             if os.path.realpath(known) != os.path.realpath(file):
@@ -177,14 +201,17 @@ def _contents(
     return contents, certificates
 
 
-def _require_no_input(paths: Iterable[PathLike], inputs: Mapping[str, _Input]) -> None:
-    def identity(path: PathLike) -> tuple[int, int]:
-        return (found := os.stat(path)).st_dev, found.st_ino
-
-    files = {identity(each.origin) for each in inputs.values() if isinstance(each.origin, Path)}
-    for path in filter(os.path.isfile, paths):
-        if identity(path) in files:
-            raise InputError(f"{path}: the output would overwrite an input")
+def _print(data: bytes) -> None:
+    try:
+        sys.stdout.flush()
+        if binary := getattr(sys.stdout, "buffer", None):
+            binary.write(data)
+        else:
+            sys.stdout.write(data.decode(errors="replace"))
+        sys.stdout.flush()
+    except OSError as error:
+        error.filename = "standard output"
+        raise
 
 
 @naming_libraries()
@@ -195,6 +222,7 @@ def export(
     format: str | None = None,
     two_columns: bool = False,
     coq: bool = False,
+    force: bool = False,
 ) -> list[Path]:
     """Verify certificates, write them in a format, and return the files written.
 
@@ -204,13 +232,17 @@ def export(
         format: The default is what the output's suffix names, or else "bundle".
         two_columns: As in `to_qasm3`.
         coq: Put the folder of the format "coq" into a bundle.
+        force: Write over a file of another kind, or a folder's files that certkit did not write.
 
     >>> [file.name for file in certkit.export("proofs/patterns/bell.cert.json", "bell.svg")]
     ['bell.svg']
     """
-    inputs = _inputs(flattened(paths))
+    inputs = _inputs(flattened(paths), output)
     printing = os.fspath(output) == STDOUT
-    _require_no_input([output], inputs)
+    files = [each.origin for each in inputs.values() if isinstance(each.origin, Path)]
+    outputs = Outputs(files, force=force)
+    if not printing:
+        outputs.require_no_input(output)
     format = _format_of(output, format)
     if coq and format != "bundle":
         raise InputError("--coq is for a bundle; `--format coq` writes the folder alone")
@@ -223,20 +255,19 @@ def export(
         raise InputError(f"{output}: this gives several files; name a folder, and give --format")
     if printing and format in ("bundle", "pdf", "png") and sys.stdout.isatty():
         raise InputError(f"the format {format} is not text; redirect the output, or name a file")
+    into_folder = several or (os.path.isdir(output) and format not in ("bundle", "html"))
+    if into_folder:
+        require_folder(output)
+    elif not printing:
+        outputs.require(output, _FILE_KINDS[format])
     contents, certificates = _contents(inputs, Path(output), format, two_columns, coq)
     if any("pattern" in certificate for certificate in certificates.values()):
         _log.warning("the export holds angle tables, the client's secret: keep it from the server")
     if printing:
-        (data,) = contents.values()
-        binary = getattr(sys.stdout, "buffer", None)
-        sys.stdout.flush()
-        if binary:
-            binary.write(data)
-        else:
-            sys.stdout.write(data.decode(errors="replace"))
-        sys.stdout.flush()
+        _print(*contents.values())
         return []
-    _require_no_input(contents, inputs)
-    for path, data in contents.items():
-        write_atomically(path, data)
+    if into_folder:
+        outputs.write_into_folder(contents)
+    else:
+        outputs.write(output, _FILE_KINDS[format], contents[Path(output)])
     return list(contents)

@@ -8,13 +8,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from certkit.circuit.text import decode as as_text
-from certkit.devices.files import require_unused, save_rounds
+from certkit.circuit.text import files_behind
+from certkit.devices.files import require_destination, save_rounds
 from certkit.devices.results import parse_results, result_strings
 from certkit.kernel import limits
 from certkit.kernel.errors import InputError, Rejected
 from certkit.kernel.store.certificate import Certificate, PathLike, read_bytes
 from certkit.kernel.store.document import Node, loads
 from certkit.libraries import naming_libraries
+from certkit.outputs import Outputs
 from certkit.protocol import client
 from certkit.protocol.key import Key
 from certkit.protocol.rules import CIRCUIT_FAULTS, Verification
@@ -80,21 +82,24 @@ def write_rounds(
     test_failure: Chance = 0,
     seed: int | None = None,
     table: bool = False,
+    force: bool = False,
 ) -> list[Path]:
     """Write the rounds of a verified run as OpenQASM 3, and return the files.
 
     Args:
         program, shots, verify, soundness, test_failure, seed: As in `run`.
-        folder, key: For the rounds, and for the private key. Neither is overwritten.
+        folder, key: For the rounds, and for the private key. Both must be new or empty.
         table: Write one circuit with inputs, and each round's values as CSV. Prefer that: files
             that are optimised one by one no longer have the same gates.
+        force: Replace the key's file, and an earlier run's rounds.
 
     >>> len(certkit.write_rounds("proofs/patterns/grover2.cert.json", "a", "a.key", table=True))
     2
     """
     request = Request(shots, True, verify or True, soundness, test_failure, seed, CIRCUIT_FAULTS)
-    require_unused(folder, key)
-    return save_rounds(request.plan(admitted(program)), folder, key, table)
+    outputs = Outputs(files_behind(program), force=force)
+    require_destination(folder, key, outputs)
+    return save_rounds(request.plan(admitted(program)), folder, key, table=table, outputs=outputs)
 
 
 def read_key(path: PathLike) -> Key:

@@ -18,9 +18,11 @@ from certkit.kernel.quantum import angles
 from certkit.kernel.quantum.circuit import Circuit
 from certkit.kernel.quantum.operations import QUARTER, TURN, inverse
 from certkit.kernel.quantum.rotation_form import RotationForm
+from certkit.kernel.store.archive import ZIP_MAGIC
 from certkit.kernel.store.bundle import circuit_of
 from certkit.kernel.store.certificate import Certificate, PathLike, read_bytes
 from certkit.kernel.store.document import SUFFIX
+from certkit.kernel.store.results import CheckResult
 
 if TYPE_CHECKING:
     from certkit.circuit.reader import Readable
@@ -32,7 +34,7 @@ def _is_evidence(path: PathLike) -> bool:
         return True
     data = read_bytes(path)
     text = decode(data).lstrip()
-    return data.startswith(b"PK\x03\x04") or (text.startswith("{") and '"kind"' in text)
+    return data.startswith(ZIP_MAGIC) or (text.startswith("{") and '"kind"' in text)
 
 
 def _require_usage(paths: Iterable[PathLike], circuit: Readable) -> None:
@@ -117,7 +119,7 @@ class GivenCircuit(NamedTuple):
                 return other
         return self.circuit
 
-    def meaning(self, certificate: Certificate) -> Claim:
+    def _meaning(self, certificate: Certificate) -> Claim:
         """The certificate's claim as it holds for this circuit, rounded or deferred."""
         claim = certificate.meaning
         stored = circuit_of(certificate)
@@ -140,3 +142,9 @@ class GivenCircuit(NamedTuple):
         if certificate.kind == "pattern" and stored.decoder != given.decoder:
             raise Rejected(f"the certificate's measurements are not those of {place}")
         return replace(claim, subject=subject)
+
+    def verdict(self, path: str, certificate: Certificate) -> CheckResult:
+        """The result for a verified certificate that is about this circuit, or raise Rejected."""
+        result = CheckResult.of(path, self._meaning(certificate))
+        result.reading = self.circuit.confirmation
+        return result

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from certkit.circuit.tables import read_table
 from certkit.circuit.targets import read_target
+from certkit.file_kinds import FileKind
 from certkit.kernel import limits
 from certkit.kernel.errors import InputError, Rejected, Unresolved
 from certkit.kernel.kinds.hcount import QUOTIENTS
@@ -19,6 +20,7 @@ from certkit.kernel.quantum.targets import Target
 from certkit.kernel.store.certificate import PathLike
 from certkit.kernel.store.document import SUFFIX
 from certkit.libraries import naming_libraries
+from certkit.outputs import Outputs
 from certkit.parallel import executor
 from certkit.work import progress
 
@@ -275,22 +277,24 @@ def _stored(name: str) -> Certificate:
 
 @naming_libraries()
 def prove_all(
-    folder: PathLike, *, jobs: int = 1, scheduler: str | None = None
+    folder: PathLike, *, force: bool = False, jobs: int = 1, scheduler: str | None = None
 ) -> dict[Path, Certificate]:
     """Write a certificate for each result of the paper, and return them by path.
 
     Args:
         folder: Where they go.
+        force: Write over files there that are no certificates.
         jobs, scheduler: As in `compile`.
 
     >>> all(each.statement for each in certkit.prove_all("again").values())
     True
     """
+    outputs = Outputs(force=force)
+    paths = [outputs.require(Path(folder, name + SUFFIX), FileKind.CERTIFICATE) for name in _STORED]
     written = {}
     with executor(jobs, scheduler) as pool:
-        for name, certificate in zip(_STORED, pool.map(_stored, _STORED)):
-            path = Path(folder, name + SUFFIX)
-            certificate.save(path)
+        for path, certificate in zip(paths, pool.map(_stored, _STORED)):
+            certificate.save(path, force=force)
             written[path] = certificate
             progress("claims proved", len(written), len(_STORED), depth=0)
     return written

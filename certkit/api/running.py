@@ -13,13 +13,16 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from certkit.circuit.text import files_behind
 from certkit.devices.backends import BackendRun, JobFailed
 from certkit.devices.server import Server, server_of
 from certkit.devices.session import Settings, run_rounds
 from certkit.devices.state_run import run_on_state
+from certkit.file_kinds import FileKind
 from certkit.kernel.errors import InputError
-from certkit.kernel.store.certificate import Certificate, PathLike, write_atomically
+from certkit.kernel.store.certificate import Certificate, PathLike
 from certkit.libraries import naming_libraries
+from certkit.outputs import Outputs
 from certkit.parallel import executor
 from certkit.protocol.plan import Plan
 from certkit.protocol.rules import ANY_SERVER, CIRCUIT_FAULTS, Threat, Verification
@@ -92,6 +95,7 @@ def run(
     simulator: str = "fused",
     backend: Any = None,
     transcript: bool | PathLike = False,
+    force: bool = False,
     epsilon: float | None = None,
     alphabet: int | str | None = None,
     drop_idle: bool = False,
@@ -116,6 +120,7 @@ def run(
             hold against faults that ignore their parameters, and not against an operator who reads
             them.
         transcript: Keep the server's view. It may name a file to write.
+        force: Let the transcript replace a file of another kind.
         epsilon, alphabet, drop_idle, jobs, scheduler: As in `compile`.
 
     >>> certkit.run("proofs/patterns/grover2.cert.json", soundness=1e-6).majority
@@ -135,12 +140,9 @@ def run(
     request = Request(shots, blind, verify, soundness, test_failure, seed, threat_on(backend))
     settings = Settings(server_of(server), simulator, bool(transcript))
     file = transcript if isinstance(transcript, str | os.PathLike) else None
-    if (
-        file
-        and isinstance(program, str | os.PathLike)
-        and os.path.realpath(file) == os.path.realpath(program)
-    ):
-        raise InputError(f"{file}: the output would overwrite an input")
+    if file:
+        outputs = Outputs(files_behind(program), force=force)
+        outputs.require(file, FileKind.TRANSCRIPT)
     require_width = settings.require_width if shots != 0 and backend is None else None
     ready = admitted(
         program, require_width, epsilon=epsilon, alphabet=alphabet, drop_idle=drop_idle
@@ -148,7 +150,8 @@ def run(
     finish = execution(request.plan(ready), settings, backend, jobs, scheduler)
     result = resumable(lambda: with_warning(replace(finish(), confidence=confidence)))
     if file:
-        write_atomically(file, json.dumps(result.transcript, separators=(",", ":")).encode())
+        view = json.dumps(result.transcript, separators=(",", ":"))
+        outputs.write(file, FileKind.TRANSCRIPT, view.encode())
     return result
 
 

@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 from certkit.circuit.reader import place_of
 from certkit.circuit.tape import Tape
+from certkit.file_kinds import FileKind
 from certkit.kernel.errors import InputError, Rejected
-from certkit.kernel.store.certificate import PathLike, read_bytes, write_atomically
+from certkit.kernel.store.certificate import PathLike, read_bytes
 from certkit.kernel.store.document import Node, dumps, loads
 from certkit.kernel.wording import counted
 from certkit.libraries import naming_libraries
+from certkit.outputs import Outputs
 from certkit.parallel import executor
 from certkit.synth.template import Shape, find_shape
 
@@ -60,7 +62,7 @@ class Template:
         parameters, rows, columns, alphabet, epsilon: As it was compiled.
         serves_all_values: If not, `bind` refuses values that are too far from the alphabet.
         bind(values): A verified certificate, from a list or from a mapping by parameter or name.
-        save(path): Write it as JSON.
+        save(path, force): Write it as JSON. Only `force` writes over a file that is no template.
 
     >>> certkit.compile_template(ansatz, epsilon=1e-3).bind({"turn": 0.3}).terms["epsilon"]
     '0.001'
@@ -107,8 +109,8 @@ class Template:
             raise InputError(f"no value is given for {_few(missing)}")
         return Certificate(self._shape.document([_number(n, given[n]) for n in self.parameters]))
 
-    def save(self, path: PathLike) -> None:
-        write_atomically(path, dumps(self._shape.to_json()))
+    def save(self, path: PathLike, *, force: bool = False) -> None:
+        Outputs(force=force).write(path, FileKind.TEMPLATE, dumps(self._shape.to_json()))
 
 
 def load_template(path: PathLike) -> Template:

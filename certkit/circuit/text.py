@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,9 @@ NESTING = 64  # of gate definitions
 INCLUDES = 64
 STANDARD_INCLUDES = ("qelib1.inc", "stdgates.inc")
 STDIN = "-"
+
+# A comment is matched too, so that an include inside it is passed over.
+_INCLUDE = re.compile(r"""//[^\n]*|/\*.*?(?:\*/|\Z)|\binclude\s*["']([^"'\n\0]{1,255})["']""", re.S)
 
 
 def decode(data: bytes) -> str:
@@ -110,3 +114,28 @@ class Includes:
         if self._size > FILE_BYTES or len(self._opened) > INCLUDES:
             raise InputError(f"{problem}: past the limit of {INCLUDES} files or their total size")
         return text
+
+
+def included_files(path: PathLike) -> list[Path]:
+    """The files that a circuit includes, directly or not, found without parsing it.
+
+    A circuit that includes itself is among them. One that cannot be read includes nothing.
+    """
+    found: list[Path] = []
+    waiting = [Path(path)]
+    while waiting and len(found) <= INCLUDES:
+        file = waiting.pop()
+        if not os.path.isfile(file) or not os.access(file, os.R_OK):
+            continue
+        names = _INCLUDE.findall(decode(read_bytes(file, FILE_BYTES)))
+        for name in dict.fromkeys(filter(None, names)):
+            if (included := file.parent / name) not in found and os.path.isfile(included):
+                found.append(included)
+                waiting.append(included)
+    return found
+
+
+def files_behind(*sources: object) -> list[PathLike]:
+    """The files that reading these inputs opens. An object, or None, has none."""
+    paths = [source for source in sources if isinstance(source, str | os.PathLike)]
+    return [*paths, *(file for path in paths for file in included_files(path))]

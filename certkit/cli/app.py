@@ -13,8 +13,8 @@ from .help import Command
 app = typer.Typer(
     name="certkit",
     help="Prove, compile, check and run brickwork patterns for blind quantum computation.\n\n"
-    "Exit codes: 0 done, proved or verified; 1 rejected, refuted or aborted; 2 bad usage or "
-    "input; 3 unresolved; 130 interrupted.",
+    "Exit codes: 0 done, proved or verified; 1 rejected, refuted or aborted; 2 bad usage, bad "
+    "input or another error; 3 unresolved; 130 interrupted.",
     epilog="To begin: certkit run CIRCUIT.qasm --verify. Each command's --help has examples.",
     no_args_is_help=True,
     rich_markup_mode=None,

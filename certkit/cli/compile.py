@@ -19,6 +19,7 @@ from .options import (
     DropIdle,
     Effort,
     Epsilon,
+    Force,
     InputMode,
     Jobs,
     Layout,
@@ -32,7 +33,6 @@ from .reporting import (
     failure_fields,
     print_json,
     reporting,
-    require_writable,
     say,
 )
 
@@ -86,6 +86,18 @@ def summary_of(certificate: Certificate) -> str:
     return f"{rows}x{columns}: {columns:,} columns{steps}{added}"
 
 
+def _report_one(path: Path, certificate: Certificate, code: int, as_json: bool) -> None:
+    if code == 3:
+        complain("unresolved: the budget ran out before every shorter length was refuted")
+    if as_json:
+        print_json(fields_of(path, certificate) | {"interrupted": code == INTERRUPTED})
+        return
+    say(summary_of(certificate), f"  {certificate.statement}")
+    if reading := getattr(certificate, "reading", None):
+        say(f"  Reading: {reading}")
+    say(f"  Certificate: {path}")
+
+
 def _report_batch(items: Iterable[BatchItem], as_json: bool) -> int:
     results, codes = [], {0}
     for file, output, outcome, skipped in items:
@@ -134,6 +146,7 @@ def compile(
     alphabet: Alphabet = None,
     pad: Pad = None,
     drop_idle: DropIdle = False,
+    force: Force = False,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     as_json: AsJson = False,
@@ -146,7 +159,11 @@ def compile(
             compile_batch_alike,
             options_of,
         )
+        from certkit.api.saving import save, save_interrupted
         from certkit.api.sources import Accuracy
+        from certkit.circuit.text import files_behind
+        from certkit.file_kinds import FileKind
+        from certkit.outputs import Outputs
         from certkit.synth.padding import SHARED
 
         shared = (pad or "").lower() == SHARED
@@ -156,31 +173,28 @@ def compile(
         if len(files) > 1 or os.path.isdir(files[0]) or into_folder:
             if output and output.endswith(".json"):
                 raise certkit.InputError(f"{output}: a batch needs a folder for its output")
-            require_writable(Path(output or ".", certificate_name(files[0])))
             rule = None if shared else pad
             options = options_of(input_mode, layout, effort, optimal, budget, start, rule)
             batch = compile_batch_alike if shared else compile_batch
             accuracy = Accuracy(alphabet, epsilon, drop_idle)
-            items = batch(files, output or ".", options, accuracy, jobs, scheduler)
-            raise typer.Exit(_report_batch(items, as_json))
-        path = require_writable(Path(output or certificate_name(files[0])), files[0])
-        try:
-            certificate: Certificate = certkit.compile(
-                files[0], input=input_mode, layout=layout, effort=effort, optimal=optimal,
-                budget=budget, start=start, epsilon=epsilon, alphabet=alphabet, pad=pad,
-                drop_idle=drop_idle, jobs=jobs, scheduler=scheduler,
-            )  # fmt: skip
-            code = _exit_code(certificate)
-        except certkit.Interrupted as interrupted:
-            certificate, code = interrupted.certificate, INTERRUPTED
-        certificate.save(path)
-        if code == 3:
-            complain("unresolved: the budget ran out before every shorter length was refuted")
-        if as_json:
-            print_json(fields_of(path, certificate) | {"interrupted": code == INTERRUPTED})
+            items = batch(
+                files, output or ".", options, accuracy, force=force, jobs=jobs, scheduler=scheduler
+            )
+            code = _report_batch(items, as_json)
         else:
-            say(summary_of(certificate), f"  {certificate.statement}")
-            if reading := getattr(certificate, "reading", None):
-                say(f"  Reading: {reading}")
-            say(f"  Certificate: {path}")
+            outputs = Outputs(files_behind(files[0]), force=force)
+            path = outputs.require(output or certificate_name(files[0]), FileKind.CERTIFICATE)
+            try:
+                certificate: Certificate = certkit.compile(
+                    files[0], input=input_mode, layout=layout, effort=effort, optimal=optimal,
+                    budget=budget, start=start, epsilon=epsilon, alphabet=alphabet, pad=pad,
+                    drop_idle=drop_idle, jobs=jobs, scheduler=scheduler,
+                )  # fmt: skip
+            except certkit.Interrupted as interrupted:
+                certificate = save_interrupted(interrupted.certificate, path, outputs)
+                code = INTERRUPTED
+            else:
+                save(certificate, path, outputs)
+                code = _exit_code(certificate)
+            _report_one(path, certificate, code, as_json)
     raise typer.Exit(code)

@@ -10,7 +10,7 @@ EXAMPLES = {
     "bind": ("bind qaoa.template.json gamma=0.6 beta=pi/8",),
     "check": (
         "check grover.cert.json --circuit grover.qasm",
-        "check proofs --require @claims.txt --junit certkit.xml",
+        "check proofs --sources circuits --require @claims.txt --junit certkit.xml",
     ),
     "run": ("run grover.cert.json --soundness 1e-6", "run bell.qasm --verify --server flip:1,0"),
     "estimate": ('estimate bell.qasm --observable "XX + ZZ"',),

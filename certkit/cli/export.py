@@ -7,7 +7,7 @@ import typer
 
 import certkit
 
-from .options import AsJson
+from .options import AsJson, Force
 from .reporting import print_json, reporting, say
 
 
@@ -32,13 +32,16 @@ def export(
         bool, typer.Option("--two-columns", help="qasm3: use 2*rows qubits instead of rows+1.")
     ] = False,
     coq: Annotated[bool, typer.Option("--coq", help="bundle: add the Coq theorems.")] = False,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:  # fmt: skip
     """Write certificates as a bundle, figure, circuit or theorems."""
     with reporting(as_json):
         if as_json and output == "-":
             raise certkit.InputError("--json and `-o -` both need standard output")
-        written = certkit.export(paths, output, format=format, two_columns=two_columns, coq=coq)
+        written = certkit.export(
+            paths, output, format=format, two_columns=two_columns, coq=coq, force=force
+        )
         if as_json:
             print_json({"path": str(output), "files": list(map(str, written))})
         elif output != "-":

@@ -99,6 +99,9 @@ def rounds(
     error: Error = None,
     tolerance: Tolerance = None,
     seed: Seed = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Replace the key's file, and an earlier run's rounds.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Write verified rounds as OpenQASM 3, to test a device.
@@ -112,7 +115,7 @@ def rounds(
         verification = verification_of(tests=tests, error=error, tolerance=tolerance)
         files = certkit.write_rounds(
             program, output, key, shots=shots, verify=verification, soundness=soundness,
-            test_failure=test_failure or 0, seed=seed, table=table,
+            test_failure=test_failure or 0, seed=seed, table=table, force=force,
         )  # fmt: skip
         public = read_key(key).public
         if as_json:

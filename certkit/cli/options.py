@@ -51,3 +51,6 @@ Pad = Annotated[
 DropIdle = Annotated[
     bool, typer.Option("--drop-idle", help="Give no row to a qubit on which no gate acts.")
 ]
+Force = Annotated[
+    bool, typer.Option("--force", help="Write over a file of another kind, but never an input.")
+]

@@ -6,7 +6,7 @@ import logging
 import os
 import sys
 from time import monotonic
-from typing import NamedTuple
+from typing import NamedTuple, TextIO
 
 from certkit.kernel.errors import printable
 from certkit.work import Step
@@ -25,9 +25,20 @@ def clear_bar() -> None:
         _bar_width = 0
 
 
+def silence(stream: TextIO) -> None:
+    """Send all that is still written to a broken stream nowhere."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def complain(message: str) -> None:
-    clear_bar()
-    print(f"certkit: {printable(message)}", file=sys.stderr, flush=True)
+    """Write a line on stderr. If that is full or closed, the result and its exit code stand."""
+    if sys.stderr is None:
+        return
+    try:
+        clear_bar()
+        print(f"certkit: {printable(message)}", file=sys.stderr, flush=True)
+    except OSError:
+        silence(sys.stderr)
 
 
 class _Task(NamedTuple):

@@ -6,24 +6,37 @@ import json
 import logging
 import os
 import sys
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
-from certkit.kernel.errors import CertkitError, InputError, Rejected, Unresolved, printable
+from certkit.kernel.errors import CertkitError, Rejected, Unresolved, printable
 from certkit.libraries import missing_library
 from certkit.solve.interrupts import plain_interrupts
 
-from .progress import Progress, clear_bar, complain
+from .progress import Progress, clear_bar, complain, silence
 
 INTERRUPTED, BROKEN_PIPE = 130, 141  # as shells report those signals
+DEBUG_VARIABLE = "CERTKIT_DEBUG"  # if it is set, an unexpected error keeps its traceback
+
+
+def _print(text: str, end: str = "\n") -> None:
+    try:
+        print(text, end=end, flush=True)
+    except OSError as error:
+        error.filename = "standard output"
+        raise
+
+
+def flush_stdout() -> None:
+    _print("", end="")
 
 
 def say(*lines: str) -> None:
     clear_bar()
     for line in lines:
-        print(printable(line), flush=True)
+        _print(printable(line))
 
 
 def deferral(added_rows: object) -> str:
@@ -33,7 +46,7 @@ def deferral(added_rows: object) -> str:
 
 def print_json(fields: dict[str, Any]) -> None:
     clear_bar()
-    print(json.dumps(fields), flush=True)
+    _print(json.dumps(fields))
 
 
 def failure_fields(error: CertkitError) -> dict[str, Any]:
@@ -45,28 +58,58 @@ def failure_fields(error: CertkitError) -> dict[str, Any]:
     return fields | ({"reason": error.reason} if hasattr(error, "reason") else {})
 
 
-def require_writable(output: Path, *inputs: str | Path | None) -> Path:
-    """Refuse a bad output path before any long work, and never overwrite an input."""
-    if str(output) == "-":
-        raise InputError("only `export` writes to standard output; name a file")
-    if os.path.isdir(output):
-        raise InputError(f"{output}: the output is a folder; name a file")
-    if os.path.realpath(output) in (os.path.realpath(path) for path in inputs if path):
-        raise InputError(f"{output}: the output would overwrite an input")
-    nearest = next(parent for parent in output.absolute().parents if os.path.exists(parent))
-    if not os.path.exists(output) and not (nearest.is_dir() and os.access(nearest, os.W_OK)):
-        raise InputError(f"{output}: cannot write it: {nearest} is not a writable folder")
-    return output
-
-
-def _as_reported(error: Exception) -> CertkitError:
+def _as_reported(error: BaseException) -> CertkitError:
+    """Any failure as one line with an exit code. Only `Rejected`, a verdict, has the code 1."""
+    if isinstance(error, CertkitError):
+        return error
     if isinstance(error, ModuleNotFoundError):
         return missing_library(error)
-    return error if isinstance(error, CertkitError) else Unresolved("out of memory")
+    if isinstance(error, MemoryError):
+        return Unresolved("out of memory")
+    if isinstance(error, OSError) and error.strerror:
+        place = f"{error.filename}: " if error.filename else ""
+        return CertkitError(place + error.strerror)
+    if os.environ.get(DEBUG_VARIABLE):
+        traceback.print_exception(error)
+    return CertkitError(
+        f"unexpected {type(error).__name__}: {str(error)[:500]}. This is no verdict; set "
+        f"{DEBUG_VARIABLE}=1 to see where it happened"
+    )
+
+
+def _finish_stdout(last_words: dict[str, Any] | None) -> None:
+    """Flush standard output. If it fails, Python must not fail on it again as it exits."""
+    try:
+        if last_words is not None:
+            print_json(last_words)
+        flush_stdout()
+    except OSError:
+        silence(sys.stdout)
+
+
+def exit_code_for(failure: BaseException, as_json: bool) -> int:
+    """Tell the user of whatever ended a command early, and return the exit code for it."""
+    if isinstance(failure, BrokenPipeError):  # the reader has gone: `certkit check proofs | head`
+        _finish_stdout(None)
+        return BROKEN_PIPE
+    if isinstance(failure, KeyboardInterrupt):
+        complain("interrupted")
+        fields = {"verdict": "unresolved", "error": "interrupted", "interrupted": True}
+        _finish_stdout(fields if as_json else None)
+        return INTERRUPTED
+    error = _as_reported(failure)
+    complain(f"{failure_fields(error)['verdict']}: {error}")
+    _finish_stdout(failure_fields(error) if as_json else None)
+    return error.exit_code
 
 
 @contextmanager
 def reporting(as_json: bool) -> Iterator[None]:
+    """Show the progress and warnings of a command's work, and turn a failure into an exit.
+
+    A command gives its own exit code after this block. An exit from inside it is an accident, such
+    as a `sys.exit(1)` in a user's server class.
+    """
     log = logging.getLogger("certkit")
     level = log.level
     progress = Progress()
@@ -75,20 +118,8 @@ def reporting(as_json: bool) -> Iterator[None]:
     try:
         with plain_interrupts():
             yield
-    except (CertkitError, MemoryError, ModuleNotFoundError) as caught:
-        error = _as_reported(caught)
-        complain(f"{failure_fields(error)['verdict']}: {error}")
-        if as_json:
-            print_json(failure_fields(error))
-        raise SystemExit(error.exit_code) from None
-    except KeyboardInterrupt:
-        complain("interrupted")
-        if as_json:
-            print_json({"verdict": "unresolved", "error": "interrupted", "interrupted": True})
-        raise SystemExit(INTERRUPTED) from None
-    except BrokenPipeError:  # the reader has gone, as in `certkit check proofs | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        raise SystemExit(BROKEN_PIPE) from None
+    except BaseException as failure:
+        raise SystemExit(exit_code_for(failure, as_json)) from None
     finally:
         log.removeHandler(progress)
         log.setLevel(level)

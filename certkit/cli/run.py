@@ -9,9 +9,9 @@ import typer
 
 import certkit
 
-from .options import Alphabet, AsJson, DropIdle, Effort, Epsilon, Jobs, Scheduler
+from .options import Alphabet, AsJson, DropIdle, Effort, Epsilon, Force, Jobs, Scheduler
 from .outcomes import report
-from .reporting import print_json, reporting, require_writable, say
+from .reporting import print_json, reporting, say
 from .run_options import (
     Confidence,
     Error,
@@ -53,6 +53,7 @@ def run(
     transcript: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save the server's view.")
     ] = None,
+    force: Force = False,
     epsilon: Epsilon = None,
     alphabet: Alphabet = None,
     drop_idle: DropIdle = False,
@@ -62,13 +63,11 @@ def run(
 ) -> None:
     """Admit a pattern and run it from |0...0>, measuring every vertex."""
     with reporting(as_json):
-        if transcript:
-            require_writable(transcript, program)
         result = certkit.run(
             program, shots=shots, seed=seed, blind=blind, verify=verify,
             confidence=confidence, tests=tests, traps=traps, error=error, tolerance=tolerance,
             soundness=soundness, test_failure=test_failure or 0, server=server_of(server),
-            simulator=simulator, transcript=transcript or False, epsilon=epsilon,
+            simulator=simulator, transcript=transcript or False, force=force, epsilon=epsilon,
             alphabet=alphabet, drop_idle=drop_idle, jobs=jobs, scheduler=scheduler,
         )  # fmt: skip
         report(result, confidence, as_json)

@@ -11,10 +11,24 @@ from typing import Annotated, Any
 import typer
 
 import certkit
+from certkit.circuit.text import Text, files_behind
+from certkit.file_kinds import FileKind
+from certkit.outputs import Outputs
 
 from .compile import fields_of, summary_of
-from .options import AsJson, DropIdle, Effort, Epsilon, InputMode, Jobs, Layout, Pad, Scheduler
-from .reporting import print_json, reporting, require_writable, say
+from .options import (
+    AsJson,
+    DropIdle,
+    Effort,
+    Epsilon,
+    Force,
+    InputMode,
+    Jobs,
+    Layout,
+    Pad,
+    Scheduler,
+)
+from .reporting import print_json, reporting, say
 
 _MULTIPLE = re.compile(r"([-+]?)(?:([0-9.]+)\*?)?pi(?:/([0-9.]+))?")
 
@@ -44,6 +58,7 @@ def template(
     effort: Effort = "default",
     pad: Pad = None,
     drop_idle: DropIdle = False,
+    force: Force = False,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     as_json: AsJson = False,
@@ -53,12 +68,13 @@ def template(
         from certkit.api.templates import SUFFIX
 
         stem = "stdin" if file == "-" else Path(file).stem
-        path = require_writable(output or Path(stem + SUFFIX), file)
+        outputs = Outputs(files_behind(file), force=force)
+        path = outputs.require(output or stem + SUFFIX, FileKind.TEMPLATE)
         made = certkit.compile_template(
             file, alphabet=alphabet, epsilon=epsilon, input=input_mode, layout=layout,
             effort=effort, pad=pad, drop_idle=drop_idle, jobs=jobs, scheduler=scheduler,
         )  # fmt: skip
-        made.save(path)
+        made.save(path, force=force)
         if as_json:
             names = "rows", "columns", "alphabet", "epsilon", "parameters", "serves_all_values"
             print_json({name: getattr(made, name) for name in names} | {"path": str(path)})
@@ -98,8 +114,6 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _values_in(path: str) -> Any:
-    from certkit.circuit.text import Text
-
     text = Text.read(path)
     try:
         return json.loads(text.content, object_pairs_hook=_without_repeats)
@@ -122,6 +136,7 @@ def bind(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="PATH", help="The certificate.")
     ] = None,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """Give a template values, and certify the result."""
@@ -131,11 +146,12 @@ def bind(
         if assignments and values:
             raise certkit.InputError("give NAME=VALUE or --values, not both")
         name = Path(file).name.removesuffix(SUFFIX).removesuffix(".json") + ".cert.json"
-        path = require_writable(output or Path(name), file, values)
+        outputs = Outputs(files_behind(file, values), force=force)
+        path = outputs.require(output or name, FileKind.CERTIFICATE)
         pairs = list(map(_assignment, assignments or ()))
         given = _values_in(values) if values else _without_repeats(pairs)
         certificate = certkit.load_template(file).bind(given)
-        certificate.save(path)
+        certificate.save(path, force=force)
         if as_json:
             print_json(fields_of(path, certificate))
         else:

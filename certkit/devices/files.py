@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import logging
 import os
+import re
 import shutil
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 
+from certkit.file_kinds import FileKind
 from certkit.kernel.errors import InputError
 from certkit.kernel.store.certificate import PathLike
 from certkit.kernel.store.document import dumps
+from certkit.outputs import OR_FORCE, Outputs
 from certkit.protocol import Array
 from certkit.protocol.dealer import Dealer
 from certkit.protocol.key import key_as_json
@@ -29,18 +32,40 @@ ONE_BY_ONE = (
     "the soundness error would not hold. `--table` writes one circuit, to transpile once"
 )
 
+_ROUND_FILE = re.compile(r"round(-[0-9]+)?\.qasm|values\.csv")
+
 _log = logging.getLogger("certkit")
 
 _File = tuple[str, Iterable[str]]  # a name, and the pieces of its text
 
 
-def require_unused(folder: PathLike, key: PathLike) -> None:
-    if os.path.lexists(key):
-        raise InputError(f"{key}: it exists, and results may still need it; name another key file")
-    if os.path.exists(folder) and (not os.path.isdir(folder) or os.listdir(folder)):
-        raise InputError(f"{folder}: the rounds need a new or empty folder")
+def _is_round_file(path: Path) -> bool:
+    return path.is_file() and bool(_ROUND_FILE.fullmatch(path.name))
+
+
+def require_destination(folder: PathLike, key: PathLike, outputs: Outputs) -> None:
+    """Refuse a folder or a key file that holds anything, unless the outputs are forced.
+
+    The rule is stricter than for other files: a key that is lost makes paid results worthless.
+    Even by force, only a key's file and an earlier run's rounds are replaced.
+    """
+    outputs.require(key, FileKind.KEY)
+    if os.path.exists(key) and not os.path.isfile(key):
+        raise InputError(f"{key}: the key needs a regular file")
+    if not outputs.force and os.path.exists(key) and os.path.getsize(key):
+        raise InputError(
+            f"{key}: it exists, and results may still need it; name another key file, {OR_FORCE}"
+        )
     if Path(os.path.realpath(key)).is_relative_to(os.path.realpath(folder)):
         raise InputError(f"{key}: keep the key outside the folder of rounds")
+    if not os.path.exists(folder):
+        return
+    if not os.path.isdir(folder) or not all(map(_is_round_file, Path(folder).iterdir())):
+        raise InputError(f"{folder}: the rounds need a new or empty folder")
+    for file in Path(folder).iterdir():
+        outputs.require_no_input(file)
+        if not outputs.force:
+            raise InputError(f"{folder}: the rounds need a new or empty folder, {OR_FORCE}")
 
 
 def _private(path: str, flags: int) -> int:
@@ -59,37 +84,41 @@ def _files(public: Public, values: Array, table: bool) -> Iterator[_File]:
 
 
 def _write_all(
-    files: Iterable[_File], folder: PathLike, key: PathLike, secret: bytes
+    files: Iterable[_File], folder: PathLike, key: PathLike, secret: bytes, outputs: Outputs
 ) -> list[Path]:
     """Either everything is written, or nothing."""
-    final = Path(os.path.realpath(folder))
+    final, final_key = Path(os.path.realpath(folder)), Path(os.path.realpath(key))
     paths = []
-    key_is_stray = False
     scratch = final.with_name(f".{os.urandom(8).hex()}.part")
+    scratch_key = final_key.with_name(f".{os.urandom(8).hex()}.part")
     try:
         scratch.mkdir(0o700, parents=True)
         for name, pieces in files:
             with open(scratch / name, "x", newline="", opener=_private) as text:
                 text.writelines(pieces)
             paths.append(Path(folder, name))
-        Path(key).parent.mkdir(parents=True, exist_ok=True)
-        with open(key, "xb", opener=_private) as file:
-            key_is_stray = True
+        final_key.parent.mkdir(parents=True, exist_ok=True)
+        with open(scratch_key, "xb", opener=_private) as file:
             file.write(secret)
+        require_destination(folder, key, outputs)  # again, since writing may have taken minutes
         if final.exists():
+            for earlier in filter(_is_round_file, final.iterdir()):
+                earlier.unlink()
             final.rmdir()
         scratch.rename(final)
-        key_is_stray = False
+        scratch_key.replace(final_key)
     except OSError as error:
         raise InputError(f"{folder}, {key}: cannot write them: {error.strerror}") from None
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
-        if key_is_stray:
-            os.unlink(key)
+        if os.path.exists(scratch_key):
+            scratch_key.unlink()
     return paths
 
 
-def save_rounds(plan: Plan, folder: PathLike, key: PathLike, table: bool) -> list[Path]:
+def save_rounds(
+    plan: Plan, folder: PathLike, key: PathLike, *, table: bool, outputs: Outputs
+) -> list[Path]:
     public = plan.public
     if public.rounds > MOST_FILES:
         raise InputError(f"{public.rounds:,} rounds are past the limit of {MOST_FILES:,} in files")
@@ -97,7 +126,8 @@ def save_rounds(plan: Plan, folder: PathLike, key: PathLike, table: bool) -> lis
     (deal,) = Dealer(plan).deals(public.rounds)
     script, answers = script_for(plan, deal)
     files = _files(public, values_of(script, public.alphabet), table)
-    paths = _write_all(files, folder, key, dumps(key_as_json(public, plan.rules, answers)))
+    secret = dumps(key_as_json(public, plan.rules, answers))
+    paths = _write_all(files, folder, key, secret, outputs)
     _log.warning(NOT_HIDDEN)
     if not table:
         _log.warning(ONE_BY_ONE)

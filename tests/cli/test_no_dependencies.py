@@ -38,11 +38,21 @@ def test_it_has_the_options_of_the_full_command():
 
 @pytest.mark.parametrize(
     "arguments",
-    [["compile", EXAMPLES / "bell.qasm"], ["check", NOGO, "--circuit", EXAMPLES / "ccz.qasm"]],
+    [
+        ["compile", EXAMPLES / "bell.qasm"],
+        ["check", NOGO, "--circuit", EXAMPLES / "ccz.qasm"],
+        ["check", BELL, "--sources", EXAMPLES],
+    ],
 )
 def test_other_work_names_what_to_install(arguments):
     done = bare("-m", "certkit", *arguments)
     assert done.returncode == 2 and "pip install" in done.stderr
+
+
+def test_the_version_and_the_help_need_nothing():
+    version, shown = (bare("-m", "certkit", flag) for flag in ("--version", "--help"))
+    assert (version.returncode, version.stdout) == (0, f"certkit {certkit.__version__}\n")
+    assert shown.returncode == 0 and "certkit check" in shown.stdout
 
 
 def test_the_api_checks_too():

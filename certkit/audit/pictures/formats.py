@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from html import escape
 from typing import Any
 
+from certkit.file_kinds import MARK
 from certkit.kernel.errors import printable
 from certkit.libraries import missing_extra
 
@@ -113,7 +114,8 @@ def as_image(drawing: Drawing, format: str) -> bytes:
         _plot(axes, shape, order)
     axes.set(xlim=(0, drawing.width), ylim=(drawing.height, 0))
     dots = min(288, 96 * (MOST_PIXELS / drawing.width / drawing.height) ** 0.5)
-    undated = {"CreationDate": None} if format == "pdf" else {}
+    # The mark lets a later export know the file. With no date, equal inputs give equal bytes.
+    metadata = {"Creator": MARK, "CreationDate": None} if format == "pdf" else {"Software": MARK}
     with rc_context({"pdf.fonttype": 42}):  # publishers refuse Type 3 fonts
-        figure.savefig(data := io.BytesIO(), format=format, dpi=dots, metadata=undated)
+        figure.savefig(data := io.BytesIO(), format=format, dpi=dots, metadata=metadata)
     return data.getvalue()

@@ -8,9 +8,11 @@ from typing import Annotated
 import typer
 
 import certkit
+from certkit.file_kinds import FileKind
+from certkit.outputs import Outputs, require_folder
 
-from ..options import AsJson, Jobs, Scheduler
-from ..reporting import reporting, require_writable
+from ..options import AsJson, Force, Jobs, Scheduler
+from ..reporting import reporting
 from ..run_options import TestFailure
 from .options import TARGET, Output, named
 from .results import prove_and_report, report_many
@@ -19,10 +21,17 @@ from .results import prove_and_report, report_many
 def ledger(
     wires: Annotated[int, typer.Option(metavar="N", help="From 1 to 6.")] = 3,
     output: Output = None,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """Whether a gate decides which parities need an odd phase."""
-    prove_and_report(lambda: certkit.prove_ledger(wires), output, as_json, f"ledger-{wires}")
+    prove_and_report(
+        lambda: certkit.prove_ledger(wires),
+        name=f"ledger-{wires}",
+        output=output,
+        force=force,
+        as_json=as_json,
+    )
 
 
 def hcount(
@@ -31,15 +40,27 @@ def hcount(
         str, typer.Option(metavar="frame|phase", help="Count up to a Pauli frame, or a phase only.")
     ] = "frame",
     output: Output = None,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """A one-wire target's least Hadamard count (L1). With no target, the filtration."""
     if target is None:
-        prove_and_report(lambda: certkit.prove_filtration(), output, as_json, "filtration")
+        prove_and_report(
+            lambda: certkit.prove_filtration(),
+            name="filtration",
+            output=output,
+            force=force,
+            as_json=as_json,
+        )
     else:
         name = named("hcount", target)
         prove_and_report(
-            lambda: certkit.prove_hcount(target, modulo=modulo), output, as_json, name, target
+            lambda: certkit.prove_hcount(target, modulo=modulo),
+            name=name,
+            inputs=[target],
+            output=output,
+            force=force,
+            as_json=as_json,
         )
 
 
@@ -53,12 +74,18 @@ def l2(
             "the other beside it.",
         ),
     ] = None,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:  # fmt: skip
     """A two-wire target's CNOT cost (L2). With no target, the two finite classes."""
     if target is not None:
         prove_and_report(
-            lambda: certkit.prove_l2(target), output, as_json, named("l2", target), target
+            lambda: certkit.prove_l2(target),
+            name=named("l2", target),
+            inputs=[target],
+            output=output,
+            force=force,
+            as_json=as_json,
         )
     with reporting(as_json):
         paths = {
@@ -71,10 +98,10 @@ def l2(
                 "t-context": output.with_name(f"{stem}-t-context.cert.json"),
             }
         for path in paths.values():
-            require_writable(path)
+            Outputs(force=force).require(path, FileKind.CERTIFICATE)
         written = {path: certkit.prove_l2_class(name) for name, path in paths.items()}
         for path, certificate in written.items():
-            certificate.save(path)
+            certificate.save(path, force=force)
         report_many(written, as_json)
 
 
@@ -98,6 +125,7 @@ def soundness(
         typer.Option(metavar="R", help="The chance that an attacked test fails; 1/4 on a backend."),
     ] = "1/2",
     output: Output = None,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """Bound the chance that a wrong majority is accepted."""
@@ -106,13 +134,15 @@ def soundness(
             shots=shots, tests=tests, tolerated=tolerated, soundness=target, error=error,
             test_failure=test_failure or 0, abort=abort, detection=detection,
         ),
-        output, as_json, "soundness",
+        name="soundness", output=output, force=force, as_json=as_json,
     )  # fmt: skip
 
 
-def closure(output: Output = None, as_json: AsJson = False) -> None:
+def closure(output: Output = None, force: Force = False, as_json: AsJson = False) -> None:
     """Random outcomes leave only a Pauli frame that is tracked."""
-    prove_and_report(lambda: certkit.prove_closure(), output, as_json, "closure")
+    prove_and_report(
+        lambda: certkit.prove_closure(), name="closure", output=output, force=force, as_json=as_json
+    )
 
 
 def everything(
@@ -125,11 +155,13 @@ def everything(
     ] = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """A certificate for each result of the paper."""
     with reporting(as_json):
-        require_writable(output / "closure.cert.json")
-        written = certkit.prove_all(output, jobs=jobs, scheduler=scheduler)
-        certkit.export(written, encodings or output / "encodings", format="encodings")
+        encodings = encodings or output / "encodings"
+        require_folder(encodings)
+        written = certkit.prove_all(output, force=force, jobs=jobs, scheduler=scheduler)
+        certkit.export(written, encodings, format="encodings", force=force)
         report_many(written, as_json)

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import typer
 
 import certkit
+from certkit.circuit.text import files_behind
+from certkit.file_kinds import FileKind
+from certkit.outputs import Outputs
 
-from ..reporting import print_json, reporting, require_writable, say
+from ..reporting import print_json, reporting, say
 
 _FIGURES = (
     "family", "cells", "columns", "starts", "windows", "enumeration", "floor", "h_count", "modulo",
@@ -65,15 +68,19 @@ def _in_words(certificate: certkit.Certificate) -> list[str]:
 
 def prove_and_report(
     build: Callable[[], certkit.Certificate],
-    output: Path | None,
-    as_json: bool,
+    *,
     name: str,
-    *inputs: str | None,
-) -> None:
+    inputs: Sequence[str | None] = (),
+    output: Path | None,
+    force: bool,
+    as_json: bool,
+) -> NoReturn:
+    """Build a certificate, store it in `output` or else under `name`, report it and exit."""
     with reporting(as_json):
-        path = require_writable(output or Path(f"{name}.cert.json"), *inputs)
+        outputs = Outputs(files_behind(*inputs), force=force)
+        path = outputs.require(output or f"{name}.cert.json", FileKind.CERTIFICATE)
         certificate = build()
-        certificate.save(path)
+        certificate.save(path, force=force)
         if as_json:
             print_json(_fields(path, certificate))
         else:

@@ -10,7 +10,7 @@ import certkit
 from certkit.api import DEFAULT_BUDGET
 from certkit.kernel.limits import FLOOR_CELLS
 
-from ..options import AsJson, Budget
+from ..options import AsJson, Budget, Force
 from .options import TARGET, Output, Start, Table, named
 from .results import prove_and_report
 
@@ -38,6 +38,7 @@ def nogo(
     ] = "gadget",
     budget: Budget = DEFAULT_BUDGET,
     output: Output = None,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """No window of K cells realises the target. Exits 1 with a counter-model if one may."""
@@ -50,7 +51,7 @@ def nogo(
         lambda: certkit.prove_nogo(
             cells, columns=columns, target=target, start=start, family=family, budget=budget
         ),
-        output, as_json, name, target,
+        name=name, inputs=[target], output=output, force=force, as_json=as_json,
     )  # fmt: skip
 
 
@@ -59,12 +60,18 @@ def floor(
     start: Annotated[int, typer.Option(metavar="5|7", help="The first column.")] = 5,
     cap: Annotated[int, typer.Option(metavar="K", help="The most cells to try.")] = FLOOR_CELLS,
     output: Output = None,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """A three-wire target's least cells in the phase-gadget family."""
     name = named("floor", target)
     prove_and_report(
-        lambda: certkit.prove_floor(target, start=start, cap=cap), output, as_json, name, target
+        lambda: certkit.prove_floor(target, start=start, cap=cap),
+        name=name,
+        inputs=[target],
+        output=output,
+        force=force,
+        as_json=as_json,
     )
 
 
@@ -77,14 +84,19 @@ def cells(
     ] = "gadget",
     budget: Budget = DEFAULT_BUDGET,
     output: Output = None,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """The exact number of cells: a floor, and a witness at it."""
     name = named("cells", target) + ("-all" if family == "all" else "")
     prove_and_report(
         lambda: certkit.prove_cells(target, table=table, start=start, family=family, budget=budget),
-        output, as_json, name, target, table,
-    )  # fmt: skip
+        name=name,
+        inputs=[target, table],
+        output=output,
+        force=force,
+        as_json=as_json,
+    )
 
 
 def witness(
@@ -92,10 +104,15 @@ def witness(
     table: Table = None,
     budget: Budget = DEFAULT_BUDGET,
     output: Output = None,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """Check a table of angles exactly. With none, use the paper's or search."""
     prove_and_report(
         lambda: certkit.prove_witness(target, table=table, budget=budget),
-        output, as_json, named("witness", target), target, table,
-    )  # fmt: skip
+        name=named("witness", target),
+        inputs=[target, table],
+        output=output,
+        force=force,
+        as_json=as_json,
+    )

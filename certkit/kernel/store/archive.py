@@ -17,6 +17,7 @@ from ..errors import Rejected, require
 MANIFEST, SUMS, REPORT, CHECKER = "manifest.json", "SHA256SUMS", "report.html", "check.pyz"
 THEOREMS = "coq.tar"  # a bundle of format 3 may have it
 FIXED_FILES = (MANIFEST, SUMS, REPORT, CHECKER)
+ZIP_MAGIC = b"PK\x03\x04"
 
 UNREADABLE = (
     zipfile.BadZipFile,
@@ -26,6 +27,12 @@ UNREADABLE = (
     ValueError,
     RuntimeError,
     OverflowError,
+)
+
+_CHANGED_LINE_ENDS = (
+    f"{SUMS} has CRLF line ends, so the files were changed after the export, as Git does on "
+    "Windows. Check the zip itself; or put the line `* -text` in a .gitattributes file in the "
+    "bundle's folder, and check the files out again"
 )
 
 
@@ -94,6 +101,7 @@ def checked_digests(members: Members) -> dict[str, str]:
     for name in FIXED_FILES:
         require(name in names, f"{name} is missing")
     sums = members.read(SUMS)
+    require(b"\r\n" not in sums, _CHANGED_LINE_ENDS)
     digests = {
         line[66:]: line[:64] for line in sums.decode().split("\n")[: limits.BUNDLE_MEMBERS] if line
     }

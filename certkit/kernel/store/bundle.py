@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import errno
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from ..claims import Claim
 from ..errors import Rejected, require
 from ..logic.cnf import Cnf
 from ..quantum.circuit import Circuit
@@ -37,14 +37,15 @@ BUNDLE_FORMAT = 3  # format 2, and it may hold certificates of format 3, and the
 Emit = Callable[[str, Iterable[bytes]], None]
 
 
-def _own_meaning(certificate: Certificate) -> Claim:
-    return certificate.meaning
+def _own_verdict(path: str, certificate: Certificate) -> CheckResult:
+    return CheckResult.of(path, certificate.meaning)
 
 
 class Hooks(NamedTuple):
     """What an installed certkit adds to a check."""
 
-    meaning: Callable[[Certificate], Claim] = _own_meaning  # may test more, and raise Rejected
+    # The result for a certificate that has verified. It may test more, and raise Rejected.
+    verdict: Callable[[str, Certificate], CheckResult] = _own_verdict
     checker: Callable[[], bytes] | None = None  # the check.pyz of the kernel that is running
 
 
@@ -138,7 +139,7 @@ def _check_members(label: str, members: Members, hooks: Hooks) -> Iterator[Check
         try:
             certificate, entry = derive_files(name, members.read(name), compare, version)
             stored.expect(entry)
-            yield CheckResult.of(f"{label}/{name}", hooks.meaning(certificate))
+            yield hooks.verdict(f"{label}/{name}", certificate)
         except Rejected as error:
             failures += 1
             yield CheckResult(f"{label}/{name}", False, str(error))
@@ -158,4 +159,7 @@ def check_bundle(path: Path, hooks: Hooks = NO_HOOKS) -> Iterator[CheckResult]:
     except Rejected as error:
         yield CheckResult(str(path), False, str(error))
     except UNREADABLE as error:
-        yield CheckResult(str(path), False, f"not a readable bundle: {error}")
+        # A disk that fails says nothing about the bundle. A seek out of a damaged zip is EINVAL.
+        is_accident = isinstance(error, OSError) and error.errno not in (None, errno.EINVAL)
+        reason = f"not a readable bundle: {error}"
+        yield CheckResult(str(path), False, reason, unreadable=is_accident)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from pathlib import Path
 from typing import Any
 
 from .. import limits
@@ -30,7 +29,7 @@ class Certificate:
     """Building one runs the kernel, and raises Rejected unless all the evidence checks."""
 
     def __init__(self, content: bytes | Json, observer: Observer | None = None) -> None:
-        # Checking the bytes, not the caller's object, makes `save` write what was checked.
+        # Checking the bytes, not the caller's object, means that what is saved was checked.
         self._bytes = content if isinstance(content, bytes) else dumps(content)
         self._document: Json = loads(self._bytes)
         self.meaning = verify(self._document, observer)
@@ -79,27 +78,3 @@ class Certificate:
     @property
     def root(self) -> Node:
         return Node(self._document)
-
-    def save(self, path: PathLike) -> None:
-        write_atomically(path, self._bytes)
-
-
-def write_atomically(path: PathLike, data: bytes) -> None:
-    """Leave the old file or the whole new one, never a part."""
-    try:
-        if os.path.exists(path) and not os.path.isfile(path):  # a device or pipe is not replaced
-            Path(path).write_bytes(data)
-            return
-        final = Path(os.path.realpath(path))
-        final.parent.mkdir(parents=True, exist_ok=True)
-        temporary = final.with_name(f".{os.urandom(8).hex()}.part")
-        try:
-            with open(temporary, "xb") as file:
-                if final.exists():  # angle tables are secrets: keep a file as private as it was
-                    temporary.chmod(final.stat().st_mode)
-                file.write(data)
-            os.replace(temporary, final)
-        finally:
-            temporary.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot write it: {error.strerror}") from None

@@ -1,16 +1,23 @@
 """The claims that a user requires among the verdicts."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from fractions import Fraction
 
 from ..claims import ANY, Claim, Term, spelled
 from ..errors import InputError
 from .format1 import former_terms
 from .results import CheckResult
+from .vocabulary import CLAIM_NAMES, TERMS, WORDED_TERMS
 
 _TERM = re.compile(r"([a-z_]+)(<=|>=|=)(\S+)")
+_DIGEST = re.compile(r"[0-9a-f]{32}")
 _NUMBER = re.compile(r"[0-9]{1,20}(/[1-9][0-9]{0,19}|(\.[0-9]{1,40})?(e[-+]?[0-9]{1,3})?)")
+
+_EXPECTED = (
+    "expected a claim such as 'nogo target=ccz cells>=2'; `check --claims` lists those of your "
+    "certificates"
+)
 
 
 def _holds(term: Term | None, relation: str, wanted: str) -> bool:
@@ -26,21 +33,44 @@ def _holds(term: Term | None, relation: str, wanted: str) -> bool:
     return relation == "=" and (found == ANY or set(wanted.split(",")) <= set(found.split(",")))
 
 
-class Requirement:
-    """A claim's name, then any of its terms: "nogo target=ccz cells>=2 family=gadget"."""
+def _require_known(word: str, known: Collection[str], what: str) -> None:
+    if word in known:
+        return
+    from difflib import get_close_matches
 
-    def __init__(self, text: str) -> None:
+    nearest = get_close_matches(word[:40], known, n=1)
+    advice = f"did you mean {nearest[0]!r}?" if nearest else f"expected one of {', '.join(known)}"
+    raise InputError(f"there is no {what} {word[:40]!r}; {advice}")
+
+
+def _parse_term(text: str) -> tuple[str, str, str]:
+    """The key, the relation and the value of a term such as "cells>=2"."""
+    match = _TERM.fullmatch(text)
+    if match is None or not (match[2] == "=" or _NUMBER.fullmatch(match[3])):
+        raise InputError(_EXPECTED)
+    key, relation, value = match.groups()
+    _require_known(key, TERMS, "term")
+    if key in WORDED_TERMS and not (key == "target" and _DIGEST.fullmatch(value)):
+        _require_known(value, WORDED_TERMS[key], "built-in target" if key == "target" else key)
+    return key, relation, value
+
+
+class Requirement:
+    """A claim's name, then any of its terms: "nogo target=ccz cells>=2 family=gadget".
+
+    A word that no claim has is bad input, and its message begins with `place`.
+    """
+
+    def __init__(self, text: str, place: str = "--require") -> None:
         self.text = text
         (self._name, *terms) = text.lower().split() or [""]
-        matches = [_TERM.fullmatch(term) for term in terms]
-        self._terms = [
-            m.groups() for m in matches if m and (m[2] == "=" or _NUMBER.fullmatch(m[3]))
-        ]
-        if not re.fullmatch(r"[a-z0-9-]+", self._name) or len(self._terms) < len(terms):
-            raise InputError(
-                f"--require {text!r}: expected a claim such as 'nogo target=ccz cells>=2'; "
-                "`check --claims` lists those of your certificates"
-            )
+        try:
+            if not re.fullmatch(r"[a-z0-9_-]+", self._name):
+                raise InputError(_EXPECTED)
+            _require_known(self._name, CLAIM_NAMES, "claim")
+            self._terms = list(map(_parse_term, terms))
+        except InputError as error:
+            raise InputError(f"{place} {text[:200]!r}: {error}") from None
 
     def _met_by(self, claim: Claim) -> bool:
         if claim.name != self._name:
@@ -54,6 +84,9 @@ class Requirement:
         )
 
     def failures(self, results: Iterable[CheckResult]) -> list[CheckResult]:
+        """Nothing if a verified result makes this claim, and else one failure."""
         if any(result and result.meaning and self._met_by(result.meaning) for result in results):
             return []
-        return [CheckResult("--require", False, f"no verified certificate claims: {self.text}")]
+        failure = CheckResult("--require", False, f"no verified certificate claims: {self.text}")
+        failure.required = self.text
+        return [failure]

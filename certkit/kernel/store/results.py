@@ -37,6 +37,8 @@ class CheckResult(_Fields):
 
     meaning: Claim | None = None  # no field, because programs may unpack the tuple
     reading = ""  # with a circuit to match: whether the reading of that was confirmed
+    sources: tuple[str, ...] = ()  # with a folder of sources: the files that it was matched with
+    required: str = ""  # of an unmet requirement: the claim that was asked for
 
     @staticmethod
     def of(path: str, meaning: Claim) -> CheckResult:
@@ -69,8 +71,20 @@ class CheckResult(_Fields):
         return {"path": self.path, "verdict": self.verdict, **said, "label": self.label}
 
 
+class Skipped(NamedTuple):
+    """A file or folder that might hold certificates, and that a check passed over."""
+
+    path: str
+    reason: str
+
+    def __str__(self) -> str:
+        return printable(f"skipped  {shown_path(self.path)}: {self.reason}")
+
+
 class CheckResults(list[CheckResult]):
     """True only if there are results, and every one is verified."""
+
+    skipped: tuple[Skipped, ...] = ()
 
     def __bool__(self) -> bool:
         return len(self) > 0 and all(self)
