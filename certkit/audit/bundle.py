@@ -51,6 +51,12 @@ class _Archive:
         return self._buffer.getvalue()
 
 
+def _least_format(certificates: Iterable[Certificate], *, coq: bool) -> int:
+    """The oldest format that holds the bundle, so that older checkers read it."""
+    needed = (4 if "reading_error" in each.terms else int(each["format"]) for each in certificates)
+    return max(3 if coq else 2, *needed)
+
+
 def build_bundle(
     files: Mapping[str, bytes],
     origins: Mapping[str, object],
@@ -80,10 +86,9 @@ def build_bundle(
         entries.append(entry)
         for formula, script in scripts(certificates[name]):
             add(f"{name.removesuffix(SUFFIX)}.{formula}.smt2", [script.encode()])
-    oldest = max(2, *(entry["format"] for entry in entries))  # so that older checkers read it
     if coq:
         add(THEOREMS, [as_tar(coq_files(certificates))])
-        oldest = 3
+    oldest = _least_format(certificates.values(), coq=coq)
     manifest = {"format": oldest, "certkit": version, "certificates": entries}
     archive.add(MANIFEST, [dumps(manifest)])
     archive.add(REPORT, [report(certificates, version, bundled=True).encode()])

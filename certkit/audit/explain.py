@@ -32,6 +32,10 @@ _OUTSIDE_ROTATION = (
     "if it only had to prepare one state."
 )
 _ONE_STATE = "A pattern could be shorter if it only had to prepare one state."
+_STORED_GATES = (
+    "Bounds and counts are for the stored gates exactly, and not for the program that they were "
+    "read from."
+)
 _CORES = (
     "For each window, an LRAT proof that no schedule meets a minimal set of demands, and a "
     "schedule for each demand dropped. The checker rebuilds the formula, and also enumerates the "
@@ -186,6 +190,7 @@ _TERMS = {
     "alphabet": "angles are multiples of 2 pi over this number",
     "epsilon": "the error in operator norm; 0 allows rounding of 1e-9 in all",
     "rounding": "the error from taking angles as lying on the alphabet",
+    "reading_error": "from the stored gates to the program that was read; no bound covers it",
     "idle_rows": "further qubits, on which the pattern does nothing",
     "at_least": "columns, in the family",
     "at_least_all": "columns, among all patterns with any real angles",
@@ -259,6 +264,8 @@ def explain(certificate: Certificate) -> Explanation:
     found = found._replace(not_claimed=found.not_claimed or _outside(scope))
     if "lower_bound" in certificate:
         found = _with_bound(found, certificate)
+    if "reading_error" in certificate.terms and scope.family and name != "nogo-refuted":
+        found = found._replace(not_claimed=f"{found.not_claimed} {_STORED_GATES}")
     if "approximation" in certificate:
         found = found._replace(evidence=f"{_APPROXIMATION} {found.evidence}")
     if "detection" in certificate:

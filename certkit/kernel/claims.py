@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import ClassVar, Literal, NamedTuple
 
@@ -105,6 +105,23 @@ class Subject:
         return max(self.rounding.error, self.file_rounding.error)
 
     @property
+    def reading(self) -> Fraction:
+        """How far the stored gates may be from the program that they were read from."""
+        return max(self.rounding.reading, self.file_rounding.reading)
+
+    def as_stored(self) -> Subject:
+        """The stored gates themselves, which no error in the reading separates from the claim."""
+
+        def without_reading(rounding: Rounding) -> Rounding:
+            return Rounding(rounding.angles, rounding.error - rounding.reading)
+
+        return replace(
+            self,
+            rounding=without_reading(self.rounding),
+            file_rounding=without_reading(self.file_rounding),
+        )
+
+    @property
     def epsilon(self) -> str:
         if self.approximation is None:
             negligible = self._rounded <= Fraction(angles.TOLERANCE)
@@ -141,7 +158,7 @@ class Subject:
     def proviso(self) -> str:
         places = (self.rounding, ""), (self.file_rounding, " of the given file")
         counts = [counted(each.angles, "angle") + place for each, place in places if each.angles]
-        reading = max(self.rounding.reading, self.file_rounding.reading)
+        reading = self.reading
         read = (
             f", counting an error of {angles.rounded_up(reading)} in its reading" if reading else ""
         )
@@ -189,14 +206,32 @@ class Claim(ABC):
 
 @dataclass(frozen=True)
 class TargetClaim(Claim):
+    """A claim about one unitary.
+
+    A pattern that implements the stored gates is near the program that they were read from, so such
+    a claim counts the reading's error. A bound or an exact count says nothing of a nearby unitary.
+    """
+
+    counts_reading: ClassVar[bool] = False
     subject: Subject
 
     def terms(self) -> Terms:
         family: Terms = {"family": self.scope.family} if self.scope.family else {}
-        return family | {"target": self.subject.key} | super().terms() | self.subject.terms()
+        found = family | {"target": self.subject.key} | super().terms()
+        if self.subject.reading <= Fraction(angles.TOLERANCE):  # too small for a term of its own
+            return found | self.subject.terms()
+        subject = self.subject if self.counts_reading else self.subject.as_stored()
+        return found | subject.terms() | {"reading_error": angles.rounded_up(self.subject.reading)}
 
     def sentence(self) -> str:
-        return self.headline() + self.subject.proviso + self.elaboration() + self.subject.origin
+        subject = self.subject
+        if self.counts_reading or not subject.reading:
+            return self.headline() + subject.proviso + self.elaboration() + subject.origin
+        return (
+            f"{self.headline()}, for the stored gates exactly{subject.as_stored().proviso}"
+            f"{self.elaboration()} Nothing is claimed for the program that those gates were read "
+            f"from, which may be up to {angles.rounded_up(subject.reading)} away.{subject.origin}"
+        )
 
 
 def label_of(claim: Claim | None) -> str:

@@ -116,7 +116,7 @@ def test_the_bare_checker_misses_no_deleted_file(tmp_path, members, name):
         ),
         ("bell.qasm", b"h q", b"x q", "not the file that the claim means"),
         ("manifest.json", b"cells=2", b"cells=9", "does not match the derived value"),
-        ("manifest.json", b'"format": 2', b'"format": 4', "newer"),
+        ("manifest.json", b'"format": 2', b'"format": 5', "newer"),
         ("manifest.json", b'"format": 2', b'"format": 1', "does not match the derived value"),
         ("manifest.json", b" layout=fixed", b"", "does not match the derived value"),
     ],

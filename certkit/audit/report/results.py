@@ -62,6 +62,8 @@ def _target(certificate: Certificate) -> str:
         return ""
     subject = claim.subject
     name = f"circuit {subject.key[:8]}" if len(subject.key) == 32 else str(subject)
+    if "reading_error" in certificate.terms and not claim.counts_reading:
+        name += ", its stored gates exactly"
     return name + (f" [label: {subject.label}]" if subject.label else "")
 
 
@@ -70,6 +72,8 @@ def _compiled(certificate: Certificate, shape: str, family: str) -> Result:
     shape += f", {terms['layout']} layout"
     if terms["epsilon"] != "0":
         shape += f", within {terms['epsilon']}"
+    if "reading_error" in terms and "at_least" in terms:
+        shape += "; the bound is for the stored gates exactly"
     if terms.get("at_least_all") == terms["columns"]:
         return Result(_COMPILED, 0, target, "the shortest is", shape, _FAMILIES["all"])
     if terms["optimal"]:

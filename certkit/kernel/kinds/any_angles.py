@@ -59,6 +59,7 @@ class NoGo(_Window):
 @dataclass(frozen=True)
 class PatternFound(_Window):
     name = "nogo-refuted"
+    counts_reading = True
 
     def headline(self) -> str:
         return (

@@ -23,6 +23,7 @@ EFFORTS = ("fast", "default", "best")
 @dataclass(frozen=True)
 class Compiled(TargetClaim):
     name = "pattern"
+    counts_reading = True  # in what it implements; its bounds do not
     rows: int
     columns: int
     at_least: int | None  # in the rotation family
@@ -56,7 +57,10 @@ class Compiled(TargetClaim):
     @property
     def _conditions(self) -> str:
         rows = counted(self.rows, "row")
-        return f"on {rows}, for the whole unitary and the same start, input and layout"
+        unitary = "the whole unitary"
+        if self.subject.reading:
+            unitary += f" of the {'approximation' if self.words else 'stored gates'} exactly,"
+        return f"on {rows}, for {unitary} and the same start, input and layout"
 
     def elaboration(self) -> str:
         if self.at_least_all is None:

@@ -57,7 +57,7 @@ class CnotCost(TargetClaim):
         )
 
     def elaboration(self) -> str:
-        rounded = "once rounded, " if self.subject.proviso else ""
+        rounded = "once rounded, " if self.subject.as_stored().proviso else ""
         return (
             f": {rounded}its CNOT cost is {self.cost}, as its exact Makhlin invariants show "
             f"({_REASONS[self.cost]})."

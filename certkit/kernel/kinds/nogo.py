@@ -83,6 +83,7 @@ class RotationNoGo(WindowClaim):
 @dataclass(frozen=True)
 class PatternFound(WindowClaim):
     name = "nogo-refuted"
+    counts_reading = True
     rows: int
 
     def headline(self) -> str:

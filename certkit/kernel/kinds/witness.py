@@ -13,6 +13,7 @@ from ..store.evidence import Evidence
 @dataclass(frozen=True)
 class Witness(TargetClaim):
     name = "witness"
+    counts_reading = True
     rows: int
     columns: int
     frame: tuple[int, ...]

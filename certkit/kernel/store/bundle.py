@@ -7,12 +7,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from ..claims import Terms
 from ..errors import Rejected, require
 from ..logic.cnf import Cnf
 from ..quantum.circuit import Circuit
 from ..quantum.source import Source
 from ..quantum.targets import Target
 from ..wording import counted, listed, shown_label
+from . import format1, format3
 from .archive import (
     CHECKER,
     FIXED_FILES,
@@ -29,10 +31,9 @@ from .archive import (
 from .certificate import Certificate
 from .document import SUFFIX, Json, Node, loads
 from .evidence import proof_lines
-from .format1 import manifest_claim
 from .results import CheckResult
 
-BUNDLE_FORMAT = 3  # format 2, and it may hold certificates of format 3, and theorems
+BUNDLE_FORMAT = 4  # format 3, and it may hold certificates of format 4, and `reading_error` terms
 
 Emit = Callable[[str, Iterable[bytes]], None]
 
@@ -58,6 +59,15 @@ def circuit_of(certificate: Certificate) -> Circuit | None:
     return Target.parse(certificate.root["target"]).circuit if "target" in certificate else None
 
 
+def _manifest_claim(certificate: Certificate, version: int) -> tuple[str, Terms]:
+    """The claim's line and terms, as a bundle of this format spells them."""
+    if version == 1:
+        return format1.manifest_claim(certificate)
+    if version <= 3:
+        return format3.manifest_claim(certificate)
+    return certificate.claim, certificate.terms
+
+
 def derive_files(
     name: str, data: bytes, emit: Emit, version: int = BUNDLE_FORMAT
 ) -> tuple[Certificate, Json]:
@@ -74,9 +84,7 @@ def derive_files(
     if (circuit := circuit_of(certificate)) is not None:
         emit(f"{stem}.qasm", [circuit.qasm().encode()])
     require(certificate["format"] <= version, "the certificate is newer than its bundle")
-    claim, terms = (
-        manifest_claim(certificate) if version == 1 else (certificate.claim, certificate.terms)
-    )
+    claim, terms = _manifest_claim(certificate, version)
     entry = {"file": name, "format": certificate["format"], "kind": certificate.kind}
     entry |= {"claim": claim, "family": terms.get("family"), "formulas": formulas}
     return certificate, entry
