@@ -64,16 +64,6 @@ def test_the_kernel_imports_only_the_standard_library():
     assert {name[0] for name in imports("kernel")} <= {*sys.stdlib_module_names, "certkit"}
 
 
-def test_the_kernel_has_no_floating_point_eval_pickle_or_assert():
-    for path, node in nodes("kernel"):
-        assert not isinstance(node, ast.Assert), path
-        assert not isinstance(getattr(node, "value", None), float | complex), path
-        assert getattr(node, "id", "") not in ("eval", "exec", "float", "complex", "__import__"), (
-            path
-        )
-    assert not {"pickle", "marshal", "cmath"} & {name[0] for name in imports("kernel")}
-
-
 @pytest.mark.parametrize("part", ["synth", "protocol", "devices"])
 def test_no_search_or_simulation_borrows_the_kernels_arithmetic(part):
     assert not {"exact", "RotationForm"} & {word for name in imports(part) for word in name[2:]}

@@ -16,6 +16,7 @@ from certkit.kernel.errors import CertkitError, InputError
 from certkit.kernel.quantum.source import Source
 from certkit.kernel.store.certificate import PathLike
 from certkit.kernel.store.document import SUFFIX
+from certkit.kernel.store.results import Skipped
 from certkit.libraries import naming_libraries
 from certkit.outputs import Outputs
 from certkit.parallel import executor
@@ -159,8 +160,12 @@ def certificate_name(file: PathLike) -> str:
 
 
 def _circuits_in(folder: Path) -> list[Path]:
-    """Of files that differ only in their suffix, the OpenQASM one."""
-    files = (file for suffix in ("qc", "qpy", "qasm") for file in folder.glob(f"*.{suffix}"))
+    """Of files that differ only in their suffix, the OpenQASM one. Subfolders are only named."""
+    suffixes = ".qc", ".qpy", ".qasm3", ".qasm"  # a later one is preferred
+    for subfolder in sorted(filter(Path.is_dir, folder.iterdir())):
+        if any(os.path.isfile(each) and each.suffix in suffixes for each in subfolder.glob("*")):
+            _log.warning("%s", Skipped(str(subfolder), "a subfolder; name it to compile it"))
+    files = (file for suffix in suffixes for file in folder.glob(f"*{suffix}"))
     return sorted({file.stem: file for file in files}.values())
 
 
@@ -170,7 +175,7 @@ def _batch_files(paths: Iterable[PathLike], folder: PathLike) -> dict[Path, Path
     for path in map(Path, paths):
         inside = _circuits_in(path) if os.path.isdir(path) else [path]
         if not inside:
-            raise InputError(f"{path}: no circuit (*.qasm, *.qpy or *.qc) in this folder")
+            raise InputError(f"{path}: no circuit (*.qasm, *.qasm3, *.qpy or *.qc) in it")
         for file in inside:
             output = Path(folder, certificate_name(file))
             if files.setdefault(output, file) != file:

@@ -11,7 +11,7 @@ import zipfile
 from xml.etree import ElementTree
 
 import pytest
-from support import EXAMPLES, HEADER, PROOFS, ROOT, cli
+from support import EXAMPLES, HEADER, HEADER3, PROOFS, ROOT, cli
 
 import certkit
 
@@ -188,3 +188,10 @@ def test_sources_that_cannot_be_compared_are_bad_input(tmp_path, write):
     write("bad/bell.qasm", "qreg q[2]; nothing q;")
     for words in ["empty"], ["absent"], ["bad"], ["bad", "--circuit", EXAMPLES / "bell.qasm"]:
         assert cli("check", BELL, "--sources", *words, cwd=tmp_path).returncode == 2
+
+
+def test_a_batch_compiles_or_names_all_that_sources_will_ask_for(tmp_path, write):
+    write("c/three.qasm3", HEADER3 + "qubit[2] q; h q[0];")
+    write("c/sub/deep.qasm", HEADER + "qreg q[1]; h q[0];")
+    done = cli("compile", "c", "-o", "p", "--effort", "fast", cwd=tmp_path)
+    assert "three.cert.json" in done.stdout and "skipped  c/sub: " in done.stderr

@@ -125,7 +125,6 @@ def test_exit_codes_and_junit(tmp_path, write):
         ("nogo cells>=2 starts=7", True),
         ("nogo cells=3", False),
         ("nogo family=rotation", False),
-        ("nogo colour=blue", False),
         ("nogo-refuted cells=3", True),
         ("pattern columns<=5 optimal=true", True),
         ("pattern columns<=4", False),

@@ -49,5 +49,5 @@ def test_the_trimmer_gives_the_same_proof_compiled_or_not():
 
 
 def test_the_trimmer_refuses_an_unjustified_step():
-    with pytest.raises(RuntimeError):
+    with pytest.raises(certkit.Unresolved):
         trim.drat_to_lrat(formula(2, [(1, 2), (1, -2), (-1, 2)]), b"a\x03\x00")

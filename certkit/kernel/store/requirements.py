@@ -11,12 +11,12 @@ from .results import CheckResult
 from .vocabulary import CLAIM_NAMES, TERMS, WORDED_TERMS
 
 _TERM = re.compile(r"([a-z_]+)(<=|>=|=)(\S+)")
-_DIGEST = re.compile(r"[0-9a-f]{32}")
+_DIGEST = re.compile(r"[0-9a-f]{8,}")
 _NUMBER = re.compile(r"[0-9]{1,20}(/[1-9][0-9]{0,19}|(\.[0-9]{1,40})?(e[-+]?[0-9]{1,3})?)")
 
 _EXPECTED = (
     "expected a claim such as 'nogo target=ccz cells>=2'; `check --claims` lists those of your "
-    "certificates"
+    "certificates, and a file of claims is given as @FILE"
 )
 
 
@@ -50,7 +50,10 @@ def _parse_term(text: str) -> tuple[str, str, str]:
         raise InputError(_EXPECTED)
     key, relation, value = match.groups()
     _require_known(key, TERMS, "term")
-    if key in WORDED_TERMS and not (key == "target" and _DIGEST.fullmatch(value)):
+    if key == "target" and _DIGEST.fullmatch(value):
+        if len(value) != 32:
+            raise InputError("a circuit's digest has 32 characters; `check --claims` prints it")
+    elif key in WORDED_TERMS:
         _require_known(value, WORDED_TERMS[key], "built-in target" if key == "target" else key)
     return key, relation, value
 

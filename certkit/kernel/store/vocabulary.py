@@ -18,7 +18,6 @@ WORDED_TERMS = {
     "modulo": ("frame", "phase"),
     "members": ("clifford", "t-context"),
     "optimal": _TRUTH_VALUES,
-    "attained": _TRUTH_VALUES,
     "invariant": _TRUTH_VALUES,
     "deferred": _TRUTH_VALUES,
 }
@@ -28,5 +27,5 @@ TERMS = (
     "cells", "columns", "rows", "idle_rows", "added_rows", "at_least", "at_least_all", "words",
     "floor", "wires", "h", "cost", "bricks", "shots", "tests", "tolerated", "detection", "error",
     "soundness_error", "test_failure", "honest_abort", "start", "starts", "entry", "exit",
-    "alphabet", "epsilon", "rounding", "reading_error",
+    "alphabet", "epsilon", "rounding", "reading_error", "attained",
 )  # fmt: skip
