@@ -132,7 +132,7 @@ class GivenCircuit(NamedTuple):
                 f"the certificate's circuit is not that of {place}, which has more qubits; if it "
                 "was compiled with --drop-idle, give that here too"
             )
-        subject = replace(claim.subject, deferred=given.deferred)
+        subject = replace(claim.subject, deferred=given.deferred, dropped=given.dropped)
         if (stored.qubits, stored.gates) != (given.qubits, given.gates):
             if (matched := _for_the_file(subject, stored, given)) is None:
                 raise Rejected(f"the certificate's circuit is not that of {place}")

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
 
-from certkit.kernel.quantum.circuit import Circuit, Deferral
+from certkit.kernel.quantum.circuit import Circuit, Deferral, Dropping
 
 
 def used_qubits(circuit: Circuit) -> list[int]:
     """At least one, since a pattern needs a row."""
     return sorted({qubit for gate in set(circuit.gates) for qubit in gate.qubits}) or [0]
+
+
+def _is_transpiled(circuit: Circuit, used: Collection[int]) -> bool:
+    """A file keeps no layout, but bits that read the used qubits out of their order betray one."""
+    read = [qubit for qubit in circuit.decoder if qubit in used]
+    return circuit.transpiled or read != sorted(read)
 
 
 def without_idle_qubits(circuit: Circuit) -> Circuit:
@@ -22,6 +29,7 @@ def without_idle_qubits(circuit: Circuit) -> Circuit:
         reset = tuple(number[qubit] for qubit in deferred.reset if qubit in number)
         # A certificate counts at least one row as the program's own.
         deferred = Deferral(added - 1, (0,)) if added == len(number) else Deferral(added, reset)
+    measured = len(set(circuit.decoder) - {-1, *number})
     return replace(
         circuit,
         qubits=len(number),
@@ -29,4 +37,5 @@ def without_idle_qubits(circuit: Circuit) -> Circuit:
         decoder=tuple(number.get(qubit, -1) for qubit in circuit.decoder),
         registers=(),
         deferred=deferred,
+        dropped=Dropping(circuit.qubits, tuple(number), measured, _is_transpiled(circuit, number)),
     )

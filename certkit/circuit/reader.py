@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from certkit.kernel.errors import InputError
@@ -53,7 +54,8 @@ def _read_text(text: Text, builder: Builder) -> Circuit:
         from .formats.qasm3.interpreter import read_qasm3
     except ImportError:
         raise missing_extra(f"{text.path}: OpenQASM 3", "qasm3") from None
-    return read_qasm3(text, builder)
+    has_physical_qubits = bool(re.search(r"\$[0-9]", code))
+    return replace(read_qasm3(text, builder), transpiled=has_physical_qubits)
 
 
 def _from_file(path: PathLike, reading: Reading) -> Source:

@@ -57,7 +57,7 @@ def _certified_source(document: Json, original: Pattern) -> Source | None:
     circuit = source.circuit
     exact = circuit.rounding(source.alphabet).error <= Fraction(angles.TOLERANCE)
     plain = circuit.decoder == tuple(range(original.rows)) and not circuit.deferred
-    if exact and plain and source.epsilon is None:
+    if exact and plain and not circuit.dropped and source.epsilon is None:
         return None
     Certificate({name: value for name, value in document.items() if name != "lower_bound"})
     return replace(source, original=original, keeps_circuit=True)

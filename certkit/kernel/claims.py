@@ -14,7 +14,7 @@ from typing import ClassVar, Literal, NamedTuple
 
 from .quantum import angles
 from .quantum.angles import NO_ROUNDING, Rounding
-from .quantum.circuit import Deferral
+from .quantum.circuit import Deferral, Dropping
 from .wording import counted, listed
 
 Term = int | str | tuple[int, ...]
@@ -92,6 +92,7 @@ class Subject:
     approximation: Approximation | None = None
     deferred: Deferral | None = None
     alphabet: int = 8  # that angles are rounded to
+    dropped: Dropping | None = None
 
     def __str__(self) -> str:
         return (
@@ -137,6 +138,19 @@ class Subject:
 
     @property
     def origin(self) -> str:
+        """The sentences on how the stored circuit differs from the program that it stands for."""
+        return self._deferral + self._dropping
+
+    @property
+    def _dropping(self) -> str:
+        if self.dropped is None:
+            return ""
+        idle, measured = counted(self.dropped.idle, "idle qubit"), self.dropped.measured
+        read = f", with {counted(measured, 'measured qubit')} taken as 0" if measured else ""
+        return f" The stored circuit is marked as its program after dropping {idle}{read}."
+
+    @property
+    def _deferral(self) -> str:
         if self.deferred is None:
             return ""
         added, reset = self.deferred

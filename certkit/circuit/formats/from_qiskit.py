@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -152,6 +153,7 @@ def read_qiskit(circuit: QuantumCircuit, name: str, place: str, builder: Builder
         walk = Walk(circuit, builder)
         for index, item in enumerate(circuit.data):
             walk.instruction(item, f"{place}: instruction {index}")
-        return walk.finish(name, lambda index: f"{place}: instruction {index}")
+        read = walk.finish(name, lambda index: f"{place}: instruction {index}")
+        return replace(read, transpiled=circuit.layout is not None)
     except Refusal as cause:
         raise InputError(f"{place}: {cause}") from None

@@ -81,6 +81,28 @@ class Deferral(NamedTuple):
         return Deferral(added, reset)
 
 
+class Dropping(NamedTuple):
+    """A circuit that stands for a wider one, whose idle qubits were left out and taken as |0>."""
+
+    qubits: int  # of the wider circuit
+    kept: tuple[int, ...]  # for each qubit here, its number there
+    measured: int  # how many of the qubits that were left out are measured
+    transpiled: bool  # whether the wider circuit's qubits are known to be those of a device
+
+    @staticmethod
+    def parse(node: Node, qubits: int) -> Dropping:
+        node.only(*Dropping._fields)
+        wider = node["qubits"].integer(qubits + 1, limits.QUBITS)
+        kept = node["kept"].integers(0, wider - 1, qubits)
+        node["kept"].require(list(kept) == sorted(set(kept)), "expected increasing qubits")
+        measured = node["measured"].integer(0, wider - qubits)
+        return Dropping(wider, kept, measured, node["transpiled"].boolean())
+
+    @property
+    def idle(self) -> int:
+        return self.qubits - len(self.kept)
+
+
 @dataclass(frozen=True)
 class Circuit:
     """`decoder[b]` is the qubit that classical bit b reads, or -1 if the bit stays 0.
@@ -96,7 +118,11 @@ class Circuit:
     registers: tuple[tuple[str, int], ...] = ()
     deferred: Deferral | None = None
     reading_error: str | None = None
-    confirmation: str = field(default="", compare=False)  # the reader's word, which is not stored
+    dropped: Dropping | None = None
+    # The reader's words, which are not stored: how its reading was confirmed, and whether the
+    # qubits are those of a device.
+    confirmation: str = field(default="", compare=False)
+    transpiled: bool = field(default=False, compare=False)
 
     @staticmethod
     def of(qubits: int, gates: str, name: str = "circuit") -> Circuit:
@@ -106,7 +132,8 @@ class Circuit:
 
     @staticmethod
     def parse(node: Node) -> Circuit:
-        node.only("name", "qubits", "registers", "gates", "decoder", "deferred", "reading_error")
+        optional = "deferred", "reading_error", "dropped"
+        node.only("name", "qubits", "registers", "gates", "decoder", *optional)
         qubits = node["qubits"].integer(1, limits.QUBITS)
         parsed = cache(partial(Gate.parse, width=qubits))
         gates = tuple(map(parsed, node["gates"].texts()))
@@ -122,7 +149,8 @@ class Circuit:
         error = node["reading_error"].text() if "reading_error" in node else None
         node.require(error is None or angles.decimal(error) > 0, "a reading error must be positive")
         name = node["name"].text()
-        return Circuit(qubits, gates, decoder, name, tuple(registers), deferred, error)
+        dropped = Dropping.parse(node["dropped"], qubits) if "dropped" in node else None
+        return Circuit(qubits, gates, decoder, name, tuple(registers), deferred, error, dropped)
 
     def to_json(self) -> Json:
         result: Json = {
@@ -136,6 +164,8 @@ class Circuit:
             result["deferred"] = {"added": self.deferred.added, "reset": list(self.deferred.reset)}
         if self.reading_error:
             result["reading_error"] = self.reading_error
+        if self.dropped:
+            result["dropped"] = self.dropped._asdict() | {"kept": list(self.dropped.kept)}
         return result
 
     def digest(self) -> str:

@@ -63,8 +63,11 @@ class Target:
         words = f"the circuit {key[:16]}"
         label = shown_label(self.circuit.name)
         rounding = self.circuit.rounding(alphabet)
-        deferred = self.circuit.deferred
-        return Subject(key, words, label, rounding, deferred=deferred, alphabet=alphabet)
+        origin = self.circuit
+        return Subject(
+            key, words, label, rounding, deferred=origin.deferred, dropped=origin.dropped,
+            alphabet=alphabet,
+        )  # fmt: skip
 
     def __str__(self) -> str:
         """For messages; a sentence takes the subject."""
