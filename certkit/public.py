@@ -12,6 +12,7 @@ from certkit.api.exporting import to_graphix as to_graphix
 from certkit.api.exporting import to_qasm3 as to_qasm3
 from certkit.api.laboratory import Client as Client
 from certkit.api.laboratory import decode as decode
+from certkit.api.laboratory import transpile_round as transpile_round
 from certkit.api.laboratory import write_rounds as write_rounds
 from certkit.api.noise import NoisePlan as NoisePlan
 from certkit.api.noise import plan_noise as plan_noise

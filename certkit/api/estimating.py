@@ -18,8 +18,8 @@ from certkit.libraries import naming_libraries
 from certkit.protocol.admission import Admitted, admit
 from certkit.protocol.figures import shown_interval
 from certkit.protocol.intervals import Interval, added
-from certkit.protocol.observables import Observable, groups_of, observable_of
-from certkit.protocol.rules import Verification
+from certkit.protocol.observables import Observable, groups_of
+from certkit.protocol.rules import COLOURING, Verification
 from certkit.protocol.secrets import key_for
 from certkit.protocol.verdict import RunResult, require_confidence
 from certkit.synth.angles.alphabets import parse_alphabet
@@ -27,8 +27,9 @@ from certkit.synth.bases import measured_in
 
 from .certificate import for_each
 from .compiling import compile
-from .plans import Request
+from .observables import observable_on
 from .programs import stored_program
+from .request import Request
 from .running import execution, resumable, threat_on
 from .sources import Accuracy
 
@@ -67,7 +68,8 @@ class Estimate:
 
     def in_words(self) -> str:
         if self.value is None:
-            return f"aborted: too many test rounds failed in the bases {list(self.runs)[-1]}."
+            bases = next(bases for bases, run in self.runs.items() if run.aborted)
+            return f"aborted: too many test rounds failed in the bases {bases}."
         value, low, high = shown_interval(self.value, self.low, self.high)
         return (
             f"{value}, and from {low} to {high} with confidence {self.confidence}, for "
@@ -151,15 +153,15 @@ def estimate(
     """
     risk = require_confidence(confidence)
     settings = Settings(server_of(server))
-    request = Request(shots, True, verify or True, seed=seed, threat=threat_on(backend))
-    if shots == 0 or (verify or Verification()).layout != "colouring":
+    request = Request(shots=shots, verify=verify or True, seed=seed, threat=threat_on(backend))
+    if shots == 0 or request.verification.layout != COLOURING:
         raise InputError("an estimate needs shots, and colouring traps")
     terms: Observable = {}
 
     def check(circuit: Circuit) -> None:
         if backend is None:
             settings.require_width(circuit.qubits)
-        terms.update(observable_of(observable, circuit.qubits))
+        terms.update(observable_on(circuit, observable))
 
     ready = _program(program, Accuracy(alphabet, epsilon), effort, check)
     groups, executions = groups_of(terms), {}
@@ -171,11 +173,11 @@ def estimate(
         executions[bases] = cache(execution(plan, settings, backend))
 
     def finish() -> Estimate:
-        runs = {}
-        for bases, execute in executions.items():
-            runs[bases] = execute()
-            if runs[bases].aborted:
-                return Estimate(None, *_range_of(terms), confidence, runs)
+        # Every group is played before any is judged: a server would see a pause, or an early end.
+        verdicts = {bases: play() for bases, play in executions.items()}
+        runs = {bases: verdict() for bases, verdict in verdicts.items()}
+        if any(run.aborted for run in runs.values()):
+            return Estimate(None, *_range_of(terms), confidence, runs)
         each = 1 - risk / len(groups)
         parts = [runs[bases].expectation(_in_z(groups[bases]), each) for bases in groups]
         return Estimate(*added(parts), confidence, runs)

@@ -22,11 +22,13 @@ from certkit.protocol.key import Key
 from certkit.protocol.rules import CIRCUIT_FAULTS, Verification
 from certkit.protocol.verdict import RunResult
 
-from .plans import Request, with_warning
 from .programs import admitted
+from .request import Request, with_warning
 from .soundness import Chance
 
 if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
     from certkit.circuit.reader import Readable
 
 ONE_TRY = (
@@ -41,7 +43,7 @@ class Client(client.Client):
     """The client of a blind run, with no simulator behind it.
 
     Args:
-        program, shots, verify, soundness, test_failure, seed: As in `run`.
+        program, shots, verify, soundness, test_failure, abort, error, seed: As in `run`.
 
     Attributes:
         public, rows, columns, alphabet, shots, tests: The plan of the run.
@@ -61,9 +63,14 @@ class Client(client.Client):
         verify: bool | Verification = True,
         soundness: Chance | None = None,
         test_failure: Chance = 0,
+        abort: Chance | None = None,
+        error: Chance | None = None,
         seed: int | None = None,
     ) -> None:
-        request = Request(shots, True, verify, soundness, test_failure, seed)
+        request = Request(
+            shots=shots, blind=True, verify=verify, soundness=soundness, test_failure=test_failure,
+            abort=abort, error=error, seed=seed,
+        )  # fmt: skip
         super().__init__(request.plan(admitted(program)))
 
     def verdict(self) -> RunResult:
@@ -80,6 +87,8 @@ def write_rounds(
     verify: Verification | None = None,
     soundness: Chance | None = None,
     test_failure: Chance = 0,
+    abort: Chance | None = None,
+    error: Chance | None = None,
     seed: int | None = None,
     table: bool = False,
     force: bool = False,
@@ -87,7 +96,7 @@ def write_rounds(
     """Write the rounds of a verified run as OpenQASM 3, and return the files.
 
     Args:
-        program, shots, verify, soundness, test_failure, seed: As in `run`.
+        program, shots, verify, soundness, test_failure, abort, error, seed: As in `run`.
         folder, key: For the rounds, and for the private key. Both must be new or empty.
         table: Write one circuit with inputs, and each round's values as CSV. Prefer that: files
             that are optimised one by one no longer have the same gates.
@@ -96,10 +105,41 @@ def write_rounds(
     >>> len(certkit.write_rounds("proofs/patterns/grover2.cert.json", "a", "a.key", table=True))
     2
     """
-    request = Request(shots, True, verify or True, soundness, test_failure, seed, CIRCUIT_FAULTS)
+    request = Request(
+        shots=shots, verify=verify or True, soundness=soundness, test_failure=test_failure,
+        abort=abort, error=error, seed=seed, threat=CIRCUIT_FAULTS,
+    )  # fmt: skip
     outputs = Outputs(files_behind(program), force=force)
     require_destination(folder, key, outputs)
     return save_rounds(request.plan(admitted(program)), folder, key, table=table, outputs=outputs)
+
+
+@naming_libraries()
+def transpile_round(circuit: QuantumCircuit, backend: Any) -> QuantumCircuit:
+    """Transpile the circuit of `write_rounds(table=True)` so that the soundness error still holds.
+
+    It raises `InputError` if no such transpilation is found for the device.
+
+    Args:
+        circuit: `round.qasm`, as `qiskit.qasm3.load` reads it, with its parameters still open.
+        backend: A Qiskit backend or sampler.
+
+    >>> from qiskit import qasm3
+    >>> files = certkit.write_rounds("proofs/patterns/bell.cert.json", "c", "c.key", table=True)
+    >>> certkit.transpile_round(qasm3.load(files[0]), device).num_parameters
+    18
+    """
+    from certkit.devices.targets import device_of
+    from certkit.devices.transpiling import transpiled_for
+
+    if not getattr(circuit, "num_parameters", 0):
+        raise InputError("expected the Qiskit circuit of round.qasm, before any value is bound")
+    if (device := device_of(backend)) is None:
+        return circuit
+    result, flaw = transpiled_for(device, circuit)
+    if flaw:
+        raise InputError(f"{flaw}, so the soundness error would not hold")
+    return result
 
 
 def read_key(path: PathLike) -> Key:

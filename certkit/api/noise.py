@@ -18,8 +18,9 @@ from certkit.protocol.noise import FailureModel, Noise
 
 from .certificate import for_each
 from .programs import admitted
-from .shot_error import epsilon_of, planned_error
-from .soundness import Chance, prove_soundness, target_of
+from .request import Request
+from .shot_error import planned_error
+from .soundness import Chance, prove_soundness
 
 if TYPE_CHECKING:
     from certkit.circuit.reader import Readable
@@ -73,24 +74,24 @@ def plan_noise(
     True
     """
     noise = noise if isinstance(noise, Noise) else Noise(noise, noise, noise)
-    target = target_of("soundness", soundness)
+    request = Request(soundness=soundness, error=error)
     if isinstance(program, str) and (shape := re.fullmatch(r"([0-9]{1,9})x([0-9]{1,9})", program)):
         rows, columns = map(int, shape.groups())
         if not (0 < rows <= limits.QUBITS and 0 < rows * columns <= limits.VERTICES):
             raise InputError(f"{program}: no pattern within the limits has this shape")
-        own = planned_error(None, error, Fraction(0), public=True)
+        stated = request.stated_error
+        own = planned_error(ideal=None, stated=stated, epsilon=Fraction(0), is_public=True).chance
     else:
         ready = admitted(program)
         rows, columns = ready.pattern.rows, ready.pattern.columns
-        ideal = Ideal(ready.source.circuit).error
-        own = planned_error(ideal, error, epsilon_of(ready), ready.has_declared_shape)
+        own = request.shot_error(ready, Ideal(ready.source.circuit)).chance
     tests, certificate = FailureModel(rows, columns), None
     rate = tests.failure_rate(noise)
     most = float(threshold(own))
     try:
         if rate < most:
             failure = rounded_up(Fraction(rate), 4) if rate else 0
-            certificate = prove_soundness(soundness=target, error=own, test_failure=failure)
+            certificate = prove_soundness(soundness=soundness, error=own, test_failure=failure)
     except Unresolved:
         certificate = None
     return NoisePlan(rows, columns, float(own), rate, most, tests.highest(noise, most), certificate)

@@ -15,8 +15,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from certkit.circuit.text import files_behind
 from certkit.devices.backends import BackendRun, JobFailed
-from certkit.devices.server import Server, server_of
-from certkit.devices.session import Settings, run_rounds
+from certkit.devices.server import Server, is_honest, server_of
+from certkit.devices.session import Settings, play_rounds
 from certkit.devices.state_run import run_on_state
 from certkit.file_kinds import FileKind
 from certkit.kernel.errors import InputError
@@ -26,12 +26,12 @@ from certkit.outputs import Outputs
 from certkit.parallel import executor
 from certkit.protocol.plan import Plan
 from certkit.protocol.rules import ANY_SERVER, CIRCUIT_FAULTS, Threat, Verification
-from certkit.protocol.verdict import RunResult, require_confidence
+from certkit.protocol.verdict import RunResult, Verdict
 from certkit.solve.interrupts import plain_interrupts
 
 from .certificate import for_each
-from .plans import Request, verification_of, with_warning
 from .programs import admitted
+from .request import Request, with_warning
 from .soundness import Chance
 
 if TYPE_CHECKING:
@@ -49,21 +49,21 @@ def threat_on(backend: Any) -> Threat:
 
 def execution(
     plan: Plan, settings: Settings, backend: Any, jobs: int = 1, scheduler: str | None = None
-) -> Callable[[], RunResult]:
-    """The call that runs a plan. After a JobFailed, calling it again runs what is left."""
+) -> Callable[[], Verdict]:
+    """The call that plays a plan's rounds. After a JobFailed, calling it again plays the rest."""
 
-    def simulate() -> RunResult:
+    def simulate() -> Verdict:
         if scheduler is not None and plan.rules.blind:
             _log.warning("the cluster simulates the client too, so it sees the angles and secrets")
         with executor(jobs, scheduler) as pool, plain_interrupts():
-            return run_rounds(plan, settings, pool.map)
+            return play_rounds(plan, settings, pool.map)
 
     if backend is None:
         return simulate
-    simulated = type(settings.server), settings.simulator, settings.transcript, jobs, scheduler
-    if simulated != (Server, "fused", False, 1, None):
+    simulated = settings.simulator, settings.transcript, jobs, scheduler
+    if not is_honest(settings.server) or simulated != ("fused", False, 1, None):
         raise InputError("a backend takes no server, simulator, transcript, jobs or scheduler")
-    return BackendRun(plan, backend).finish
+    return BackendRun(plan, backend).play
 
 
 def resumable(call: Callable[[], Result]) -> Result:
@@ -86,6 +86,7 @@ def run(
     verify: bool | Verification = False,
     soundness: Chance | None = None,
     test_failure: Chance = 0,
+    abort: Chance | None = None,
     confidence: float | None = None,
     tests: int | None = None,
     traps: str | None = None,
@@ -112,6 +113,7 @@ def run(
         verify: Run blind, among test rounds. It may be a `Verification`.
         soundness: Verify, with the fewest rounds for this soundness error.
         test_failure: With that, the share of tests that an honest server fails.
+        abort: The most that an honest run may be refused, by default 0.001.
         confidence: Verify, and make this the default of the result's `intervals`.
         tests, traps, error, tolerance: As in `Verification`, where `traps` is `layout`.
         server: A `Server`, or text as on the command line.
@@ -126,18 +128,11 @@ def run(
     >>> certkit.run("proofs/patterns/grover2.cert.json", soundness=1e-6).majority
     '11'
     """
-    if confidence is not None:
-        require_confidence(confidence)
-        verify = verify or True
-    if given := verification_of(tests=tests, layout=traps, error=error, tolerance=tolerance):
-        if isinstance(verify, Verification):
-            raise InputError("give tests, traps, error and tolerance or a Verification, not both")
-        if not verify and soundness is None:
-            raise InputError("--tests, --traps, --error and --tolerance need --verify")
-        verify = given
-    if confidence is not None and isinstance(verify, Verification) and verify.layout != "colouring":
-        raise InputError("--confidence needs --traps colouring")
-    request = Request(shots, blind, verify, soundness, test_failure, seed, threat_on(backend))
+    request = Request(
+        shots=shots, blind=blind, verify=verify, soundness=soundness, test_failure=test_failure,
+        abort=abort, confidence=confidence, tests=tests, traps=traps, error=error,
+        tolerance=tolerance, seed=seed, threat=threat_on(backend),
+    )  # fmt: skip
     settings = Settings(server_of(server), simulator, bool(transcript))
     file = transcript if isinstance(transcript, str | os.PathLike) else None
     if file:
@@ -147,8 +142,13 @@ def run(
     ready = admitted(
         program, require_width, epsilon=epsilon, alphabet=alphabet, drop_idle=drop_idle
     )
-    finish = execution(request.plan(ready), settings, backend, jobs, scheduler)
-    result = resumable(lambda: with_warning(replace(finish(), confidence=confidence)))
+    play = execution(request.plan(ready), settings, backend, jobs, scheduler)
+
+    def finish() -> RunResult:
+        verdict = play()
+        return with_warning(replace(verdict(), confidence=confidence))
+
+    result = resumable(finish)
     if file:
         view = json.dumps(result.transcript, separators=(",", ":"))
         outputs.write(file, FileKind.TRANSCRIPT, view.encode())
@@ -178,7 +178,7 @@ def run_state(
         vector = None if state is None else np.asarray(state, complex)
     except (TypeError, ValueError):
         raise InputError("the input state is not a vector of numbers") from None
-    request = Request(1, blind, seed=seed)
+    request = Request(shots=1, blind=blind, seed=seed)
     settings = Settings(Server(), simulator)
     ready = admitted(program, settings.require_amplitudes, input_mode="quantum")
     return run_on_state(ready, request.plan(ready), vector, settings)

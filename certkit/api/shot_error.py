@@ -7,21 +7,32 @@ from __future__ import annotations
 
 import logging
 from fractions import Fraction
+from typing import NamedTuple
 
 from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.angles import rounded_up
 from certkit.protocol.admission import Admitted
+from certkit.protocol.figures import above
 from certkit.protocol.rules import NEGLIGIBLE
 
-from .soundness import Chance, rate_of
-
 DEFAULT_ERROR = Fraction(1, 3)
-COUNT_LEAKS = (
-    "the number of rounds follows from this circuit's own error, and a server sees it; `--error` "
-    "or a padded pattern makes it public"
+ERROR_HINT = (
+    "the number of rounds hints at your circuit. To hide that, give --error yourself, or pad the "
+    "pattern"
+)
+EPSILON_HINT = (
+    "the number of rounds hints at the pattern's epsilon, which is added to the circuit's own "
+    "error. To hide that, pad the pattern"
 )
 
 _log = logging.getLogger("certkit")
+
+
+class ShotError(NamedTuple):
+    """The p that picks the number of rounds, and what that number tells a server, if anything."""
+
+    chance: Fraction
+    hint: str = ""
 
 
 def epsilon_of(program: Admitted) -> Fraction:
@@ -51,28 +62,39 @@ def _require_majority(ideal: float | None, epsilon: Fraction) -> None:
         )
 
 
-def planned_error(
-    ideal: float | None, given: Chance | None, epsilon: Fraction, public: bool
-) -> Fraction:
-    """The p that picks the rounds. It must be true, as far as can be seen.
+def _leaking(chance: Fraction, hint: str) -> ShotError:
+    _log.warning(hint)
+    return ShotError(chance, hint)
 
-    A `public` one depends on nothing but what was given, so epsilon must fit inside it.
+
+def planned_error(
+    *, ideal: float | None, stated: Fraction | None, epsilon: Fraction, is_public: bool
+) -> ShotError:
+    """The p that picks the rounds, or InputError if the circuit is known to exceed it.
+
+    Args:
+        ideal: The circuit's own error, if it could be computed.
+        stated: The error that the user gave.
+        epsilon: From the pattern to the circuit.
+        is_public: Whether p may depend on nothing but `stated`. Then epsilon must fit inside it.
     """
     _require_majority(ideal, epsilon)
-    if given is None and ideal is not None and not public:
-        _log.warning(COUNT_LEAKS)
+    if stated is None and ideal is not None and not is_public:
         own = Fraction(rounded_up(Fraction(repr(ideal)), 4)) if ideal else Fraction(0)
-    else:
-        own = DEFAULT_ERROR if given is None else rate_of("error", given)
-    if public and (needed := (ideal or 0) + epsilon) > own + NEGLIGIBLE:
+        _require_majority(float(own), epsilon)
+        return _leaking(with_epsilon(own, epsilon), ERROR_HINT)
+    own = DEFAULT_ERROR if stated is None else stated
+    needed = (ideal or 0) + epsilon
+    if is_public and needed > own + NEGLIGIBLE:
         raise InputError(
             f"the circuit's own error and the pattern's epsilon come to {float(needed):.4g}, above "
             f"--error {float(own):.4g}; give all the patterns of this shape one higher --error"
         )
-    if public:
-        return own
     if ideal is not None and ideal > own + NEGLIGIBLE:
         raise InputError(f"the circuit's own error is {ideal:.4g}, above --error {float(own):.4g}")
-    if epsilon > NEGLIGIBLE:
-        _require_majority(float(own), epsilon)
-    return with_epsilon(own, epsilon)
+    is_known_to_fit = ideal is not None and needed <= own + NEGLIGIBLE
+    if is_public or is_known_to_fit or epsilon <= NEGLIGIBLE:
+        return ShotError(own)
+    _require_majority(float(own), epsilon)
+    advice = "" if ideal is None else f", or give an --error of {above(needed)} or more"
+    return _leaking(with_epsilon(own, epsilon), EPSILON_HINT + advice)

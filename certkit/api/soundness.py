@@ -7,13 +7,13 @@ from fractions import Fraction
 from certkit.kernel.chance.attacks import LEAST, TWO_COLOURS, Rounds
 from certkit.kernel.errors import InputError
 from certkit.libraries import naming_libraries
+from certkit.protocol.rules import HONEST_ABORT
 from certkit.prove.soundness import prove_fewest, prove_rounds
 
 from .certificate import Certificate, public
 
 Chance = float | str | Fraction
 
-HONEST_ABORT = 0.001
 _PLACES = 10**18
 
 
@@ -57,7 +57,7 @@ def prove_soundness(
     soundness: Chance | None = None,
     error: Chance = Fraction(1, 3),
     test_failure: Chance = 0,
-    abort: Chance = HONEST_ABORT,
+    abort: Chance = float(HONEST_ABORT),
     detection: Chance = TWO_COLOURS,
 ) -> Certificate:
     """Bound the chance that a wrong majority is accepted.

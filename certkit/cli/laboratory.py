@@ -14,6 +14,7 @@ from .options import AsJson
 from .outcomes import report
 from .reporting import print_json, reporting, say
 from .run_options import (
+    Abort,
     Confidence,
     Error,
     Program,
@@ -24,6 +25,8 @@ from .run_options import (
     Tests,
     Tolerance,
 )
+
+_HOW_TO_TRANSPILE = "  Transpile with certkit.transpile_round: Qiskit's default can void the bound."
 
 
 def _level(what: str) -> object:
@@ -94,6 +97,7 @@ def rounds(
     ] = False,
     soundness: Soundness = None,
     test_failure: TestFailure = None,
+    abort: Abort = None,
     shots: Shots = None,
     tests: Tests = None,
     error: Error = None,
@@ -110,12 +114,13 @@ def rounds(
     """
     with reporting(as_json):
         from certkit.api.laboratory import read_key
-        from certkit.api.plans import verification_of
+        from certkit.api.soundness import rate_of
 
-        verification = verification_of(tests=tests, error=error, tolerance=tolerance)
+        stated = None if error is None else float(rate_of("error", error))
+        verification = certkit.Verification(tests=tests, tolerance=tolerance, error=stated)
         files = certkit.write_rounds(
             program, output, key, shots=shots, verify=verification, soundness=soundness,
-            test_failure=test_failure or 0, seed=seed, table=table, force=force,
+            test_failure=test_failure or 0, abort=abort, seed=seed, table=table, force=force,
         )  # fmt: skip
         public = read_key(key).public
         if as_json:
@@ -124,6 +129,7 @@ def rounds(
         else:
             say(
                 f"wrote {public.rounds:,} rounds on {public.rows + 1} qubits in {output}",
+                *([_HOW_TO_TRANSPILE] if table else []),
                 f"  Run each for one shot, then: certkit decode {key} RESULTS",
             )
 

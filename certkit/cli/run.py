@@ -13,6 +13,7 @@ from .options import Alphabet, AsJson, DropIdle, Effort, Epsilon, Force, Jobs, S
 from .outcomes import report
 from .reporting import print_json, reporting, say
 from .run_options import (
+    Abort,
     Confidence,
     Error,
     Program,
@@ -37,6 +38,7 @@ def run(
     verify: Annotated[bool, typer.Option("--verify", help="Run blind, among test rounds.")] = False,
     soundness: Soundness = None,
     test_failure: TestFailure = None,
+    abort: Abort = None,
     confidence: Confidence = None,
     tests: Tests = None,
     traps: Annotated[
@@ -66,9 +68,10 @@ def run(
         result = certkit.run(
             program, shots=shots, seed=seed, blind=blind, verify=verify,
             confidence=confidence, tests=tests, traps=traps, error=error, tolerance=tolerance,
-            soundness=soundness, test_failure=test_failure or 0, server=server_of(server),
-            simulator=simulator, transcript=transcript or False, force=force, epsilon=epsilon,
-            alphabet=alphabet, drop_idle=drop_idle, jobs=jobs, scheduler=scheduler,
+            soundness=soundness, test_failure=test_failure or 0, abort=abort,
+            server=server_of(server), simulator=simulator, transcript=transcript or False,
+            force=force, epsilon=epsilon, alphabet=alphabet, drop_idle=drop_idle, jobs=jobs,
+            scheduler=scheduler,
         )  # fmt: skip
         report(result, confidence, as_json)
     raise typer.Exit(int(result.aborted))

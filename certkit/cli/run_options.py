@@ -13,7 +13,10 @@ import certkit
 Program = Annotated[
     str, typer.Argument(metavar="CERT|FILE", help="A circuit file is compiled first.")
 ]
-Shots = Annotated[int | None, typer.Option(metavar="N", help="Computation rounds. [default: 1024]")]
+Shots = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Computation rounds. [default: 1024, or as --soundness needs]"),
+]
 Seed = Annotated[
     int | None,
     typer.Option(metavar="S", help="Repeat a run. For simulation only: it fixes the secrets."),
@@ -42,6 +45,10 @@ Soundness = Annotated[
 TestFailure = Annotated[
     str | None,
     typer.Option(metavar="Q", help="The share of tests that an honest server fails. [default: 0]"),
+]
+Abort = Annotated[
+    str | None,
+    typer.Option(metavar="A", help="The most that an honest run may be refused. [default: 0.001]"),
 ]
 Confidence = Annotated[
     float | None,

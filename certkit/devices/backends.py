@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-from certkit.kernel.errors import CertkitError
+from certkit.kernel.errors import CertkitError, InputError
 from certkit.protocol.dealer import Deal, Dealer
 from certkit.protocol.key import bits_of
 from certkit.protocol.plan import Plan
+from certkit.protocol.rules import no_fault
 from certkit.protocol.scripts import require_size, script_for
 from certkit.protocol.tally import Tally
-from certkit.protocol.verdict import RunResult
+from certkit.protocol.verdict import Verdict
 from certkit.work import progress
 
 from .circuits import NOT_HIDDEN, values_of
@@ -46,13 +48,27 @@ def _cancel(job: Any) -> None:
         _log.debug("the job was not cancelled: %s", error)
 
 
+def _without_guarantee(plan: Plan, flaw: str) -> Plan:
+    """The plan for a circuit that the soundness bound does not cover. A target is refused."""
+    if not plan.rules.tests:
+        return plan
+    reason = f"{flaw}, so a harmful fault may pass the tests"
+    if plan.rules.strict:
+        raise InputError(f"no soundness error can be given: {reason}")
+    _log.warning("this run will vouch for nothing: %s", reason)
+    return replace(plan, rules=replace(plan.rules, threat=no_fault(reason)))
+
+
 class BackendRun:
+    """The rounds of one plan on a backend or sampler."""
+
     def __init__(self, plan: Plan, backend: Any) -> None:
         from .targets import Target
 
         require_size(plan.public)
-        self._plan, self._dealer = plan, Dealer(plan)
         self._target = Target(backend, plan.public, plan.seed)
+        self._plan = _without_guarantee(plan, self._target.flaw) if self._target.flaw else plan
+        self._dealer = Dealer(self._plan)
         if plan.rules.blind:
             _log.warning(NOT_HIDDEN)
 
@@ -73,10 +89,10 @@ class BackendRun:
         if remaining == total and not self._target.is_sampler:
             advice = "if it runs only through a sampler, pass that"
         failure = JobFailed(f"the backend failed: {cause}; {advice}")
-        failure.remaining, failure.resume = remaining, self.finish
+        failure.remaining, failure.resume = remaining, self.play
         return failure
 
-    def finish(self) -> RunResult:
+    def play(self) -> Verdict:
         """Run the rounds that are left. Those of a failed job come again, with new pads."""
         dealer, total, failures = self._dealer, self._plan.public.rounds, 0
         for deal in dealer.deals(self._target.size):
@@ -96,4 +112,4 @@ class BackendRun:
                 dealer.tally.add(tally)
                 failures = 0
                 progress("rounds", total - dealer.remaining, total)
-        return dealer.verdict()
+        return dealer.verdict

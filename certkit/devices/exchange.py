@@ -15,9 +15,10 @@ from certkit.protocol.plan import Public
 from certkit.protocol.rounds import Round
 from certkit.protocol.secrets import key_for
 from certkit.protocol.states import States
+from certkit.protocol.tracker import plus_pi
 from certkit.work import checkpoint
 
-from .qubits import Qubits, after
+from .qubits import Qubits, entangle, measure
 from .server import Server, is_honest
 from .simulators import Device, Draws
 
@@ -53,7 +54,8 @@ class Exchange:
         return states, held
 
     def first_column(self) -> States:
-        return after(*self._sent(0))
+        states, self._held = self._sent(0)  # the next column to be measured
+        return entangle(states, self._held)
 
     def measure(self, device: Device, tell: Callable[[float], None] | None = None) -> None:
         """Every column but the output. Now and then, `tell` gets the share that is done."""
@@ -62,10 +64,13 @@ class Exchange:
             checkpoint()
             if tell and (shape[0] > 6 or column % 256 == 255):
                 tell(column / self._columns)
-            fresh = self._sent(column + 1)
+            fresh, following = self._sent(column + 1)
             delta = self._client.announce()
             offsets = None if self._honest else self._offsets(column, delta)
-            outcomes = device.measure(after(*fresh), delta, offsets, self._draws)
+            # Z commutes with the CZs, so a late one only turns the measurement by pi.
+            late_z, self._held = measure(self._held), following
+            angles = delta if late_z is None else plus_pi(delta, late_z, fresh.alphabet)
+            outcomes = device.measure(entangle(fresh, following), angles, offsets, self._draws)
             if self._keep_view:
                 self.view["delta"].append(delta)
             self._client.record(self._reported(column, outcomes))
@@ -99,5 +104,6 @@ class Exchange:
         return bits
 
     def output(self, device: Device) -> Array:
+        measure(self._held)  # Z does not change a reading in the computational basis
         read = device.read(self._draws)
         return self._reported(self._columns - 1, read)

@@ -132,6 +132,22 @@ def _by_products(circuit: Circuit) -> _Outcomes:
     return _Outcomes() if shares is None else _listed(shares.items(), circuit)
 
 
+def _within_light_cone(circuit: Circuit) -> Circuit:
+    """The circuit with only the gates and qubits that can affect a measured bit."""
+    live, gates = set(_read_qubits(circuit)), []
+    for gate in reversed(circuit.gates):
+        if not live.isdisjoint(gate.qubits):
+            live.update(gate.qubits)
+            gates.append(gate)
+    number = {qubit: index for index, qubit in enumerate(sorted(live))}
+    moved = {g: g._replace(qubits=tuple(number[q] for q in g.qubits)) for g in set(gates)}
+    return Circuit(
+        qubits=max(1, len(number)),
+        gates=tuple(moved[gate] for gate in reversed(gates)),
+        decoder=tuple(number.get(qubit, -1) for qubit in circuit.decoder),
+    )
+
+
 class Ideal:
     """From |0...0>, and None where that is not cheap. It is computed once, when it is asked for."""
 
@@ -140,7 +156,8 @@ class Ideal:
 
     @cached_property
     def _outcomes(self) -> _Outcomes:
-        circuit, qubits = self._circuit, self._circuit.qubits
+        circuit = _within_light_cone(self._circuit)
+        qubits = circuit.qubits
         steps = sum(1 if gate.angle else len(DEFINITIONS[gate.name]) for gate in circuit.gates)
         is_cheap = qubits <= _MOST_QUBITS and steps << max(qubits, 12) <= _MOST_WORK
         is_small = is_cheap and qubits <= _NARROW

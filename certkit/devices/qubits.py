@@ -2,14 +2,27 @@
 
 from __future__ import annotations
 
+from enum import Enum, auto
+
 import numpy as np
 
+from certkit.kernel.errors import InputError
 from certkit.protocol import Array
 from certkit.protocol.states import States
 
 
+class _Stage(Enum):
+    ARRIVED = auto()
+    ENTANGLED = auto()
+    MEASURED = auto()
+
+
 class Qubits:
     """A column as a server holds it. A server can act on it, but not read it.
+
+    Z may be applied until the column is measured. X may be applied until the column is entangled:
+    that is after `offset` for the column before it, and straight after `receive` for column 0.
+    A later call raises `InputError`.
 
     Args:
         codes: An array or a shape. Only the shape is kept.
@@ -25,6 +38,7 @@ class Qubits:
         """Of an array, only the shape is kept."""
         self._shape = codes if isinstance(codes, tuple) else np.shape(codes)
         self._flips: dict[str, Array] = {}
+        self._stage = _Stage.ARRIVED
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -32,6 +46,13 @@ class Qubits:
         return self._shape
 
     def _flip(self, axis: str, where: Array) -> None:
+        if self._stage is _Stage.MEASURED:
+            raise InputError("the server acts on a column that is already measured")
+        if self._stage is _Stage.ENTANGLED and axis == "x":
+            raise InputError(
+                "the server applies X to a column that is already entangled, which the simulator "
+                "cannot do; apply it in `receive`"
+            )
         mask = np.broadcast_to(np.asarray(where, bool), self._shape)
         self._flips[axis] = mask ^ self._flips[axis] if axis in self._flips else mask.copy()
 
@@ -44,17 +65,24 @@ class Qubits:
         self._flip("z", where)
 
 
-def after(states: States, held: Qubits) -> States:
-    """What the server has made of the states. Only plain arrays are taken from it."""
-    if not held._flips:
+def entangle(states: States, held: Qubits) -> States:
+    """What the server has made of the states so far. Only plain arrays are taken from it."""
+    flips, held._flips, held._stage = held._flips, {}, _Stage.ENTANGLED
+    if not flips:
         return states
     codes, n = states.codes.copy(), states.alphabet
     flat = codes.reshape(-1)
-    for axis in sorted(held._flips):
-        hit = np.flatnonzero(np.asarray(held._flips[axis], bool))
+    for axis in sorted(flips):
+        hit = np.flatnonzero(np.asarray(flips[axis], bool))
         old = flat[hit]
         if axis == "x":
             flat[hit] = np.where(old < n, (n - old) & n - 1, old ^ 1)
         else:
             flat[hit] = np.where(old < n, old ^ n // 2, old)
     return States(codes, n)
+
+
+def measure(held: Qubits) -> Array | None:
+    """End the server's hold on a column. Return 1 where it applied Z after the entangling."""
+    held._stage = _Stage.MEASURED
+    return np.array(held._flips["z"], np.uint8) if "z" in held._flips else None

@@ -48,8 +48,15 @@ class Server:
         return outcomes
 
 
+_HONEST_HOOKS = {name: vars(Server)[name] for name in ("begin", "receive", "offset", "report")}
+
+
 def is_honest(server: Server) -> bool:
-    return type(server) is Server and not any(map(callable, vars(server).values()))
+    """Whether this is a plain `Server`, with no hook replaced on it or on the class."""
+    return type(server) is Server and all(
+        name not in vars(server) and vars(Server)[name] is hook
+        for name, hook in _HONEST_HOOKS.items()
+    )
 
 
 class AngleOffset(Server):
@@ -205,4 +212,6 @@ def parse_server(text: str) -> Server:
 def server_of(given: Server | str | None) -> Server:
     if not isinstance(given, Server | str | None):
         raise InputError(f"a server is a certkit.Server object, or text: {FORMS}")
-    return parse_server(given) if isinstance(given, str) else given or Server()
+    if given is None:
+        return Server()
+    return parse_server(given) if isinstance(given, str) else given

@@ -13,9 +13,10 @@ from certkit.kernel.errors import InputError
 from certkit.kernel.store.document import Json
 from certkit.protocol.dealer import Deal, Dealer
 from certkit.protocol.plan import Plan, Public
+from certkit.protocol.play import Ending
 from certkit.protocol.rounds import Round
 from certkit.protocol.tally import Tally
-from certkit.protocol.verdict import RunResult
+from certkit.protocol.verdict import RunResult, Verdict
 from certkit.work import Mapper, progress, threaded
 
 from .duration import announce_duration
@@ -71,8 +72,11 @@ class Settings:
 
 
 class _Outcome(NamedTuple):
+    """A batch that was played. Its rounds are either added up in `tally`, or still `untallied`."""
+
     number: int
     tally: Tally
+    untallied: list[Ending]
     view: list[Json]
 
 
@@ -92,16 +96,20 @@ def _run_batch(plan: Plan, settings: Settings, size: int, deal: Deal) -> _Outcom
     device = SplitDevice(first, is_test, simulator) if is_test.any() else simulator(first)
     exchange.measure(device, lambda share: _tell(before + share * len(is_test), plan.public))
     client.finish(exchange.output(device))
-    tally = endings[0].tally(plan)
     tables = [
         np.array(columns, np.int64).reshape(-1, *client.shape).T.tolist()
         for columns in exchange.view.values()
         if keep_view
     ]
-    return _Outcome(number, tally, [dict(zip(exchange.view, seen)) for seen in zip(*tables)])
+    view = [dict(zip(exchange.view, seen)) for seen in zip(*tables)]
+    if is_honest(settings.server):
+        return _Outcome(number, endings[0].tally(plan), [], view)
+    # A user's server could time the adding up, which depends on the results.
+    return _Outcome(number, Tally(), endings, view)
 
 
-def run_rounds(plan: Plan, settings: Settings, mapper: Mapper = map) -> RunResult:
+def play_rounds(plan: Plan, settings: Settings, mapper: Mapper = map) -> Verdict:
+    """Simulate all the rounds of a plan, and return the call that gives their verdict."""
     rows, columns, alphabet, total = plan.public
     if settings.transcript and total * rows * columns > MOST_TRANSCRIPT_VERTICES:
         raise InputError(
@@ -111,7 +119,7 @@ def run_rounds(plan: Plan, settings: Settings, mapper: Mapper = map) -> RunResul
         settings.require_width(rows)
     size = settings.batch_size(plan)
     announce_duration(plan, size, settings.simulator == "window", is_honest(settings.server))
-    dealer, view = Dealer(plan), list[Json]()
+    dealer, view, untallied = Dealer(plan), list[Json](), list[Ending]()
     # Any other server may keep state, so its batches cannot run in threads.
     if is_honest(settings.server) and rows <= (8 if settings.simulator == "window" else 16):
         mapper = threaded(mapper)
@@ -119,8 +127,15 @@ def run_rounds(plan: Plan, settings: Settings, mapper: Mapper = map) -> RunResul
     for outcome in mapper(task, dealer.deals(size)):
         dealer.settle(outcome.number)
         dealer.tally.add(outcome.tally)
+        untallied += outcome.untallied
         view += outcome.view
         _tell(outcome.number * size, plan.public)
     transcript = {"rows": rows, "columns": columns, "rounds": view}
     transcript |= {"alphabet": alphabet} if alphabet != 8 else {}
-    return replace(dealer.verdict(), transcript=transcript if settings.transcript else None)
+
+    def verdict() -> RunResult:
+        while untallied:
+            dealer.tally.add(untallied.pop().tally(plan))
+        return replace(dealer.verdict(), transcript=transcript if settings.transcript else None)
+
+    return verdict

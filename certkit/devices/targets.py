@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any
 
-from qiskit import transpile
-from qiskit.exceptions import QiskitError
 from qiskit.primitives import BaseSamplerV2
 from qiskit.providers import BackendV2
 
@@ -16,6 +14,7 @@ from certkit.protocol.plan import Public
 from certkit.protocol.secrets import key_for
 
 from .circuits import as_qiskit
+from .transpiling import transpiled_for
 
 ROUNDS_A_JOB = 300
 
@@ -45,7 +44,7 @@ def _seed_of(target: Any) -> int | None:
     return None
 
 
-def _device_of(target: Any) -> Any:
+def device_of(target: Any) -> Any:
     """A sampler may not say which backend it has. It then takes any circuit."""
     if isinstance(target, BackendV2):
         return target
@@ -58,23 +57,6 @@ def _device_of(target: Any) -> Any:
     # Aer's sampler does not show the device that it imitates, and takes only that one's gates.
     found = getattr(target, "_backend", None)
     return found if isinstance(found, BackendV2) and found.coupling_map else None
-
-
-def _circuit_for(device: Any, public: Public) -> Any:
-    circuit = as_qiskit(public)
-    if device is None:
-        return circuit
-    if device.num_qubits < circuit.num_qubits:
-        raise InputError(
-            f"{device.name} has {device.num_qubits} qubits; {circuit.num_qubits} are needed"
-        )
-    needed = {"if_else", "reset"} & set(circuit.count_ops())
-    if missing := sorted(needed - set(device.operation_names)):
-        raise InputError(f"{device.name} has no dynamic circuits: it lacks {', '.join(missing)}")
-    try:
-        return transpile(circuit, device, optimization_level=1, seed_transpiler=0)
-    except QiskitError as error:
-        raise CertkitError(f"the round cannot be transpiled for {device.name}: {error}") from None
 
 
 def _most_for_ibm(circuit: Any) -> int:
@@ -94,12 +76,18 @@ def _most_for_ibm(circuit: Any) -> int:
 
 
 class Target:
-    """`size` is the most rounds in one job."""
+    """A backend or sampler, with the round's circuit as it takes it.
+
+    `size` is the most rounds in one job, and `flaw` says why the soundness bound does not cover
+    the circuit, if it does not.
+    """
 
     def __init__(self, given: Any, public: Public, seed: int | None) -> None:
-        device = _device_of(given)
+        device = device_of(given)
         self._given, self.is_sampler = given, device is not given
-        self._circuit = _circuit_for(device, public)
+        self._circuit, self.flaw = as_qiskit(public), None
+        if device is not None:
+            self._circuit, self.flaw = transpiled_for(device, self._circuit)
         self._used = [parameter.index for parameter in self._circuit.parameters]
         own_seed = _seed_of(given) if _seed_of(given) is not None else _seed_of(device)
         self._seed = own_seed if seed is None else seed

@@ -15,13 +15,17 @@ from certkit.kernel.store.document import Json, Node
 
 from . import Array
 from .plan import Public
-from .rules import CIRCUIT_FAULTS, LAYOUTS, MOST_ROUNDS, NO_FAULT, Rules
+from .rules import CIRCUIT_FAULTS, HONEST_ABORT, LAYOUTS, MOST_ROUNDS, Rules, no_fault
 from .scripts import MOST_VERTICES, Answers
 from .tally import Tally, counts_of
 from .tracker import Tracker
 from .verdict import RunResult, verdict
 
 FORMAT = 2
+
+_FORMAT_1_THREAT = no_fault(
+    "the circuits of a format 1 key can hide a fault; write the rounds again"
+)
 
 
 def bits_of(texts: Sequence[str], columns: int, rows: int) -> Array:
@@ -51,6 +55,10 @@ def _share(node: Node, below: float) -> float:
     return value
 
 
+def _chance(node: Node) -> Fraction:
+    return Fraction(repr(_share(node, 1)))
+
+
 def _parse_rules(root: Node, rows: int, is_test: Array, version: int) -> Rules:
     numerator, denominator = root["error"].integers(0, 10**30, 2)
     root["error"].require(denominator, "expected a fraction")
@@ -69,7 +77,9 @@ def _parse_rules(root: Node, rows: int, is_test: Array, version: int) -> Rules:
         ideal_error=None if ideal.value is None else _share(ideal, 2),
         epsilon=epsilon,
         strict=root["strict"].boolean(),
-        threat=NO_FAULT if version == 1 else CIRCUIT_FAULTS,
+        threat=_FORMAT_1_THREAT if version == 1 else CIRCUIT_FAULTS,
+        test_failure=_chance(root["test_failure"]) if "test_failure" in root else None,
+        abort=_chance(root["abort"]) if "abort" in root else HONEST_ABORT,
     )
 
 
@@ -129,6 +139,8 @@ class Key(NamedTuple):
 
 
 def key_as_json(public: Public, rules: Rules, answers: Answers) -> Json:
+    """The fields of a key file. Readers from before `abort` and `test_failure` ignore those."""
+    noise = {} if rules.test_failure is None else {"test_failure": repr(float(rules.test_failure))}
     return {
         "key": FORMAT,
         "rows": public.rows,
@@ -141,6 +153,8 @@ def key_as_json(public: Public, rules: Rules, answers: Answers) -> Json:
         "ideal_error": None if rules.ideal_error is None else repr(rules.ideal_error),
         "epsilon": repr(float(rules.epsilon)),
         "strict": rules.strict,
+        "abort": repr(float(rules.abort)),
+        **noise,
         "is_test": answers.is_test.astype(int).tolist(),
         "traps": answers.traps,
         "checked": _texts(answers.checked),

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-import math
+import cmath
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from certkit.kernel.errors import InputError
+from certkit.kernel.wording import listed
 
 Observable = dict[str, float]
 
-_TERM = re.compile(r"([-+]?)((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?)?\*?([IXYZ]+)")
+MOST_WEIGHT = 1e299  # of all terms together, so that a sum over every shot stays a finite float
+
+_TERM = re.compile(r"([-+]*)((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)?\*?([IXYZ]+)")
 _FORMS = 'text such as "0.5*ZZ - XI", a mapping from Pauli strings to numbers, or a SparsePauliOp'
 
 
@@ -21,31 +24,39 @@ def _terms(given: Any) -> Iterable[tuple[Any, Any]]:
         found = list(_TERM.finditer(text))
         if "".join(m[0] for m in found) != text or not all(m[1] for m in found[1:]):
             raise ValueError
-        return [(m[3], float(m[1] + (m[2] or "1"))) for m in found]
+        return [(m[3], (-1) ** m[1].count("-") * float(m[2] or 1)) for m in found]
     if type(given).__name__ == "SparseObservable":
         from qiskit.quantum_info import SparsePauliOp
 
         return _terms(SparsePauliOp.from_sparse_observable(given))
     if hasattr(given, "to_label"):
         return _terms(given.to_label())
-    return (
-        given.items() if isinstance(given, Mapping) else getattr(given, "to_list", lambda: given)()
-    )
+    if isinstance(given, Mapping):
+        return given.items()
+    pairs = list(given.to_list() if hasattr(given, "to_list") else given)
+    if any(isinstance(pair, str) for pair in pairs):  # "Z0" would unpack as a label and a weight
+        raise ValueError
+    return pairs
 
 
-def observable_of(given: Any, width: int) -> Observable:
+def observable_of(given: Any, *widths: int) -> Observable:
+    """The real weight of each Pauli string. All must have the same one of these widths."""
     sums: dict[str, complex] = {}
     try:
         for label, weight in _terms(given):
-            if not re.fullmatch("[IXYZ]+", label) or not math.isfinite(abs(complex(weight))):
+            if not re.fullmatch("[IXYZ]+", label) or not cmath.isfinite(complex(weight)):
                 raise ValueError
-            if len(label) != width:
-                raise InputError(f"the observable's term {label[:40]} must have {width} letters")
+            if len(label) not in widths:
+                wanted = listed(widths, "or")
+                raise InputError(f"the observable's term {label[:40]} must have {wanted} letters")
+            widths = (len(label),)
             sums[label] = sums.get(label, 0) + complex(weight)
         if not sums:
             raise ValueError
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise InputError(f"an observable is {_FORMS}") from None
+    if not sum(abs(weight.real) + abs(weight.imag) for weight in sums.values()) <= MOST_WEIGHT:
+        raise InputError(f"the observable's weights add up to more than {MOST_WEIGHT:g}")
     noise = 1e-12 * max(map(abs, sums.values()))
     for label, weight in sums.items():
         if abs(weight.imag) > noise:

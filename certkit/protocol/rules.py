@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from certkit.kernel.chance.attacks import TWO_COLOURS, Rounds
 from certkit.kernel.errors import InputError
 
-LAYOUTS = ("colouring", "reference")
+COLOURING = "colouring"
+LAYOUTS = (COLOURING, "reference")
 MOST_ROUNDS = 100_000_000
 NEGLIGIBLE = Fraction(1, 10**9)  # an error that counts as none
+HONEST_ABORT = Fraction(1, 1000)  # by default, the most that an honest run may be refused
 
 
 class Threat(NamedTuple):
@@ -19,6 +22,7 @@ class Threat(NamedTuple):
 
     words: str
     detection: Fraction
+    flaw: str = ""  # why the tests guard against nothing, where the detection is 0
 
 
 ANY_SERVER = Threat("any server", TWO_COLOURS)
@@ -27,17 +31,22 @@ CIRCUIT_FAULTS = Threat(
     "(not an operator who reads them)",
     Fraction(1, 4),
 )
-NO_FAULT = Threat("a device with no fault", Fraction(0))  # the circuits of a format 1 key
 
 
-@dataclass(frozen=True)
+def no_fault(flaw: str) -> Threat:
+    """For tests that a harmful fault may pass. Their figures hold only for a perfect device."""
+    return Threat("a device with no fault", Fraction(0), flaw)
+
+
+@dataclass(frozen=True, init=False)
 class Verification:
     """How to test the server. Pass it as `verify`.
 
     Args:
         tests: The test rounds. The default is the number of shots, and at least 100.
         layout: "colouring", or the paper's "reference".
-        error: The computation's own chance of a wrong answer.
+        error: The computation's own chance of a wrong answer. If it is not given, it reads as 1/3,
+            and a run with `soundness` computes it where it can.
         tolerance: The share of tests that may fail. The default is half the protocol's bound.
 
     >>> how = certkit.Verification(tests=200)
@@ -45,12 +54,25 @@ class Verification:
     200
     """
 
-    tests: int | None = None
-    layout: str = "colouring"
-    error: float = 1 / 3
-    tolerance: float | None = None
+    tests: int | None
+    layout: str
+    error: float
+    tolerance: float | None
+    stated_error: float | None = field(init=False, repr=False)  # None if `error` was not given
 
-    def __post_init__(self) -> None:
+    def __init__(
+        self,
+        tests: int | None = None,
+        layout: str = COLOURING,
+        error: float | None = None,
+        tolerance: float | None = None,
+    ) -> None:
+        settle = partial(object.__setattr__, self)  # the class is frozen
+        settle("tests", tests)
+        settle("layout", layout)
+        settle("error", 1 / 3 if error is None else error)
+        settle("tolerance", tolerance)
+        settle("stated_error", error)
         if self.layout not in LAYOUTS:
             raise InputError(f"--traps must be one of {', '.join(LAYOUTS)}")
         if self.tests is not None and self.tests < 1:
@@ -73,17 +95,22 @@ class Verification:
 
 @dataclass(frozen=True)
 class Rules:
+    """The resolved options of a run: its rounds, and what its verdict assumes."""
+
     reads: tuple[int, ...]  # the row of each classical bit, or -1
     shots: int
     blind: bool = False
     tests: int = 0
-    layout: str = "colouring"
+    layout: str = COLOURING
     tolerance: float = 0
     error: Fraction = Fraction(1, 3)  # p: the circuit's own error, and epsilon
     ideal_error: float | None = None  # the circuit's chance of any but its likeliest answer
     epsilon: float = 0  # from the pattern to the circuit
-    strict: bool = False  # whether a run with no majority aborts
+    strict: bool = False  # whether a run aborts if it has no majority, or its counts refute p
     threat: Threat = ANY_SERVER
+    test_failure: Fraction | None = None  # the noise that the rounds were planned for
+    abort: Fraction = HONEST_ABORT
+    rounds_hint: str = ""  # in words, if the number of rounds depends on a secret
 
     def __post_init__(self) -> None:
         if self.shots < 0 or not 0 < self.shots + self.tests <= MOST_ROUNDS:

@@ -11,12 +11,13 @@ from typing import Any
 from certkit.kernel.errors import InputError
 from certkit.kernel.store.document import Json
 
+from .assumption import refutes_assumed_error
 from .bounds import attack_chance, most_disturbed
-from .figures import outward_sum
+from .figures import below, outward_sum
 from .intervals import Interval, added, mean_interval, share_interval
 from .observables import observable_of, value_on
 from .plan import Distribution, Public
-from .rules import CIRCUIT_FAULTS, NEGLIGIBLE, NO_FAULT, Rules
+from .rules import CIRCUIT_FAULTS, NEGLIGIBLE, Rules
 from .summary import as_html, soundness_in_words, tests_in_words
 from .tally import Tally, TrapReport
 
@@ -118,7 +119,7 @@ class RunResult:
         rules, traps = self.rules, self.traps
         if rules is None or traps is None or rules.layout != "colouring" or not self.counts:
             raise InputError("an interval needs the shots of an accepted run with colouring traps")
-        if rules.threat == NO_FAULT:
+        if rules.threat.flaw:
             return rules, rules.shots
         return rules, most_disturbed(rules.rounds._replace(tolerated=traps.failed), risk)
 
@@ -156,8 +157,8 @@ class RunResult:
 def _void_because(rules: Rules) -> list[str]:
     """The reasons why the protocol's theorem does not apply."""
     reasons = []
-    if rules.threat == NO_FAULT:
-        reasons.append("the circuits of a format 1 key can hide a fault; write the rounds again")
+    if rules.threat.flaw:
+        reasons.append(rules.threat.flaw)
     if rules.layout == "reference":
         reasons.append("the reference layout never tests half of the vertices")
     if 2 * rules.error >= 1:
@@ -173,18 +174,55 @@ def _void_because(rules: Rules) -> list[str]:
     return reasons
 
 
+def _refutation(rules: Rules, tally: Tally) -> str | None:
+    """In words, if the counts contradict an error that was assumed and could not be computed."""
+    top_count = max(tally.counts.values())
+    if rules.ideal_error is not None:
+        return None
+    if not refutes_assumed_error(rules, top_count=top_count, failed=tally.failed):
+        return None
+    return (
+        f"the commonest answer has only {top_count:,} of {rules.shots:,} shots, too few if a shot "
+        f"is wrong at most {below(100 * rules.error, 3)}% of the time, as was assumed; give a "
+        "higher --error"
+    )
+
+
 def verdict(rules: Rules, tally: Tally, public: Public) -> RunResult:
+    """The result of a run, from the sum of all its rounds."""
     counts = dict(sorted(tally.counts.items()))
     if not rules.tests:
         return RunResult(counts, rules=rules, public=public)
-    means = tally.traps / rules.tests, tally.columns_saved / max(1, tally.failed)
-    report = TrapReport(rules.tests, tally.failed, rules.tolerance, *means)
+    report = TrapReport(
+        tests=rules.tests,
+        failed=tally.failed,
+        tolerance=rules.tolerance,
+        traps_per_round=tally.traps / rules.tests,
+        columns_saved=tally.columns_saved / max(1, tally.failed),
+    )
+    has_majority = RunResult(counts).majority is not None
     doubts = _void_because(rules)
+    refutation = (
+        _refutation(rules, tally) if report.accepted and has_majority and not doubts else None
+    )
+    if refutation:
+        doubts.append(refutation)
     error = 1.0 if doubts else attack_chance(rules.rounds, rules.error, rules.shots // 2)
     if error > TOO_LIKELY and not doubts and not rules.strict:
         doubts.append(f"there are too few rounds for a soundness error below {TOO_LIKELY}")
-    undecided = report.accepted and RunResult(counts).majority is None
-    if undecided:
+    if report.accepted and not has_majority:
         doubts.append("no answer has a majority" if rules.shots else "it has no shots")
-    kept = counts if report.accepted and not (undecided and rules.strict) else {}
-    return RunResult(kept, report, None, float(error), tuple(doubts), rules, public)
+    aborted = not report.accepted or (rules.strict and (not has_majority or bool(refutation)))
+    return RunResult(
+        counts={} if aborted else counts,
+        traps=report,
+        soundness_error=float(error),
+        doubts=tuple(doubts),
+        rules=rules,
+        public=public,
+    )
+
+
+# What playing a run's rounds gives. The statistics take a time that depends on the results, so
+# they wait for this call, which comes after the last round that a server could time.
+Verdict = Callable[[], RunResult]

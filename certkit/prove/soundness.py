@@ -1,6 +1,7 @@
 """The soundness error of given rounds, or the fewest rounds for a target."""
 
 from fractions import Fraction
+from functools import lru_cache
 
 from certkit.kernel import limits
 from certkit.kernel.chance.attacks import (
@@ -44,6 +45,7 @@ def prove_rounds(rounds: Rounds, error: Fraction, test_failure: Fraction) -> Cer
     )
 
 
+@lru_cache(32)  # planning takes about a second, and a script may make many runs of one plan
 def prove_fewest(
     soundness: Fraction,
     error: Fraction,

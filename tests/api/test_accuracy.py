@@ -61,7 +61,10 @@ def test_epsilon_is_added_to_the_circuits_own_error():
         assert result.soundness_error == pytest.approx(float(proved["soundness_error"]), rel=0.01)
         assert result.vouched and "epsilon of 0.1 is counted in" in result.in_words()[-1]
     assert certkit.plan_noise(program, 0).error == pytest.approx(own + 0.1, abs=1e-4)
-    with pytest.raises(certkit.InputError, match="reaches 1/2"):
+    assert certkit.plan_noise(program, 0, error=0.2).error == 0.2  # both are known to fit in it
+    assert certkit.plan_noise(program, 0, error=0.06).error == pytest.approx(0.16)
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(certkit.InputError, match="reaches"):
+        patch.setattr("certkit.devices.ideal.Ideal.error", None)
         certkit.run(program, soundness=1e-3, verify=Verification(error=0.4))
 
 

@@ -120,7 +120,7 @@ def test_one_shape_gives_one_view(declared, seed, tmp_path, caplog):
     for name, way in WAYS.items():
         first, second = (way(each, rng, tmp_path / name / str(id(each))) for each in programs)
         assert first == second, name
-    assert "the number of rounds follows" not in caplog.text
+    assert "the number of rounds" not in caplog.text
 
 
 def test_an_estimates_shape_does_not_follow_the_observable():
@@ -136,7 +136,7 @@ def test_without_a_declared_shape_the_count_is_said_to_leak(caplog):
     certkit.Client(grover, soundness=0.05, verify=certkit.Verification(error=0.1))
     assert not caplog.text
     certkit.Client(grover, soundness=0.05)
-    assert "the number of rounds follows from this circuit's own error" in caplog.text
+    assert "the number of rounds hints at your circuit" in caplog.text
 
 
 def test_a_public_error_that_is_too_low_is_refused():

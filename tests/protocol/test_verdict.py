@@ -13,9 +13,9 @@ from support import PROOFS, certificate_for, cli, table, with_rotations, within_
 
 import certkit
 from certkit import Verification
-from certkit.api.plans import Request
 from certkit.api.programs import admitted
-from certkit.devices.session import Settings, run_rounds
+from certkit.api.request import Request
+from certkit.devices.session import Settings, play_rounds
 from certkit.kernel.chance.attacks import Rounds, wrong_majority
 from certkit.protocol.intervals import mean_interval, share_interval
 
@@ -112,8 +112,8 @@ SHOTS, TESTS, TOLERATED = 3, 5, 1
 def wrong_majorities(server, trials):
     ready = admitted(certificate_for(table([[0, 0]] * 2)))
     verify = Verification(TESTS, error=0, tolerance=TOLERATED / TESTS)
-    plan = Request(SHOTS, verify=verify).plan(ready)
-    runs = (run_rounds(replace(plan, seed=seed), Settings(server)) for seed in range(trials))
+    plan = Request(shots=SHOTS, verify=verify).plan(ready)
+    runs = (play_rounds(replace(plan, seed=seed), Settings(server))() for seed in range(trials))
     return sum(run.majority not in (None, "00") for run in runs)
 
 
@@ -166,7 +166,7 @@ def test_nothing_handed_to_a_server_leads_to_a_secret(seed):
     objects = reachable(server)
     ours = {type(each).__name__ for each in objects if type(each).__module__.startswith("certkit")}
     arrays = [each for each in objects if isinstance(each, np.ndarray) and each.size > 8]
-    assert ours == {"Qubits"} and len(arrays) == 5 + 6  # only the angles and the outcomes
+    assert ours == {"Qubits", "_Stage"} and len(arrays) == 5 + 6  # only the angles and the outcomes
     assert sum(isinstance(each, np.random.Generator) for each in objects) == 1
     origin = server.rng.bit_generator.seed_seq
     assert origin.spawn_key == () and origin.entropy.bit_length() > 200
