@@ -97,6 +97,12 @@ class Includes:
         self._folder, self._size = main.folder, len(main.content)
         self._opened = {main.name}
 
+    def unopened(self, name: str) -> Path | None:
+        """The file of this name beside the circuit, if there is one that is not yet included."""
+        if self._folder is None or name in self._opened:
+            return None
+        return self._folder / name if os.path.isfile(self._folder / name) else None
+
     def open(self, name: str, where: str) -> Text:
         problem = f'{where}: cannot include "{name}"'
         if self._folder is None:

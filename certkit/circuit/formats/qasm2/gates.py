@@ -9,8 +9,10 @@ from qiskit.circuit.library import C3SXGate, CCZGate, CSdgGate, CSGate, IGate, i
 
 from certkit.kernel import limits
 
+from ...headers import QELIB, standard_words, words
 from ...library import QUANTINUUM
 from ...refusal import Refusal
+from .undeclared import BQSKIT, DOES_NOTHING, TARGET_NOT_WRITTEN, on_any_qubits
 
 PARAMETER_CHARACTERS = 2000
 
@@ -24,6 +26,7 @@ _STANDARD = {
         qasm2.CustomInstruction("cs", 0, 2, CSGate),
         qasm2.CustomInstruction("csdg", 0, 2, CSdgGate),
         qasm2.CustomInstruction("iswap", 0, 2, iSwapGate),
+        *(qasm2.CustomInstruction(name, *known) for name, known in BQSKIT.items()),
         *(qasm2.CustomInstruction(wait, 1, 1, lambda _: IGate()) for wait in _WAITS),
     )
 }
@@ -31,16 +34,24 @@ _QUANTINUUM = {
     name: qasm2.CustomInstruction(f"hqs__{name}", *known, builtin=True)
     for name, known in QUANTINUUM.items()
 }
-BUILT_IN = [*_STANDARD.values(), *_QUANTINUUM.values()]
 
-_PRIVATE_PREFIX = re.compile(r"\b(?:std|usr|hqs)__")
-_CALL = re.compile(r"(?P<name>\w+)[^;]*+", re.ASCII)
-_GLOBAL_PHASE = re.compile(r"gphase\s*(?P<angle>\(.*\))(?P<qubits>[^()]*)", re.DOTALL)
+_PRIVATE_PREFIX = re.compile(r"\b(?:std|usr|hqs|inc|any[0-9]+)__")
+_CALL = re.compile(r"(?P<name>\w+)[^;]*+;?", re.ASCII)
+# Qiskit declares a wait as opaque, and numbers the name of each further length of delay.
+_OPAQUE_WAIT = re.compile(r"(?:u0|delay(?:_[0-9]+)?) \( \w+ \) \w+ ;")
 
 
 class Size(NamedTuple):
     gates: int = 1
     depth: int = 0
+
+
+class _Defined(NamedTuple):
+    """A gate that the file or its header defines."""
+
+    private_name: str
+    size: Size
+    words: str  # of its definition as Qiskit gets it
 
 
 def with_public_names(message: str) -> str:
@@ -51,10 +62,23 @@ def is_blank(text: str) -> bool:
     return not text.strip("; \t\n")
 
 
+def _is_wait(name: str, signature: str) -> bool:
+    return bool(_OPAQUE_WAIT.fullmatch(words(name + signature)))
+
+
 class Gates:
+    """The gates in force at one point of a file: its own, then its header's, then the library's."""
+
     def __init__(self) -> None:
-        self._defined: dict[str, Size] = {}
+        self._defined: dict[str, _Defined] = {}
         self._library = dict(_STANDARD)
+        self._sized: dict[str, qasm2.CustomInstruction] = {}  # for one number of qubits each
+        self.replaced: list[str] = []  # the standard gates that the header defines in its own way
+
+    @property
+    def built_in(self) -> list[qasm2.CustomInstruction]:
+        """The gates that Qiskit must know to parse the rewritten text."""
+        return [*_STANDARD.values(), *_QUANTINUUM.values(), *self._sized.values()]
 
     def include_quantinuum(self) -> None:
         self._library |= _QUANTINUUM
@@ -63,22 +87,45 @@ class Gates:
         """The call as Qiskit gets it, and what it unrolls to."""
         if text.rfind(")") > PARAMETER_CHARACTERS:
             raise Refusal(f"parameters past {PARAMETER_CHARACTERS} characters")
-        if name in self._defined:
-            return f"usr__{text}", self._defined[name]
+        rest = text[len(name) :]
+        if defined := self._defined.get(name):
+            return defined.private_name + rest, defined.size
+        if name in TARGET_NOT_WRITTEN:
+            raise Refusal(
+                f"'{name}' is not defined. BQSKit writes it without saying which qubit is the "
+                "target, so decompose it before saving"
+            )
+        gate = self._library.get("u" if name == "U" else name)
+        operands = rest[rest.rfind(")") + 1 :]
+        qubits = 0 if is_blank(operands) else 1 + operands.count(",")
+        if name in ("diag", "gphase") or (name == "id" and qubits != 1):
+            gate = self._for_qubits(name, qubits)
         # Qiskit counts parameters only where there are parentheses.
-        standard = self._library.get("u" if name == "U" else name)
-        if standard and standard.num_params and "(" not in text:
-            raise Refusal(f"'{name}' takes {standard.num_params} parameter(s), but has none")
-        if name == "gphase" and (phase := _GLOBAL_PHASE.fullmatch(text)):
-            # PennyLane writes it, with or without a qubit. Nothing can control it here.
-            wait = f"std__u0{phase['angle']}{phase['qubits']}"
-            return "" if is_blank(phase["qubits"]) else wait, Size()
-        if name in self._library:
-            text = self._library[name].name + text[len(name) :]
-        return text, Size()
+        if gate and gate.num_params and "(" not in text:
+            raise Refusal(f"'{name}' takes {gate.num_params} parameter(s), but has none")
+        if name in DOES_NOTHING and not qubits:
+            return "", Size()
+        size = Size(qubits << qubits) if name == "diag" else Size()
+        return gate.name + rest if gate and name != "U" else text, size
 
-    def define(self, keyword: str, name: str, signature: str, body: str | None) -> str:
-        """The definition as Qiskit gets it. An opaque gate has no body."""
+    def _for_qubits(self, name: str, qubits: int) -> qasm2.CustomInstruction:
+        private = f"any{qubits}__{name}"
+        if private not in self._sized:
+            known = on_any_qubits(name, qubits)
+            self._sized[private] = qasm2.CustomInstruction(private, *known, builtin=True)
+        return self._sized[private]
+
+    def _is_standard(self, name: str, signature: str, body: str | None) -> bool:
+        """Whether a header's gate means the standard one: it is opaque, or is defined as usual."""
+        if body is None:
+            return name in self._library
+        usual = words(f"gate {name}{signature}{{{body}}}") in standard_words(QELIB)
+        return usual and not any(call["name"] in self._defined for call in _CALL.finditer(body))
+
+    def define(
+        self, keyword: str, name: str, signature: str, body: str | None, *, in_header: bool
+    ) -> str:
+        """The definition as Qiskit gets it, if it needs one. An opaque gate has no body."""
         sizes: list[Size] = []
 
         def renamed(call: re.Match[str]) -> str:
@@ -86,10 +133,24 @@ class Gates:
             sizes.append(size)
             return text
 
-        if body is None and name in _WAITS:  # exporters declare these as opaque
+        if body is None and name not in self._defined and _is_wait(name, signature):
+            self._library[name] = _STANDARD["delay"]
             return ""
+        if in_header and self._is_standard(name, signature, body):
+            return ""
+        earlier = self._defined.get(name)
+        # The file's own gate may replace the header's. Qiskit refuses any other second definition.
+        private = f"inc__{name}" if in_header else f"usr__{name}"
+        if in_header and earlier:
+            private = earlier.private_name
         if body is not None:
             signature += "{" + _CALL.sub(renamed, body) + "}"
+        definition = f"{keyword}{private}{signature}"
+        if earlier and earlier.words == words(definition):  # BQSKit repeats it for each subcircuit
+            return ""
+        if in_header and name in self._library:
+            self.replaced.append(name)
         gates = min(limits.GATES + 1, max(1, sum(size.gates for size in sizes)))
-        self._defined[name] = Size(gates, 1 + max((size.depth for size in sizes), default=0))
-        return f"{keyword}usr__{name}{signature}"
+        size = Size(gates, 1 + max((size.depth for size in sizes), default=0))
+        self._defined[name] = _Defined(private, size, words(definition))
+        return definition

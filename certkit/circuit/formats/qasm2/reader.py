@@ -12,7 +12,7 @@ from ...conditions import TRUE, Formula, compared, constant
 from ...refusal import Refusal
 from ...text import Text
 from ..from_qiskit import Walk
-from .gates import BUILT_IN, with_public_names
+from .gates import with_public_names
 from .rewriting import Condition, Rewriting
 
 _LOCATED = re.compile(r"<input>:(?P<line>[0-9]+),[0-9]+: (?P<cause>.*)", re.DOTALL)
@@ -20,7 +20,9 @@ _LOCATED = re.compile(r"<input>:(?P<line>[0-9]+),[0-9]+: (?P<cause>.*)", re.DOTA
 
 def _loaded(rewriting: Rewriting, path: str) -> QuantumCircuit:
     try:
-        return qasm2.loads(rewriting.text, include_path=(), custom_instructions=BUILT_IN)
+        return qasm2.loads(
+            rewriting.text, include_path=(), custom_instructions=rewriting.gates.built_in
+        )
     except RecursionError:
         raise InputError(f"{path}: an expression is nested too deeply") from None
     except qasm2.QASM2ParseError as error:

@@ -1,5 +1,6 @@
 """Rewrite each statement for Qiskit, and count what it makes before anything is built."""
 
+import logging
 import re
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from ...refusal import TOO_DEEP, TOO_MANY_GATES, Refusal, require_width
 from ...text import NESTING, Includes, Text
 from .gates import PARAMETER_CHARACTERS, Gates, is_blank
 from .places import Places
-from .statements import QUANTINUUM_INCLUDE, statements
+from .statements import QUANTINUUM_INCLUDE, Statement, statements
 
 _DEFINITION = re.compile(
     r"""(?P<keyword>(?:gate|opaque)\s+) (?P<name>\w+) (?P<signature>[^{]*+)
@@ -30,6 +31,7 @@ _ASSIGNMENT = re.compile(r"\w+\s*(\[[^]]*\]\s*)?=")
 _WORD = re.compile(r"\w*", re.ASCII)
 _WHOLE_REGISTER = re.compile(r"\b([a-z]\w*+)\s*+(?!\[)", re.ASCII)
 _HUGE_INDEX = re.compile(r"\[\s*[0-9]{10}")
+_log = logging.getLogger("certkit")
 
 
 class Condition(NamedTuple):
@@ -49,24 +51,41 @@ class Rewriting:
     def __init__(self, text: Text) -> None:
         self.places = Places()
         self.conditions: dict[int, Condition] = {}  # by first instruction
-        self._gates = Gates()
+        self.gates = Gates()
         self._sizes: dict[str, int] = {}  # of the registers
         self._classical: set[str] = set()
         self._declared = {"q": 0, "c": 0}
         self._unrolled = 0
-        pieces = []
+        pieces, header = [], None
         for statement in statements(text, Includes(text)):
             if statement.text == QUANTINUUM_INCLUDE:
-                self._gates.include_quantinuum()
+                self.gates.include_quantinuum()
                 continue
-            rewrite = self._conditional if _IF.match(statement.text) else self._plain
             try:
-                piece = rewrite(statement.text)
+                piece = self._rewritten(statement)
             except Refusal as cause:
                 raise InputError(f"{statement.path}:{statement.line}: {cause}") from None
             pieces.append(piece.text)
             self.places.add(statement, *piece)
+            if self.gates.replaced and not header:
+                header = f"{statement.path}:{statement.line}"
         self.text = "\n".join(pieces)
+        if header:
+            _log.warning(
+                "%s: certkit follows this header's own definitions of %s. Qiskit ignores the "
+                "file, and uses the standard gates",
+                header,
+                ", ".join(self.gates.replaced),
+            )
+
+    def _rewritten(self, statement: Statement) -> _Piece:
+        if _HUGE_INDEX.search(statement.text):
+            raise Refusal(f"a size or index is past the limit of {limits.CLBITS:,}")
+        if definition := _DEFINITION.fullmatch(statement.text):
+            parts = definition.groupdict()
+            return _Piece(self.gates.define(**parts, in_header=statement.in_header))
+        rewrite = self._conditional if _IF.match(statement.text) else self._plain
+        return rewrite(statement.text)
 
     def _conditional(self, statement: str) -> _Piece:
         test = _CONDITION.match(statement)
@@ -85,14 +104,15 @@ class Rewriting:
 
     def _plain(self, statement: str) -> _Piece:
         word = _WORD.findall(statement[:PARAMETER_CHARACTERS])[0]
-        if _HUGE_INDEX.search(statement):
-            raise Refusal(f"a size or index is past the limit of {limits.CLBITS:,}")
         if word in ("OPENQASM", "include"):
             raise Refusal('expected `OPENQASM 2.0;` or `include "file";`')
-        if definition := _DEFINITION.fullmatch(statement):
-            return _Piece(self._gates.define(**definition.groupdict()))
         if register := _REGISTER.match(statement):
-            self._declare(register["kind"], register["name"], int(register["size"]))
+            kind, name, size = register["kind"], register["name"], int(register["size"])
+            # BQSKit declares the same bits again for each measurement, before the first gate.
+            repeated = kind == "c" and name in self._classical and self._sizes[name] == size
+            if repeated and not self.places.instructions and statement[register.end() :] == ";":
+                return _Piece("")
+            self._declare(kind, name, size)
             return _Piece(statement)
         if _ASSIGNMENT.match(statement):
             raise Refusal("classical assignment is not supported in OpenQASM 2")
@@ -107,7 +127,7 @@ class Rewriting:
 
     def _operation(self, statement: str, name: str) -> _Piece:
         """On whole registers, it is repeated for each of their qubits."""
-        text, size = self._gates.call(statement, name)
+        text, size = self.gates.call(statement, name)
         operands = statement[max(len(name), statement.rfind(")")) :]
         widths = [self._sizes.get(each, 1) for each in _WHOLE_REGISTER.findall(operands)]
         repeats = 0 if 0 in widths else max(widths, default=1)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from certkit.kernel import limits
 from certkit.kernel.errors import InputError
 
+from ...headers import QELIB, own_header, warn_if_ignored
 from ...text import STANDARD_INCLUDES, Includes, Text
 
 STATEMENTS = limits.GATES
@@ -24,6 +25,7 @@ class Statement(NamedTuple):
     path: str
     line: int
     text: str
+    in_header: bool = False  # it comes from the project's own qelib1.inc
 
 
 def without_comments(text: Text) -> str:
@@ -43,6 +45,21 @@ def _require_few(path: str, content: str) -> None:
         raise InputError(f"{path}:{line}: more than the limit of {STATEMENTS:,} statements")
 
 
+def _included(name: str, includes: Includes, *, path: str, line: int) -> Iterator[Statement]:
+    place = f"{path}:{line}"
+    if name == QELIB:
+        if own_header(name, includes):
+            for statement in statements(includes.open(name, place), includes):
+                yield statement._replace(in_header=True)
+    elif name in (QUANTINUUM_INCLUDE, "hqslib1_dev.inc"):
+        warn_if_ignored(name, includes, place)
+        yield Statement(path, line, QUANTINUUM_INCLUDE)
+    elif name in STANDARD_INCLUDES:
+        warn_if_ignored(name, includes, place)
+    else:
+        yield from statements(includes.open(name, place), includes)
+
+
 def statements(text: Text, includes: Includes) -> Iterator[Statement]:
     content = without_comments(text)
     _require_few(text.path, content)
@@ -51,10 +68,6 @@ def statements(text: Text, includes: Includes) -> Iterator[Statement]:
         line += content.count("\n", position, match.start())
         position = match.start()
         if include := _INCLUDE.fullmatch(match[0]):
-            if include["file"] in (QUANTINUUM_INCLUDE, "hqslib1_dev.inc"):
-                yield Statement(text.path, line, QUANTINUUM_INCLUDE)
-            elif include["file"] not in STANDARD_INCLUDES:
-                included = includes.open(include["file"], f"{text.path}:{line}")
-                yield from statements(included, includes)
+            yield from _included(include["file"], includes, path=text.path, line=line)
         elif not _VERSION.fullmatch(match[0]):
             yield Statement(text.path, line, match[0])

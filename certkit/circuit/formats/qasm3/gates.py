@@ -26,8 +26,8 @@ _AROUND_GATES = ast.ForInLoop, ast.BranchingStatement, ast.Box, ast.AliasStateme
 _PHASE = "gphase"
 _DISPUTED_PHASE = (
     "this modifier exposes the phase of U, u2 or u3, on which the OpenQASM 3 specification and "
-    "Qiskit differ. certkit follows the specification, whose U is exp(i theta/2) times Qiskit's; "
-    "write `u` for Qiskit's"
+    "Qiskit differ. Braket and MQT have Qiskit's U. certkit follows the specification, whose U is "
+    "exp(i theta/2) times theirs; write `u` for theirs"
 )
 _REGISTER_OF_ONE = (
     "a register of one qubit is repeated beside a longer one; the specification calls registers "

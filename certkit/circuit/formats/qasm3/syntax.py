@@ -15,6 +15,7 @@ from openqasm3 import ast
 
 from certkit.kernel.errors import InputError
 
+from ...headers import warn_if_ignored
 from ...text import STANDARD_INCLUDES, Includes, Text
 from .parsing import PRIVATE, RUN, Unparsable, parsed, statements_in, with_power_calls
 
@@ -134,7 +135,9 @@ def statements(text: Text, includes: Includes) -> Iterator[Placed]:
     for node, place in _File(text).statements():
         if not isinstance(node, ast.Include):
             yield Placed(node, place)
-        elif node.filename not in STANDARD_INCLUDES:
+        elif node.filename in STANDARD_INCLUDES:
+            warn_if_ignored(node.filename, includes, place)
+        else:
             yield from statements(includes.open(node.filename, place), includes)
 
 
