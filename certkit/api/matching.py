@@ -6,11 +6,11 @@ import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from certkit.circuit.idle import used_qubits
+from certkit.circuit.idle import used_qubits, without_idle_qubits
 from certkit.circuit.reader import place_of, read_source
+from certkit.circuit.reading import SMALL_MISMATCH
 from certkit.circuit.text import decode, rereadable
 from certkit.kernel.claims import Approximation, Claim, Subject, TargetClaim
 from certkit.kernel.errors import InputError, Rejected
@@ -89,6 +89,11 @@ def _for_the_file(subject: Subject, stored: Circuit, given: Circuit) -> Subject 
     return replace(subject, approximation=Approximation(stated, bound + distance))
 
 
+def _read(source: Readable, **choices: Any) -> Circuit:
+    """With any angles and any small mismatch, since the result states the error that they add."""
+    return read_source(source, alphabet=None, mismatch=SMALL_MISMATCH, **choices).circuit
+
+
 class GivenCircuit(NamedTuple):
     circuit: Circuit
     source: Readable
@@ -98,26 +103,39 @@ class GivenCircuit(NamedTuple):
     def read(circuit: Readable, beside: Iterable[PathLike], drop_idle: bool) -> GivenCircuit:
         _require_usage(beside, circuit)
         circuit = rereadable(circuit)
-        source = read_source(circuit, alphabet=None, drop_idle=drop_idle)
-        return GivenCircuit(source.circuit, circuit, drop_idle)
+        return GivenCircuit(_read(circuit, drop_idle=drop_idle), circuit, drop_idle)
+
+    def _may_lack_rows(self, stored: Circuit) -> bool:
+        """A template has a row for a qubit whose gates vanish at some values, such as 0."""
+        return self.drop_idle and (self.circuit.qubits < stored.qubits or not self.circuit.gates)
+
+    def _on_rows_of(self, stored: Circuit, **choices: Any) -> Circuit:
+        """Read the circuit again, and keep each idle qubit that has a row in the certificate."""
+        if self._may_lack_rows(stored):
+            whole = _read(self.source, **choices)
+            if whole.qubits == stored.qubits:
+                return whole
+            if stored.dropped and stored.dropped.qubits == whole.qubits:
+                return without_idle_qubits(whole, keep=stored.dropped.kept)
+        return _read(self.source, drop_idle=self.drop_idle, **choices)
 
     def _other_readings(self, stored: Circuit, alphabet: int) -> Iterator[Circuit]:
         """On a finer alphabet, phases under conditions may lie on parities. And an older
         certificate may approximate a gate that is now recognised as exact."""
         if not stored.inexact_angles():
             return
-        read = partial(read_source, self.source, alphabet=None, drop_idle=self.drop_idle)
         for finest in dict.fromkeys([TURN, alphabet]) if self.circuit.deferred else ():
-            yield read(finest=finest).circuit
-        yield read(recognise=False).circuit
+            yield self._on_rows_of(stored, finest=finest)
+        yield self._on_rows_of(stored, recognise=False)
 
     def _reading_for(self, stored: Circuit, subject: Subject) -> Circuit:
-        if stored.gates == self.circuit.gates:
-            return self.circuit
+        given = self._on_rows_of(stored) if self._may_lack_rows(stored) else self.circuit
+        if stored.gates == given.gates:
+            return given
         for other in self._other_readings(stored, subject.alphabet):
             if stored.gates == other.gates or _for_the_file(subject, stored, other):
                 return other
-        return self.circuit
+        return given
 
     def _meaning(self, certificate: Certificate) -> Claim:
         """The certificate's claim as it holds for this circuit, rounded or deferred."""

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from certkit.circuit.reader import place_of, read_source
+from certkit.circuit.reading import NEGLIGIBLE_MISMATCH, SMALL_MISMATCH
 from certkit.circuit.text import rereadable
 from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.operations import TURN
@@ -36,6 +37,8 @@ class Accuracy(NamedTuple):
         allowed = self._named(8) or TURN
         alphabet = allowed if self.epsilon is None else None
         choices |= {"alphabet": alphabet, "keep_circuit": True, "drop_idle": self.drop_idle}
+        if self.epsilon is not None:
+            choices["mismatch"] = min(SMALL_MISMATCH, max(NEGLIGIBLE_MISMATCH, float(self.epsilon)))
         circuit = rereadable(circuit)
         source = read_source(circuit, finest=allowed, **choices)
         if allowed == TURN and source.circuit.deferred and "tape" not in choices:

@@ -21,7 +21,7 @@ from certkit.kernel.quantum.circuit import Circuit, Deferral
 from certkit.kernel.quantum.operations import TURN
 
 from .conditions import FALSE, TRUE, Formula
-from .errors import with_reading_error
+from .errors import compounded, with_reading_error
 from .inexact import Call, outside_alphabet
 from .parities import MOST_WIRES, on_parities
 from .reading import Reading
@@ -62,7 +62,7 @@ class _Phase(NamedTuple):
 
 class Builder:
     def __init__(self, reading: Reading) -> None:
-        self.unroller = Unroller(reading.recognise, reading.tape)
+        self.unroller = Unroller(reading)
         self.condition = TRUE
         self._wiring, self._values = Wiring(), WireValues()
         self._homes: list[int | Formula] = []  # of each qubit: its wire, or its value
@@ -286,4 +286,6 @@ class Builder:
                 outside_alphabet(*self._first_inexact, at_zero(circuit), self._alphabet)
             )
         angles = (gate.angle for gate in circuit.gates if gate.angle)
-        return with_reading_error(circuit, self._error, filterfalse(is_variable, angles))
+        return with_reading_error(
+            circuit, compounded(self._error), filterfalse(is_variable, angles)
+        )

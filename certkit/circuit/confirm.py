@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,8 +17,8 @@ from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.circuit import Circuit
 from certkit.work import counted_off
 
+from .definitions import definition_of, is_wait
 from .meanings import MATRIX_QUBITS, after_evolution, has_matrix, random_states
-from .modifiers import definition_of
 from .steps import Matrix, Step, distance, evolved
 from .tape import Tape
 from .variables import variables_of, with_angles
@@ -36,14 +36,32 @@ class _OutOfReach(Exception):
     """Its argument says why Statevector cannot follow."""
 
 
-def as_steps(circuit: Circuit, first: int = 0, end: int | None = None) -> list[Step]:
-    return [Step(*gate) for gate in circuit.gates[first:end]]
+def as_steps(circuit: Circuit) -> list[Step]:
+    return [Step(*gate) for gate in circuit.gates]
+
+
+def _acted_on(body: Any, qubits: Sequence[int], zeroed: Collection[int]) -> Iterator[int]:
+    """The qubits that Statevector must hold. The others only wait, are measured, or stay in |0>."""
+    for item in body.data:
+        inner = [qubits[body.find_bit(bit).index] for bit in item.qubits]
+        if item.is_control_flow():
+            for block in item.operation.blocks:
+                yield from _acted_on(block, inner, zeroed)
+        elif item.is_standard_gate():
+            yield from () if item.name == "id" else inner
+        elif not is_wait(item):
+            stays_zero = isinstance(item.operation, Reset) and inner[0] in zeroed
+            yield from () if stays_zero or isinstance(item.operation, Measure) else inner
 
 
 class _Reference:
-    """With `by_definitions`, a gate that is not standard has no meaning but its definition."""
+    """Qiskit's own state of the qubits in use, where `axes` numbers them.
 
-    def __init__(self, state: Matrix, by_definitions: bool) -> None:
+    With `by_definitions`, a gate that is not standard has no meaning but its definition.
+    """
+
+    def __init__(self, state: Matrix, axes: Mapping[int, int], by_definitions: bool) -> None:
+        self._axes = axes
         self.state = Statevector(state)
         self._by_definitions = by_definitions
         self.reads: dict[int, int] = {}  # the qubit of each bit
@@ -84,17 +102,17 @@ class _Reference:
         return self._matrices[id(operation)][1]
 
     def follow(self, item: Any, qubits: Sequence[int], clbits: Sequence[int]) -> None:
-        operation = item.operation
         self._followed += 1
         if self._followed > 2 * MOST_GATES:
             raise _OutOfReach(_TOO_LONG)
+        if is_wait(item):
+            return
+        operation = item.operation
         if item.is_control_flow():
             self._control_flow(operation, qubits, clbits)
         elif isinstance(operation, Measure):
             self._measured.add(qubits[0])
             self.reads[clbits[0]] = qubits[0]
-        elif item.name in ("barrier", "delay") and definition_of(operation) is None:
-            return
         elif not clbits and item.name != "store":
             self._act(item, qubits)
         elif (definition := definition_of(operation)) is not None:
@@ -107,19 +125,20 @@ class _Reference:
         resets = isinstance(operation, Reset | Initialize)
         if self._measured.intersection(qubits):
             raise _OutOfReach(_DYNAMIC)
-        if resets and self.state.probabilities(qubits)[1:].sum() > 1e-20:
+        if not qubits or qubits[0] not in self._axes:  # a global phase, or an idle qubit
+            return
+        axes = [self._axes[qubit] for qubit in qubits]
+        if resets and self.state.probabilities(axes)[1:].sum() > 1e-20:
             raise _OutOfReach(_DYNAMIC)
         has_own = has_matrix(operation) and not self._by_definitions
-        if not qubits:  # a global phase
-            return
         if isinstance(operation, PauliEvolutionGate):
-            self._evolution(operation, qubits)
+            self._evolution(operation, axes)
         elif has_own and len(qubits) > MATRIX_QUBITS:
             raise _OutOfReach(f"the matrix of {item.name} is too large")
         elif resets or item.is_standard_gate():
-            self.state = self.state.evolve(operation, list(qubits))
+            self.state = self.state.evolve(operation, axes)
         elif has_own:
-            self.state = self.state.evolve(self._matrix(operation), list(qubits))
+            self.state = self.state.evolve(self._matrix(operation), axes)
         elif (definition := definition_of(operation)) is not None:
             self._follow_all(definition, qubits, ())
         else:
@@ -142,18 +161,35 @@ def _with_values(program: Any, read: Circuit, tape: Tape | None) -> tuple[Any, C
         raise _OutOfReach("its angles have no value at a random point") from None
 
 
+def _axes(program: Any, read: Circuit) -> dict[int, int]:
+    """Number the qubits that the program or its reading acts on."""
+    used = {qubit for gate in set(read.gates) for qubit in gate.qubits}
+    if len(used) <= MOST_QUBITS:
+        zeroed = set(read.deferred.reset if read.deferred else ())
+        used.update(_acted_on(program, range(program.num_qubits), zeroed))
+    if len(used) > MOST_QUBITS:
+        raise _OutOfReach(f"it has more than {MOST_QUBITS} qubits in use")
+    return {qubit: axis for axis, qubit in enumerate(sorted(used) or [0])}
+
+
 def _compare(
-    program: Any, read: Circuit, ends: Sequence[int], place: Callable[[int], str], by_text: bool
+    program: Any,
+    read: Circuit,
+    axes: Mapping[int, int],
+    ends: Sequence[int],
+    place: Callable[[int], str],
+    by_text: bool,
 ) -> None:
-    state = random_states(read.qubits, 1)[:, 0]
-    for qubit in read.deferred.reset if read.deferred else ():
-        state.reshape(-1, 2, 1 << qubit)[:, 1] = 0
-    reference = _Reference(state / np.linalg.norm(state), by_text)
+    state = random_states(len(axes), 1)[:, 0]
+    for qubit in axes.keys() & (read.deferred.reset if read.deferred else ()):
+        state.reshape(-1, 2, 1 << axes[qubit])[:, 1] = 0
+    reference = _Reference(state / np.linalg.norm(state), axes, by_text)
+    steps = [Step(name, tuple(axes[q] for q in on), angle) for name, on, angle in read.gates]
     tolerance = TOLERANCE + float(read.reading_error or 0)
     first = 0
     items = counted_off("instructions confirmed", program.data, len(ends), depth=2)
     for index, (item, end) in enumerate(zip(items, ends)):
-        ours = evolved(reference.state.data[:, None], as_steps(read, first, end))
+        ours = evolved(reference.state.data[:, None], steps[first:end])
         numbers = ([program.find_bit(b).index for b in bits] for bits in (item.qubits, item.clbits))
         reference.follow(item, *numbers)
         if not (error := distance(ours, reference.state.data[:, None])) <= tolerance:
@@ -184,14 +220,13 @@ def confirmed(
     `by_text`, Qiskit parsed the program for certkit, so the parse itself has no second opinion.
     """
     try:
-        if program.num_qubits > MOST_QUBITS:
-            raise _OutOfReach(f"it has more than {MOST_QUBITS} qubits")
         if ends is None or read.qubits != program.num_qubits:
             raise _OutOfReach(_DYNAMIC)
         if max(len(ends), len(read.gates)) > MOST_GATES:
             raise _OutOfReach(_TOO_LONG)
         if read.qubits:
-            _compare(*_with_values(program, read, tape), ends, place, by_text)
+            axes = _axes(program, read)
+            _compare(*_with_values(program, read, tape), axes, ends, place, by_text)
     except _OutOfReach as reason:
         return replace(read, confirmation=f"not confirmed as a whole: {reason}")
     parse = ", on Qiskit's parse" if by_text else ""

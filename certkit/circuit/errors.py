@@ -14,6 +14,15 @@ from certkit.kernel.quantum.circuit import Circuit
 UNSTATED = Fraction(1, 10**13)  # a smaller total is not stored, and --epsilon leaves room for it
 
 
+def compounded(total: float) -> float:
+    """The error of a product, from the sum of its factors' errors.
+
+    A matrix that was typed to a few digits is not quite unitary, so it stretches the errors of the
+    others. Past 20, the result is far beyond any --epsilon.
+    """
+    return math.expm1(min(total, 20))
+
+
 def with_reading_error(circuit: Circuit, error: float, angles: Iterable[str]) -> Circuit:
     """Add an error, and that of writing these angles, which were floats, as decimals."""
     total = Fraction(circuit.reading_error or 0) + Fraction(error)

@@ -19,8 +19,10 @@ def _is_transpiled(circuit: Circuit, used: Collection[int]) -> bool:
     return circuit.transpiled or read != sorted(read)
 
 
-def without_idle_qubits(circuit: Circuit) -> Circuit:
-    number = {qubit: index for index, qubit in enumerate(used_qubits(circuit))}
+def without_idle_qubits(circuit: Circuit, *, keep: Collection[int] = ()) -> Circuit:
+    """The qubits in `keep` stay even if they are idle."""
+    used = {qubit for gate in set(circuit.gates) for qubit in gate.qubits}
+    number = {qubit: index for index, qubit in enumerate(sorted(used.union(keep)) or [0])}
     if len(number) >= circuit.qubits:
         return circuit
     moved = {g: g._replace(qubits=tuple(number[q] for q in g.qubits)) for g in set(circuit.gates)}

@@ -55,6 +55,7 @@ def _standard(names: str) -> dict[str, Known]:
 
 
 QISKIT = _standard(" ".join(qiskit.get_standard_gate_name_mapping()))
+QISKIT |= {"mcx": Known(0, 4, qiskit.C3XGate)}  # a standard gate that the mapping leaves out
 
 
 # stdgates.inc, and the further gates of Qiskit that Cirq and PyZX write

@@ -2,23 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+import copy
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
-from qiskit.circuit import AnnotatedOperation, ControlledGate, Gate
-from qiskit.circuit.library import PauliEvolutionGate, StatePreparation, UGate
+from qiskit.circuit import ControlledGate, Gate
+from qiskit.circuit.library import PauliEvolutionGate, UGate
 from qiskit.quantum_info import SparsePauliOp, Statevector
 from qiskit.synthesis import MatrixExponential, SuzukiTrotter
 
+from .parameters import parameters_in
+from .reading import NEGLIGIBLE_MISMATCH, SMALL_MISMATCH
 from .refusal import Refusal
 from .steps import Matrix, Step, above_noise, distance, evolved
 
 MATRIX_QUBITS = 10  # of a gate that is compared with its own matrix
-MOST_ERROR = 1e-10  # of one gate
 
 _WHOLE_MATRIX_WORK = 1 << 22  # steps times entries; past it, two random states stand for a matrix
-_HOW_TO_PROCEED = "if its definition is what you mean, pass `circuit.decompose()`"
+_MOST_WORK = 1 << 30  # for a whole matrix, once those states have shown a mismatch
+HOW_TO_PROCEED = "if its definition is what you mean, pass `circuit.decompose()`"
+
+
+class Distance(NamedTuple):
+    """From a gate's steps to its meaning, in operator norm and up to a phase."""
+
+    seen: float  # on the states that were tried
+    bound: float  # on all states; infinite if a mismatch was seen and is too costly to measure
 
 
 def random_states(qubits: int, count: int) -> Matrix:
@@ -45,7 +55,7 @@ def require_exact_evolution(gate: PauliEvolutionGate) -> None:
     if not by_terms and not isinstance(gate.synthesis, MatrixExponential):
         raise Refusal(
             "this PauliEvolutionGate's definition is a product formula, which only approximates "
-            f"its matrix; {_HOW_TO_PROCEED}. For the exact evolution, give it "
+            f"its matrix; {HOW_TO_PROCEED}. For the exact evolution, give it "
             "`synthesis=MatrixExponential()`, and compile with --epsilon"
         )
 
@@ -76,6 +86,23 @@ def _controls_its_base(gate: Any) -> bool:
     )
 
 
+def base_of(gate: Any) -> Any:
+    """The gate that a controlled gate controls, or None.
+
+    Binding a circuit's parameters reaches the base's `params`, but not its definition. `to_gate`
+    lists them in the definition's order. A wrong guess here can only make a comparison fail.
+    """
+    base: Any = getattr(gate, "base_gate", None)
+    if getattr(base, "base_class", None) is not Gate or base.definition is None:
+        return base
+    unbound = base.definition.parameters
+    if len(unbound) != len(base.params) or set(unbound) == parameters_in(base.params):
+        return base
+    bound = copy.copy(base)
+    bound.definition = base.definition.assign_parameters(base.params)
+    return bound
+
+
 def has_own_meaning(operation: Any) -> bool:
     """Whether it is more than its definition."""
     return has_matrix(operation) or _controls_its_base(operation)
@@ -95,45 +122,34 @@ def after(operation: Any, states: Matrix) -> Matrix:
         return np.array([Statevector(state).evolve(operation).data for state in states.T]).T
     result = states.astype(complex)
     chosen = slice(operation.ctrl_state, None, 1 << operation.num_ctrl_qubits)
-    result[chosen] = after(operation.base_gate, result[chosen])
+    result[chosen] = after(base_of(operation), result[chosen])
     return result
 
 
-def _prepared_state(gate: Any) -> Matrix | None:
-    """The amplitudes that a StatePreparation was given, as a column."""
-    if not isinstance(gate, StatePreparation) or gate.name != "state_preparation":
-        return None
-    if len(gate.params) != 1 << gate.num_qubits or isinstance(gate.params[0], str):
-        return None
-    state = np.array(gate.params, complex)[:, None]
-    unit: Matrix = state / np.linalg.norm(state)
-    return unit
+def measured(
+    steps: Sequence[Step], qubits: int, compare: Callable[[Matrix, Matrix], float]
+) -> Distance:
+    """Measure the steps with `compare`, which takes some states and what the steps make of them."""
+    size = 1 << qubits
+    work = (len(steps) + size) * size * size
+    if work > _WHOLE_MATRIX_WORK:
+        states = random_states(qubits, 2)
+        seen = compare(states, evolved(states, steps))
+        # A random state finds about 1 / sqrt(size) of an error in any one direction.
+        estimate = 2 * size**0.5 * above_noise(seen, steps)
+        if estimate <= NEGLIGIBLE_MISMATCH or work > _MOST_WORK or not seen <= SMALL_MISMATCH:
+            return Distance(seen=seen, bound=estimate if seen <= NEGLIGIBLE_MISMATCH else np.inf)
+    states = np.eye(size)
+    seen = compare(states, evolved(states, steps))
+    return Distance(seen=seen, bound=above_noise(seen, steps))
 
 
-def error_of(operation: Any, steps: Sequence[Step]) -> float | None:
-    """In operator norm and up to a phase, or None if the gate has no meaning to compare with.
+def distance_from_matrix(operation: Any, steps: Sequence[Step]) -> Distance | None:
+    """None if the gate is too wide, or has no meaning but its definition."""
+    if operation.num_qubits > MATRIX_QUBITS or not has_own_meaning(operation):
+        return None
 
-    Refuses steps that are not the gate.
-    """
-    size, margin = 1 << operation.num_qubits, 1.0
-    if operation.num_qubits > MATRIX_QUBITS:
-        return None
-    if (wanted := _prepared_state(operation)) is not None:
-        states = np.eye(size, 1)
-    elif has_own_meaning(operation):
-        states = np.eye(size)
-        if (len(steps) + size) * size * size > _WHOLE_MATRIX_WORK:
-            # A random state finds about 1 / sqrt(size) of an error in any one direction.
-            states = random_states(operation.num_qubits, 2)
-            margin = 2 * size**0.5
-        wanted = after(operation, states)
-    else:
-        return None
-    error = distance(evolved(states, steps), wanted)
-    if not error <= MOST_ERROR:
-        reading = "reading" if isinstance(operation, AnnotatedOperation) else "definition"
-        raise Refusal(
-            f"the {reading} of the gate {operation.name} is not its matrix: they are about "
-            f"{error:.2g} apart; {_HOW_TO_PROCEED}"
-        )
-    return margin * above_noise(error, steps)
+    def compare(states: Matrix, actual: Matrix) -> float:
+        return distance(actual, after(operation, states))
+
+    return measured(steps, operation.num_qubits, compare)

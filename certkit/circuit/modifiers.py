@@ -14,27 +14,18 @@ from qiskit.circuit import (
     InverseModifier,
     PowerModifier,
 )
-from qiskit.circuit.library import PermutationGate, UnitaryGate
-from qiskit.quantum_info import Clifford
-from qiskit.synthesis import synth_permutation_basic
+from qiskit.circuit.library import UnitaryGate
 
+from .definitions import definition_of
 from .meanings import MATRIX_QUBITS, after, has_own_meaning, random_states
 from .parameters import is_free, number_of
 from .recognise import MOST_QUBITS
 from .refusal import TOO_DEEP, Refusal
-from .steps import ERROR, Step, error_in, is_unitary
+from .steps import UNDER_CONTROL, Step, error_in, gates_in, is_unitary, unseen_in
 from .text import NESTING
 from .unitaries import Leaf, Sequenced, Unitary
 
 StepsOf = Callable[[Any], Sequence[Step]]  # of an instruction, compared with its matrix
-
-
-def definition_of(operation: Any) -> QuantumCircuit | None:
-    if isinstance(operation, Clifford):
-        return operation.to_circuit()
-    if isinstance(operation, PermutationGate):
-        return synth_permutation_basic(operation.pattern)
-    return getattr(operation, "definition", None)
 
 
 def alone(operation: Any) -> Any:
@@ -57,8 +48,7 @@ def _modified(unitary: Unitary, modifier: Any) -> Unitary:
 def _of_steps(steps: Sequence[Step], qubits: int) -> Unitary:
     leaves = [
         Leaf("p", (float(angle),), on) if angle else Leaf(name, (), on)
-        for name, on, angle, _ in steps
-        if name != ERROR
+        for name, on, angle, _ in gates_in(steps)
     ]
     return Unitary(qubits, leaves)
 
@@ -74,6 +64,7 @@ def _with_own_phase(unitary: Unitary, operation: Any) -> Unitary:
     state = random_states(operation.num_qubits, 1)
     overlap = np.vdot(unitary._replace(phase=0).after(state[:, 0]), after(operation, state))
     phase = float(np.angle(overlap))
+    unitary = unitary._replace(error=UNDER_CONTROL * unitary.error)
     # The definition's own phase is kept where it is right, since it has no noise.
     return (
         unitary
@@ -111,4 +102,5 @@ def unitary_of(item: Any, steps_of: StepsOf, depth: int = 0) -> Unitary:
             wires = [definition.find_bit(bit).index for bit in inner.qubits]
             parts.add(unitary_of(inner, steps_of, depth + 1), wires)
         unitary = parts.unitary()
-    return _with_own_phase(unitary._replace(error=max(unitary.error, error_in(steps))), operation)
+    error = max(unitary.error + unseen_in(steps), error_in(steps))
+    return _with_own_phase(unitary._replace(error=error), operation)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+from collections.abc import Iterable
 from functools import reduce
 from typing import Any
 
@@ -19,6 +20,10 @@ _OPERATORS = {"Add": "+", "Mul": "*", "Pow": "**"}
 
 def is_free(number: Any) -> bool:
     return isinstance(number, ParameterExpression) and bool(number.parameters)
+
+
+def parameters_in(numbers: Iterable[Any]) -> set[Any]:
+    return {parameter for number in numbers if is_free(number) for parameter in number.parameters}
 
 
 def number_of(parameter: Any) -> Any:

@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from .tape import Tape
 
 NO_SECOND_READER = "not confirmed: no second reader is used for this format"
+NEGLIGIBLE_MISMATCH = 1e-10  # between one gate and its meaning; it needs no --epsilon
+SMALL_MISMATCH = 1e-2  # the most that --epsilon can cover; a larger one is a fault
 
 
 class Reading(NamedTuple):
@@ -18,3 +20,4 @@ class Reading(NamedTuple):
     drop_idle: bool = False
     for_observable: bool = False  # the final state must be the program's, so it cannot be dynamic
     finest: int = 8  # a finer alphabet, on which phases under conditions may go onto parities
+    mismatch: float = NEGLIGIBLE_MISMATCH  # a gate that is farther from its meaning is refused

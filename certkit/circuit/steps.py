@@ -11,10 +11,13 @@ from certkit.kernel.quantum.circuit import PHASE_GATES
 Matrix = NDArray[Any]
 
 ERROR = "error"
+UNSEEN = "unseen error"  # one that Qiskit's own matrix shares, so that no comparison with it shows
+# An error is up to a phase, which a control exposes. That phase is known to about the same error.
+UNDER_CONTROL = 2.01
 
 
 class Step(NamedTuple):
-    """A gate of the kernel, "measure", "reset", or an ERROR of `angle` in operator norm."""
+    """A gate of the kernel, "measure", "reset", or an error of `angle` in operator norm."""
 
     name: str
     qubits: tuple[int, ...]
@@ -26,16 +29,26 @@ def is_unitary(steps: Iterable[Step]) -> bool:
     return not any(step.name in ("measure", "reset") for step in steps)
 
 
-def error_steps(error: float) -> list[Step]:
-    return [Step(ERROR, (), repr(float(error)))] if error else []
+def error_steps(error: float, *, unseen: bool = False) -> list[Step]:
+    return [Step(UNSEEN if unseen else ERROR, (), repr(float(error)))] if error else []
 
 
 def error_in(steps: Iterable[Step]) -> float:
-    return sum(float(step.angle or 0) for step in steps if step.name == ERROR)
+    return sum(float(step.angle or 0) for step in steps if step.name in (ERROR, UNSEEN))
+
+
+def unseen_in(steps: Iterable[Step]) -> float:
+    return sum(float(step.angle or 0) for step in steps if step.name == UNSEEN)
+
+
+def errors_of(steps: Sequence[Step]) -> list[Step]:
+    """The errors alone, with those of each kind added up."""
+    unseen = unseen_in(steps)
+    return error_steps(max(0, error_in(steps) - unseen)) + error_steps(unseen, unseen=True)
 
 
 def gates_in(steps: Iterable[Step]) -> list[Step]:
-    return [step for step in steps if step.name != ERROR]
+    return [step for step in steps if step.name not in (ERROR, UNSEEN)]
 
 
 def above_noise(measured: float, steps: Sequence[Step]) -> float:

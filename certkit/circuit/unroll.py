@@ -18,13 +18,15 @@ from certkit.kernel import limits
 from certkit.kernel.quantum.angles import lies_on
 from certkit.kernel.quantum.circuit import DEFINITIONS
 
-from .meanings import error_of, has_own_meaning, require_exact_evolution
-from .modifiers import alone, definition_of, unitary_of
+from .definitions import definition_of, is_wait, rebuilt_definition
+from .meanings import base_of, has_own_meaning, require_exact_evolution
+from .mismatches import with_base_error, with_mismatch
+from .modifiers import alone, unitary_of
 from .parameters import Parameters, constant_of, is_free, number_of
+from .reading import NEGLIGIBLE_MISMATCH, Reading
 from .recognise import MOST_QUBITS, exact_circuit, stabiliser_circuit
 from .refusal import TEMPLATE_HINT, TOO_DEEP, TOO_MANY_GATES, Refusal
-from .steps import Step, error_in, error_steps, evolved, gates_in, is_unitary, moved
-from .tape import Tape
+from .steps import Step, error_in, error_steps, errors_of, evolved, gates_in, is_unitary, moved
 from .text import NESTING
 from .unitaries import Leaf, Unitary, rounding_of
 from .variables import is_variable
@@ -77,10 +79,34 @@ def _require_kept_inverse(item: Any) -> None:
         )
 
 
+def _require_one_angle(item: Any) -> None:
+    """A circuit keeps a standard gate's angles apart from the object that was appended."""
+    held, own = item.params, item.operation.params
+    if any(a is not b and a == a and a != b for a, b in zip(held, own)):  # NaN is refused later
+        raise Refusal(
+            f"the parameters of {item.name} were changed after it was appended, and Qiskit now "
+            "holds both the old and the new ones; append a new gate in its place"
+        )
+
+
+def _same_gates(first: Sequence[Step], second: Sequence[Step]) -> bool:
+    """Binding a definition's parameters can round its angles otherwise than building it anew."""
+
+    def same(a: Step, b: Step) -> bool:
+        if a.angle is None or b.angle is None or is_variable(a.angle) or is_variable(b.angle):
+            return a == b
+        return a.qubits == b.qubits and abs(float(a.angle) - float(b.angle)) < 1e-13
+
+    first, second = gates_in(first), gates_in(second)
+    return len(first) == len(second) and all(map(same, first, second))
+
+
 class Unroller:
-    def __init__(self, recognise: bool, tape: Tape | None = None) -> None:
-        self._recognise = recognise
-        self.parameters = None if tape is None else Parameters(tape)
+    """Reads Qiskit's operations as steps, and remembers those that it has read."""
+
+    def __init__(self, reading: Reading) -> None:
+        self._recognise, self._mismatch = reading.recognise, reading.mismatch
+        self.parameters = None if reading.tape is None else Parameters(reading.tape)
         self.names_are_unique = False  # if so, a gate is its definition, and is known by its name
         self._known: dict[Hashable, tuple[list[Step], Any]] = {}
         self._expansions = 0
@@ -127,7 +153,7 @@ class Unroller:
         if not small or _inexact(steps) < 2 or not is_unitary(steps):
             return steps
         found = exact_circuit(evolved(np.eye(1 << qubits), steps))
-        return steps if found is None else found + error_steps(error_in(steps))
+        return steps if found is None else found + errors_of(steps)
 
     def _numbers(self, item: Any) -> list[Any]:
         numbers = list(map(number_of if self.parameters else constant_of, item.params))
@@ -173,15 +199,17 @@ class Unroller:
         standard = item.is_standard_gate()
         if standard and item.name in DEFINITIONS:
             return [Step(item.name, tuple(range(len(item.qubits))))]
-        operation = holder = item.operation
+        if is_wait(item):
+            return []
+        operation = item.operation
+        if standard:
+            _require_one_angle(item)
         if standard or self.names_are_unique:
             parameters = self._numbers(item)
             key: Hashable = (standard, item.name, len(item.qubits), *parameters)
         else:
             _require_kept_inverse(item)
-            # A definition may be built anew on each look. Holding it keeps its id from another.
-            holder = getattr(operation, "definition", None) or operation
-            key = id(holder)
+            key = id(operation)  # which no other gate can get while `_known` holds this one
         if key not in self._known:
             if standard and (parts := _standard(item.name, parameters)):
                 steps = [step for part in parts for step in self._one_qubit(part)]
@@ -189,7 +217,7 @@ class Unroller:
                 steps = self._defined(item, depth)
             if standard and len(parameters) > 1:  # one angle alone is only halved, which is exact
                 steps += error_steps(rounding_of(*parameters))
-            self._known[key] = self.exactly(steps, len(item.qubits)), holder
+            self._known[key] = self.exactly(steps, len(item.qubits)), operation
         return self._known[key][0]
 
     def _defined(self, item: Any, depth: int) -> list[Step]:
@@ -197,39 +225,58 @@ class Unroller:
         standard = item.is_standard_gate()
         if isinstance(operation, ControlFlowOp):
             raise Refusal(f"`{operation.name}` inside an instruction's definition is not supported")
-        if not standard:
-            self._require_exact_parts(operation, depth)
-        if isinstance(operation, AnnotatedOperation):
-            steps = self.of_unitary(unitary_of(item, lambda part: self._part(part, depth)))
-        elif (definition := definition_of(operation)) is None:
-            return self._undefined(operation)
-        else:
-            steps = self._body(definition, depth)
-            if self._recognise and (found := self._recognised(operation, steps)) is not None:
-                return found
-        return steps if standard or self.names_are_unique else self._compared(item, steps, depth)
-
-    def _compared(self, item: Any, steps: list[Step], depth: int) -> list[Step]:
-        """With the distance from the gate's own meaning, where it has one, as their error."""
-        if not any(map(is_free, item.params)):
-            error = error_of(item.operation, steps)
-            return steps if error is None else gates_in(steps) + error_steps(error)
-        if has_own_meaning(item.operation):  # it can be compared only once it has values
-            circuit = QuantumCircuit(len(item.qubits))
-            circuit.append(item.operation, circuit.qubits)
-            values = np.random.default_rng(0).uniform(0.1, 0.9, circuit.num_parameters)
-            self._steps(circuit.assign_parameters(values).data[0], depth + 1)
-        return steps
-
-    def _require_exact_parts(self, operation: Any, depth: int) -> None:
-        """A controlled gate is built from its base's definition, faults included."""
         if isinstance(operation, PauliEvolutionGate):
             require_exact_evolution(operation)
-        if (base := getattr(operation, "base_gate", None)) is not None:
-            item = alone(base)
-            # A standard gate has no such fault, and the base of `cu` is a `u` with four angles.
-            if not item.is_standard_gate():
-                self._steps(item, depth + 1)
+        base = [] if standard else self._of_base(operation, depth)
+        if isinstance(operation, AnnotatedOperation):
+            steps = self.of_unitary(unitary_of(item, lambda part: self._part(part, depth)))
+        else:
+            was_built = getattr(operation, "_definition", None) is not None
+            if (definition := definition_of(operation)) is None:
+                return self._undefined(operation)
+            steps = self._body(definition, depth)
+            if was_built and not has_own_meaning(operation):
+                self._require_current(operation, steps, depth)
+            if self._recognise and (found := self._recognised(operation, steps)) is not None:
+                return found
+        if standard or self.names_are_unique:
+            return steps
+        if not any(map(is_free, item.params)):
+            return with_mismatch(operation, steps, base=base, allowed=self._mismatch)
+        steps = with_base_error(operation, steps, base)
+        if has_own_meaning(operation):
+            self._require_no_mismatch(item, steps, depth)
+        return steps
+
+    def _of_base(self, operation: Any, depth: int) -> list[Step]:
+        """Read the gate that this one modifies, since its faults and errors pass to this one."""
+        base = getattr(operation, "base_op", None) or base_of(operation)
+        # A standard gate has none, and the base of `cu` is a `u` with four angles.
+        if base is None or (item := alone(base)).is_standard_gate():
+            return []
+        return self._steps(item, depth + 1)
+
+    def _require_current(self, operation: Any, steps: Sequence[Step], depth: int) -> None:
+        """Refuse a gate of Qiskit's library whose definition is that of other parameters."""
+        if not operation.params or (rebuilt := rebuilt_definition(operation)) is None:
+            return
+        if not _same_gates(steps, self._body(rebuilt, depth)):
+            raise Refusal(
+                f"the definition of the gate {operation.name} is not that of its parameters: one "
+                "of the two was changed later; make a new gate"
+            )
+
+    def _require_no_mismatch(self, item: Any, steps: Sequence[Step], depth: int) -> None:
+        """Compare a gate with parameters at random values, which bounds no error at others."""
+        circuit = QuantumCircuit(len(item.qubits))
+        circuit.append(item.operation, circuit.qubits)
+        values = np.random.default_rng(0).uniform(0.1, 0.9, circuit.num_parameters)
+        error = error_in(self._steps(circuit.assign_parameters(values).data[0], depth + 1))
+        if error > error_in(steps) + NEGLIGIBLE_MISMATCH:
+            raise Refusal(
+                f"the definition of the gate {item.name} is not its matrix: they are about "
+                f"{error:.2g} apart at some values, and a template needs a bound for all"
+            )
 
     @staticmethod
     def _recognised(operation: Any, steps: Sequence[Step]) -> list[Step] | None:
@@ -243,7 +290,7 @@ class Unroller:
         if qubits > MOST_QUBITS or any(s.name != "reset" for s in resets) or not is_unitary(rest):
             return None
         found = stabiliser_circuit(evolved(np.eye(1 << qubits, 1), rest))
-        return None if found is None else [*resets, *found, *error_steps(error_in(rest))]
+        return None if found is None else [*resets, *found, *errors_of(rest)]
 
     @staticmethod
     def _undefined(operation: Any) -> list[Step]:

@@ -50,9 +50,12 @@ from certkit.circuit.reader import read_source
 
 
 def of(*gates, qubits=None):
+    """With `qubits`, so many are in use, by rotations that are read as no gate."""
     circuit = QuantumCircuit(qubits or max(gate.num_qubits for gate in gates))
     for gate in gates:
         circuit.append(gate, range(gate.num_qubits))
+    for qubit in range(qubits or 0):
+        circuit.rz(0, qubit)
     return circuit
 
 
@@ -313,7 +316,10 @@ def test_a_fault_planted_in_the_measurements(monkeypatch):
     ("text", "said"),
     [
         (HEADER + "qreg q[2]; h q;", "confirmed against Qiskit's Statevector, on Qiskit's parse"),
-        (HEADER + "qreg q[13]; h q[0];", "not confirmed as a whole: it has more than 12 qubits"),
+        (
+            HEADER + "qreg q[13]; h q;",
+            "not confirmed as a whole: it has more than 12 qubits in use",
+        ),
         (
             HEADER + "qreg q[2]; creg c[1]; measure q[0] -> c[0]; if (c==1) x q[1];",
             "not confirmed as a whole: it is dynamic",
@@ -331,7 +337,7 @@ def test_compile_and_check_say_what_was_confirmed(write, text, said):
 
 def test_the_commands_say_it(write):
     path = write("a.qasm", HEADER + "qreg q[1]; h q;")
-    assert "  Reading: confirmed against" in cli("compile", path, cwd=path.parent).stdout
+    assert "confirmed: it agrees with" in cli("compile", path, cwd=path.parent).stdout
     done = cli("check", "a.cert.json", "--circuit", path, cwd=path.parent)
     assert "[reading: confirmed against" in done.stdout
 

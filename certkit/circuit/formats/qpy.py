@@ -16,6 +16,7 @@ from certkit.kernel.store.document import Node
 
 from ..builder import Builder
 from ..reading import Reading
+from ..refusal import Refusal
 from ..tape import Tape
 from ..variables import at_zero, variables_of, with_angles
 from .from_qiskit import read_qiskit
@@ -23,6 +24,19 @@ from .from_qiskit import read_qiskit
 MAGIC = b"QISKIT"
 _MEMORY_BYTES, _SECONDS = 8 << 30, 600
 _DAMAGED = "the QPY file is damaged, or holds more than circuits"
+
+
+def _require_no_losses(circuit: Any, data: bytes, place: str) -> None:
+    from .qpy_losses import Losses
+
+    losses, where = Losses(data), place
+    try:
+        losses.require_kept_controls()
+        for index, item in enumerate(circuit.data):
+            where = f"{place}: instruction {index}"
+            losses.require_intact(item)
+    except Refusal as cause:
+        raise InputError(f"{where}: {cause}") from None
 
 
 def load(data: bytes, name: str, place: str, builder: Builder) -> Circuit:
@@ -45,6 +59,7 @@ def load(data: bytes, name: str, place: str, builder: Builder) -> Circuit:
         raise InputError(f"{place}: {_DAMAGED} ({cause})") from None
     if len(circuits) != 1:
         raise InputError(f"{place}: the QPY file holds {len(circuits)} circuits; save one a file")
+    _require_no_losses(circuits[0], data, place)
     return read_qiskit(circuits[0], name, place, builder)
 
 
@@ -72,7 +87,7 @@ def read_qpy(data: bytes, name: str, place: str, reading: Reading) -> Circuit:
     if reading.tape is not None:
         reading.tape.load(Node(answer["tape"]))
     circuit = with_angles(Circuit.parse(Node(answer["circuit"])), answer["variables"])
-    return replace(circuit, confirmation=answer["confirmation"])
+    return replace(circuit, confirmation=answer["confirmation"], transpiled=answer["transpiled"])
 
 
 def _serve() -> None:
@@ -89,6 +104,7 @@ def _serve() -> None:
         circuit = load(sys.stdin.buffer.read(), name, place, builder)
         answer = {"circuit": at_zero(circuit).to_json(), "variables": variables_of(circuit)}
         answer |= {"tape": tape.to_json(), "confirmation": circuit.confirmation}
+        answer |= {"transpiled": circuit.transpiled}
     except InputError as error:
         answer = str(error)
     print(json.dumps(answer))
