@@ -2,6 +2,7 @@
 
 QASM2 = """include "hqslib1.inc"; qreg q[3]; creg c[2]; gate g(k) a { U1q(k, 0) a; gphase(1); }
 h q; measure q[0] -> c[0]; if (c[0] == 1) g(pi) q[1]; reset q[0]; if (c>1) measure q[1] -> c[1];
+opaque delay_1(t) a; delay_1(2) q; id q[0], q[2]; diag(pi, 0, pi) q[1], q[2]; pxz(1, 0, 0.5) q;
 """
 QC = ".v a b c\n.i a\nBEGIN f(x y)\nH x; tof x y\nEND\nBEGIN\nf a c\nT*^3 b\ntof a' b c\nEND"
 QASM3 = [

@@ -1,4 +1,4 @@
-"""Operators and built-in functions. Where the specification is silent, they follow C99."""
+"""OpenQASM 3's operators and built-in functions. `promotion` chooses the type they work in."""
 
 from __future__ import annotations
 
@@ -9,8 +9,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .conditions import FALSE, TRUE, Formula, compared, constant
+from .promotion import INTEGERS, angle_type, bitwise_type, declared_type, promoted_type
 from .refusal import Refusal
 from .values import (
+    BIT,
     COMPLEX,
     DURATION,
     FLOAT,
@@ -25,6 +27,8 @@ from .values import (
     from_bits,
     wrapped,
 )
+
+LITERAL_BITS = 4096  # arithmetic on literals alone is exact up to this size
 
 RELATIONS: dict[str, Callable[[Any, Any], bool]] = {
     "==": operator.eq,
@@ -57,12 +61,6 @@ FUNCTIONS = dict.fromkeys([*OF_A_FLOAT, "real", "imag", "popcount"], 1)
 FUNCTIONS |= dict.fromkeys(["mod", "pow", "rotl", "rotr"], 2)
 
 
-def _common_integer(left: Value, right: Value) -> Type:
-    """The wider type, and the unsigned one of two equally wide. Bits count as machine integers."""
-    kinds = (v.type if v.type.kind in ("int", "uint") else INT for v in (left, right))
-    return max(kinds, key=lambda kind: (kind.bits, kind.kind == "uint"))
-
-
 def _quotient(a: int, b: int) -> int:
     return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
 
@@ -70,14 +68,20 @@ def _quotient(a: int, b: int) -> int:
 def _of_integers(symbol: str, left: Value, right: Value, real: bool) -> Value:
     a = left.integer()
     b = right.integer()
-    kind = _common_integer(left, right)
     literal = left.literal and right.literal
+    kind = INT if literal else promoted_type(left, right)
     if kind == UINT and max(a, b) < 1 << 63:  # with no width to wrap at, `i - 1` may be negative
         kind = INT
     large = symbol == "**" and abs(a) > 1 and b * math.log2(abs(a)) >= 63
     if (symbol == "/" and real and literal) or (symbol == "**" and (b < 0 or (large and real))):
         return _of_floats(symbol, left, right)
+    # A product of narrow unsigned numbers may pass the largest int, and its low bits still count.
+    narrow = all(v.type.kind == "uint" and v.type.bits < kind.bits for v in (left, right))
+    if narrow and (large or (symbol == "*" and a * b >= 1 << 63)):
+        kind = Type("uint", kind.bits)
     if symbol in ("/", "%"):
+        if kind.kind == "uint":
+            a, b = wrapped(kind, a).data, wrapped(kind, b).data
         result = _quotient(a, b) if symbol == "/" else a - b * _quotient(a, b)
     elif large and kind.kind == "uint":
         result = pow(a, b, 1 << kind.bits)
@@ -86,7 +90,7 @@ def _of_integers(symbol: str, left: Value, right: Value, real: bool) -> Value:
     else:
         result = ARITHMETIC[symbol](a, b)
     value = wrapped(kind, result)
-    if value.data == result or (literal and abs(result) < 1 << 4096):
+    if value.data == result or (literal and abs(result) < 1 << LITERAL_BITS):
         return Value(kind, result, literal)
     if kind.kind == "int":  # the specification leaves this to the hardware
         raise Refusal(f"the result of `{symbol}` overflows {kind}")
@@ -109,9 +113,8 @@ def _of_floats(symbol: str, left: Value, right: Value) -> Value:
 def _of_angles(symbol: str, left: Value, right: Value) -> Value:
     """As unsigned integers. Times a float, an angle is its radians."""
     left.number(), right.number()
-    angles = [value.type for value in (left, right) if value.type.kind == "angle"]
-    kind = max(angles, key=lambda each: each.bits)
-    if symbol in ("+", "-") or (symbol == "/" and len(angles) == 2):
+    if symbol in ("+", "-") or (symbol == "/" and left.type.kind == right.type.kind):
+        kind = angle_type(symbol, left, right)
         a, b = cast(left, kind).data, cast(right, kind).data
         if symbol == "/":
             return wrapped(Type("uint", kind.width), a // b)
@@ -119,9 +122,9 @@ def _of_angles(symbol: str, left: Value, right: Value) -> Value:
     angle, other = (left, right) if left.type.kind == "angle" else (right, left)
     if other.type.kind in ("int", "uint", "bit", "bool"):
         if symbol == "*":
-            return wrapped(kind, angle.data * other.integer())
+            return wrapped(angle.type, angle.data * other.integer())
         if symbol == "/" and angle is left:
-            return wrapped(kind, _quotient(angle.data, other.integer()))
+            return wrapped(angle.type, _quotient(angle.data, other.integer()))
     return _of_floats(symbol, left, right)
 
 
@@ -169,14 +172,15 @@ def _ordered_bits(value: Value, width: int) -> tuple[Formula, ...]:
     """Bits that compare, unsigned, as the values do."""
     if not isinstance(value.data, tuple):
         return constant(value.integer() + (1 << width - 1), width)
-    fill = value.data[-1] if value.type.kind == "int" else FALSE
-    return (*(*value.data, *[fill] * width)[: width - 1], ~fill)
+    *low, sign = value.resized(width)
+    return (*low, ~sign)
 
 
 def comparison(symbol: str, left: Value, right: Value) -> Value:
-    angles = [value.type for value in (left, right) if value.type.kind == "angle"]
-    if angles:
-        kind = max(angles, key=lambda each: each.bits)
+    if DURATION in (left.type, right.type):
+        raise Refusal("a duration cannot be compared")
+    if "angle" in (left.type.kind, right.type.kind):
+        kind = angle_type(symbol, left, right)
         return boolean(compared(cast(left, kind).bits(), symbol, cast(right, kind).bits()))
     if left.measured or right.measured:
         sizes = (
@@ -191,25 +195,33 @@ def comparison(symbol: str, left: Value, right: Value) -> Value:
 
 
 def bitwise(symbol: str, left: Value, right: Value) -> Value:
-    if {left.type.kind, right.type.kind} <= {"int", "uint"}:
-        kind = _common_integer(left, right)
-    else:  # an integer takes the shape of the bits or the angle beside it
-        kind = right.type if left.type.kind in ("int", "uint") else left.type
-        left.bits(), right.bits()
-        if kind.kind == "bool" and right.type.bits > 1:
-            raise Refusal(f"{left.type} and {right.type} differ in size")
-    bits = map(_BITWISE[symbol], cast(left, kind).bits(), cast(right, kind).bits())
-    return from_bits(kind, tuple(bits))._replace(literal=left.literal and right.literal)
+    if left.literal and right.literal:
+        return Value(INT, _BITWISE[symbol](left.data, right.data), literal=True)
+    kind = bitwise_type(symbol, left, right)
+    a, b = (
+        each.resized(kind.bits) if kind.kind in INTEGERS else cast(each, kind).bits()
+        for each in (left, right)
+    )
+    return from_bits(kind, tuple(map(_BITWISE[symbol], a, b)))
 
 
 def shift(symbol: str, left: Value, right: Value) -> Value:
-    bits, count = left.bits(), right.integer()
+    """Registers, angles and unsigned integers lose the bits that leave them. An int must not."""
+    count = right.integer()
     if count < 0:
         raise Refusal("a shift cannot be negative")
-    count = min(count, len(bits))
-    fill = bits[-1] if left.type.kind == "int" else FALSE
-    moved = (*[FALSE] * count, *bits) if symbol == "<<" else (*bits[count:], *[fill] * count)
-    return from_bits(left.type, moved[: len(bits)])._replace(literal=left.literal and right.literal)
+    if left.literal and right.literal and count + left.data.bit_length() <= LITERAL_BITS:
+        return left._replace(data=left.data << count if symbol == "<<" else left.data >> count)
+    size = len(left.bits())
+    if left.type == BIT and symbol == "<<" and count and left.truth() != FALSE:
+        raise Refusal("`<<` on one bit gives 0 in some tools and an int in others; write a cast")
+    kind = promoted_type(left) if left.type.kind in ("int", "bool") else left.type
+    if symbol == ">>":
+        return from_bits(kind, left.resized(min(count, size) + kind.bits)[-kind.bits :])
+    moved = (*[FALSE] * min(count, kind.bits), *left.resized(kind.bits))
+    if kind.kind == "int" and not Value(Type("int", len(moved)), moved).fits(kind):
+        raise Refusal(f"the result of `<<` overflows {kind}")
+    return from_bits(kind, moved[: kind.bits])
 
 
 def binary(symbol: str, left: Value, right: Value, real: bool) -> Value:
@@ -220,24 +232,30 @@ def binary(symbol: str, left: Value, right: Value, real: bool) -> Value:
     return bitwise(symbol, left, right) if symbol in _BITWISE else shift(symbol, left, right)
 
 
-def differs_in_c99(symbol: str, left: Value, right: Value, result: Value, kept: int | None) -> bool:
-    """Whether the low bits that are kept would be others after C99's integer conversions.
+def depends_on_int_width(
+    symbol: str, left: Value, right: Value, result: Value, *, kept: int | None
+) -> bool:
+    """Whether working in the operands' own unsigned type would give another result.
 
-    Those widen a narrow operand to an int, and make a signed one unsigned beside one as wide.
+    C99 does that where the type is as wide as the machine's `int`. `kept` is the number of low
+    bits that matter, if not all do.
     """
     operands = left, right
-    integers = all(v.type.kind in ("int", "uint") and isinstance(v.data, int) for v in operands)
+    integers = all(v.type.kind in INTEGERS and isinstance(v.data, int) for v in operands)
     if not integers or (left.literal and right.literal) or result.type.kind == "float":
         return False
-    kind = _common_integer(left, right)
-    kind = INT if kind.bits < 32 else kind
+    kind = declared_type(left, right)
+    if kind.kind != "uint":
+        return False
     a, b = (wrapped(kind, value.data).data for value in operands)
     if symbol in RELATIONS:
-        return RELATIONS[symbol](a, b) != (result.truth() == TRUE)
+        return kind.bits >= 32 and RELATIONS[symbol](a, b) != (result.truth() == TRUE)
     if symbol in ("+", "-", "*"):
         theirs = wrapped(kind, ARITHMETIC[symbol](a, b)).data
-    elif symbol in ("/", "%"):
-        theirs = _quotient(a, b) if symbol == "/" else a - b * _quotient(a, b)
+    elif symbol == "**":
+        theirs = pow(a, right.data, 1 << kind.bits)
+    elif symbol in ("/", "%") and b:
+        theirs = a // b if symbol == "/" else a % b
     else:
         return False
     return bool((theirs - result.data) % (1 << kept) if kept else theirs != result.data)
@@ -246,11 +264,13 @@ def differs_in_c99(symbol: str, left: Value, right: Value, result: Value, kept: 
 def unary(symbol: str, value: Value) -> Value:
     if symbol == "!":
         return boolean(~value.truth())
+    if symbol == "~" and value.literal and not value.fits(INT):
+        return value._replace(data=~value.data)
     if symbol == "~":
         return from_bits(value.type, tuple(~bit for bit in value.bits()))
     if later := deferred("negative", value):
         return later
-    if value.type.kind in ("uint", "angle") and value.type != UINT and not value.measured:
+    if value.type.kind == "angle" and not value.measured:
         return wrapped(value.type, -value.data)
     if value.type.kind in ("float", "complex"):
         return value._replace(data=-value.data)
@@ -264,11 +284,15 @@ def function(name: str, arguments: Sequence[Value], real: bool) -> Value:
     if name in ("mod", "pow"):
         return arithmetic("%" if name == "mod" else "**", first, arguments[1], real)
     if name in ("rotl", "rotr"):
+        if first.type in (INT, UINT):
+            raise Refusal(f"`{name}` needs a type with a width, not {first.type}; write a cast")
         bits = first.bits()
         cut = arguments[1].integer() * (1 if name == "rotr" else -1) % len(bits)
         return from_bits(first.type, bits[cut:] + bits[:cut])
     if name == "popcount":
         first.number()
+        if first.type == INT and first.data < 0:
+            raise Refusal("`popcount` of a negative int needs a type with a width; write a cast")
         return Value(UINT, first.bits().count(TRUE))
     if name in OF_A_FLOAT and (later := deferred(name, first)):
         return later

@@ -65,6 +65,23 @@ class Value(NamedTuple):
     def symbolic(self) -> bool:
         return isinstance(self.data, Symbolic)
 
+    def fits(self, kind: Type) -> bool:
+        """Whether a type of integers or bits holds this integer, for every measured outcome."""
+        signed = kind.kind == "int"
+        if not isinstance(self.data, tuple):
+            lowest = -(1 << kind.bits - 1) if signed else 0
+            return bool(lowest <= self.data < lowest + (1 << kind.bits))
+        bits = self.resized(max(kind.bits, len(self.data)) + 1)
+        return set(bits[kind.bits - signed :]) == {bits[-1] if signed else FALSE}
+
+    def resized(self, width: int) -> tuple[Formula, ...]:
+        """The low bits of this integer in two's complement, however many are asked for."""
+        self._require_bound()
+        if not isinstance(self.data, tuple):
+            return constant(self.data, width)
+        fill = self.data[-1] if self.type.kind == "int" else FALSE
+        return (*self.data, *[fill] * width)[:width]
+
     def _require_bound(self) -> None:
         if self.symbolic:
             raise Refusal("a value depends on an input, but decides more than a gate's angle")
@@ -73,6 +90,8 @@ class Value(NamedTuple):
         self._require_bound()
         if self.type.kind in ("float", "complex", "duration"):
             raise Refusal(f"a value of type {self.type} has no bits")
+        if self.literal and not self.fits(self.type):
+            raise Refusal(f"a number does not fit in {self.type}; cast it to a wider type")
         return self.data if isinstance(self.data, tuple) else constant(self.data, self.type.bits)
 
     def truth(self) -> Formula:
@@ -148,7 +167,11 @@ def floating(kind: Type, number: Any) -> Value:
 
 
 def _to_angle(value: Value, kind: Type) -> Value:
-    """To the nearest, with ties to even."""
+    """To the nearest, with ties to even. A measured angle must need no rounding."""
+    if value.type.kind == "angle" and value.measured:
+        padded = (*[FALSE] * kind.bits, *value.data)
+        if set(padded[: -kind.bits]) == {FALSE}:
+            return from_bits(kind, padded[-kind.bits :])
     if value.type.kind == "angle" and not value.measured:
         turns = Fraction(value.data, 1 << value.type.bits)
     else:
@@ -156,13 +179,46 @@ def _to_angle(value: Value, kind: Type) -> Value:
     return wrapped(kind, round(turns * (1 << kind.bits)))
 
 
-def cast(value: Value, kind: Type) -> Value:
+def _does_not_fit(value: Value, kind: Type) -> Refusal:
+    if value.measured:
+        return Refusal(f"a measured {value.type} may not fit in {kind}; take a slice of its bits")
+    number = value.number()
+    return Refusal(f"{number if abs(number) < 1e30 else 'a number'} does not fit in {kind}")
+
+
+def _to_integer(value: Value, kind: Type, *, written: bool) -> Value:
+    """A value in an integer type. An integer keeps its low bits in an unsigned type or a written
+    cast. The specification leaves any other loss to the hardware, so it is refused."""
+    if value.type.kind == "float":
+        whole = Value(INT, int(value.data))
+        if not whole.fits(kind):
+            raise _does_not_fit(value, kind)
+        return Value(kind, whole.data)
+    if (
+        kind.kind == "int"
+        and kind.bits < value.type.bits == MACHINE_BITS
+        and value.type.kind == "uint"
+    ):
+        # C99 makes a negative number unsigned beside a uint, and this brings it back.
+        value = from_bits(INT, value.bits())
+    same_size = value.type.bits == kind.bits and value.type.kind != "int"
+    wraps = (written or kind.kind == "uint") and value.type.kind != "bit"
+    if not (same_size or wraps or value.fits(kind)):
+        raise _does_not_fit(value, kind)
+    if value.measured:
+        return from_bits(kind, value.resized(kind.bits))
+    return wrapped(kind, value.number())
+
+
+def cast(value: Value, kind: Type, *, written: bool = False) -> Value:
+    """Convert a value. `written` says that the program asks for it, as in `int[4](n)`."""
     source = value.type
     if source == kind and (kind != INT or not value.literal):
         return value
     if later := deferred(kind, value):
         return later
-    if DURATION in (source, kind) or (source.kind == "complex" and kind.kind != "complex"):
+    not_real = source.kind == "complex" and kind.kind != "complex"
+    if DURATION in (source, kind) or not_real or (source == BOOL and kind.kind == "angle"):
         raise Refusal(f"a value of type {source} cannot become {kind}")
     if kind.kind == "bool":
         return boolean(value.truth())
@@ -170,10 +226,12 @@ def cast(value: Value, kind: Type) -> Value:
         return floating(kind, value.number())
     if kind.kind == "angle" and source.kind != "bit":
         return _to_angle(value, kind)
-    if kind.kind == "bit" and source.kind in ("int", "uint") and not value.measured:
-        if not -(1 << kind.bits - 1) <= value.data < 1 << kind.bits:
-            raise Refusal(f"{value.data} does not fit in {kind}")
-        return wrapped(kind, value.data)
+    if kind.kind == "bit" and source.kind in ("int", "uint"):
+        # A negative mask leaves ones above a register, as it does in `c ^ -1`.
+        signed = Type("int", kind.bits + (kind.width is not None))
+        if not (value.fits(kind) or value.fits(signed)):
+            raise _does_not_fit(value, kind)
+        return from_bits(kind, value.resized(kind.bits))
     if kind.kind == "bit" and source == BOOL:
         return Value(kind, (*value.data, *[FALSE] * (kind.bits - 1)))
     if kind.kind in ("bit", "angle"):
@@ -182,7 +240,4 @@ def cast(value: Value, kind: Type) -> Value:
         return from_bits(kind, value.bits())
     if source.kind == "angle":
         raise Refusal(f"a value of type {source} cannot become {kind}")
-    if not value.measured:
-        return wrapped(kind, int(value.number()))
-    fill = value.data[-1] if source.kind == "int" else FALSE
-    return from_bits(kind, (*value.data, *[fill] * kind.bits)[: kind.bits])
+    return _to_integer(value, kind, written=written)

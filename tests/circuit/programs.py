@@ -141,7 +141,7 @@ class Writer:
                 (f"(~{s})", lambda v: ~a(v)),
                 (f"int(uint[3]({s}))", lambda v: a(v) % 8),
                 (f"int(int[3]({s}))", lambda v: (a(v) + 4) % 8 - 4),
-                (f"int(uint[3]({s}) + uint[3]({t}))", lambda v: (a(v) + b(v)) % 8),
+                (f"int(uint[3]({s}) + uint[3]({t}))", lambda v: a(v) % 8 + b(v) % 8),
                 (f"int(popcount(uint[4]({s})))", lambda v: (a(v) % 16).bit_count()),
                 (f"int(rotl(uint[4]({s}), 1))", lambda v: (a(v) << 1 | a(v) % 16 >> 3) % 16),
                 (f"int(rotr(uint[4]({s}), 1))", lambda v: (a(v) << 3 | a(v) % 16 >> 1) % 16),

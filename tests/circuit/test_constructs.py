@@ -20,7 +20,7 @@ BELL_FAR_OUT = HEADER3 + "bit[3] c; h $40; cx $40, $41; c[0] = measure $40; c[2]
         ("qubit q; bit[2] v = bit[2](true); if (v == 1) x q;", "1", None),
         ("qubit q; array[int[8], 0] none; x q;", "1", None),
         ("qubit q; uint[8] a = 250; uint[8] s = a + a; if (s == 244) x q;", "1", None),
-        ("qubit q; uint[4] a = 9; uint[8] s = a + a; if (s == 18) x q;", "0", "C99"),
+        ("qubit q; uint[4] a = 9; uint[8] s = a + a; if (s == 18) x q;", "1", "C99"),
         ("qubit q; int a = -2; uint b = 3; if (a < b) x q;", "1", "C99"),
         ("qubit[1] a; qubit[3] b; x a; cx a, b;", "1111", "unequal sizes"),
         ("qubit a; qubit[3] b; x a; cx a, b;", "1111", None),

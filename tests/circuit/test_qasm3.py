@@ -177,7 +177,7 @@ def doubling_subroutines(levels):
         ("rz(sqrt(-1.0)) q;", "`sqrt` is not defined for -1"),
         ("rz(1e999) q;", "not a number"),
         ("rz(1im) q;", "complex"),
-        ("int[4] n = 7; n = n + int[4](1);", r"overflows int\[4\]"),
+        ("int[4] n = 7; n = n + int[4](1);", r"8 does not fit in int\[4\]"),
         ("int n = 2; x q[n ** 99999999];", "overflows"),
         ("float[128] a = 1;", r"float\[128\] is not supported"),
         ("x $0;", "cannot be mixed"),

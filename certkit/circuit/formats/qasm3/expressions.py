@@ -55,9 +55,9 @@ _KINDS = {
     ast.StretchType: "duration",
 }
 _NANOSECONDS = {"ns": 1, "us": 1e3, "ms": 1e6, "s": 1e9}
-_NOT_AS_C99 = (
-    "C99's conversions would give another result here, and the specification can be read both "
-    "ways. certkit wraps at the operands' own width and compares by value; write a cast"
+_DEPENDS_ON_INT_WIDTH = (
+    "C99's conversions give another result here if this unsigned type is as wide as the machine's "
+    "int. certkit computes in an int of 64 bits, and compares by value; write a cast"
 )
 
 _log = logging.getLogger("certkit")
@@ -257,7 +257,8 @@ class Evaluator(ABC):
             case ast.FunctionCall():
                 return self._function(node, real)
             case ast.Cast():
-                return self.typed(node.argument, self.type(node.type))
+                kind = self.type(node.type)
+                return cast(self.value_for(node.argument, kind), kind, written=True)
             case ast.QuantumMeasurement():
                 return self.measure(node)
             case ast.BooleanLiteral():
@@ -293,8 +294,8 @@ class Evaluator(ABC):
                 0 if symbol in operators.ARITHMETIC else max(left.type.bits, right.type.bits) // 4
             )
             result = operators.binary(symbol, left, right, real)
-            if operators.differs_in_c99(symbol, left, right, result, kept):
-                self.warn_once(_NOT_AS_C99)
+            if operators.depends_on_int_width(symbol, left, right, result, kept=kept):
+                self.warn_once(_DEPENDS_ON_INT_WIDTH)
             return result
         first = self.value(node.lhs).truth()
         undecided = first if symbol == "&&" else ~first
