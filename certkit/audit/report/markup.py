@@ -14,7 +14,7 @@ _SPELLINGS = {
     **{term.lower(): term for term in GLOSSARY},
     **{term.lower() + "s": term for term in GLOSSARY},
     **{"parities": "parity", "frame": "Pauli frame", "toffoli": "CCZ", "syndrome": "demand"},
-    **{"brick": "brickwork", "bricks": "brickwork", "phase-gadget": "phase-gadget family"},
+    **{"vertices": "vertex", "phase-gadget": "phase-gadget family"},
 }
 _TERM = re.compile(rf"\b({'|'.join(sorted(_SPELLINGS, key=len, reverse=True))})\b", re.IGNORECASE)
 
