@@ -6,12 +6,22 @@ from contextlib import contextmanager
 from certkit.kernel.errors import InputError
 
 _PACKAGES = {"pysat": "python-sat", "pysolvers": "python-sat", "z3": "z3-solver"}
+# What each extra of pyproject.toml brings. Naming the libraries suits every way of installing
+# certkit: `certkit[extra]` would send pip to look for a package of that name on PyPI.
+EXTRAS = {
+    "qasm3": ("openqasm3[parser]>=1.0.2,<2",),
+    "approx": ("mpmath>=1.3", "pygridsynth>=2.0"),
+    "graphix": ("graphix>=0.4.1",),
+    "figures": ("matplotlib>=3.8",),
+    "wide": ("qiskit-aer>=0.17", "stim>=1.14"),
+    "dask": ("dask[distributed]>=2025.1",),
+}
 
 
 def missing_extra(work: str, extra: str) -> InputError:
-    return InputError(
-        f"{work} needs certkit's `{extra}` extra: in its clone, run `pip install '.[{extra}]'`"
-    )
+    """The error for work that needs the libraries of an extra."""
+    libraries = " ".join(f'"{each}"' for each in EXTRAS[extra])
+    return InputError(f"{work} needs certkit's `{extra}` extra: run `pip install {libraries}`")
 
 
 def missing_library(error: ModuleNotFoundError) -> InputError:

@@ -37,6 +37,16 @@ def progress(task: str, done: float, total: float, detail: str = "", depth: int 
         _log.info("%s%s%s", task, counts, detail and f"; {detail}", extra=step)
 
 
+def note(message: str) -> None:
+    """Tell the user something that they should know, and need not change."""
+    _log.warning(message, extra={"is_note": True})
+
+
+def caveat(message: str) -> None:
+    """Warn of something that a command says in its own result, so that it is not said twice."""
+    _log.warning(message, extra={"is_in_result": True})
+
+
 def counted_off(task: str, items: Iterable[Item], total: int, depth: int = 1) -> Iterator[Item]:
     for done, item in enumerate(items):
         progress(task, done, total, depth=depth)

@@ -8,7 +8,7 @@ import typer
 
 from certkit.cli.app import app
 from certkit.cli.check import parser
-from certkit.cli.examples import EXAMPLES
+from certkit.cli.usages import EXAMPLES
 
 Row = tuple[str, str]
 

@@ -40,7 +40,11 @@ def imports(part):
 @pytest.mark.parametrize("part", MAY_IMPORT)
 def test_the_import_table(part):
     used = {name[1] if len(name) > 1 else "" for name in imports(part) if name[0] == "certkit"}
-    shared = set() if part == "kernel" else {"work", "native", "libraries", "outputs", "file_kinds"}
+    shared = (
+        set()
+        if part == "kernel"
+        else {"work", "native", "libraries", "outputs", "file_kinds", "facts"}
+    )
     assert used <= MAY_IMPORT[part] | {part} | shared
 
 

@@ -72,7 +72,8 @@ def compile(
     """The shortest pattern found for a circuit. Ctrl-C raises `Interrupted`.
 
     Args:
-        circuit: A file, a Qiskit or graphix circuit, or a pattern to shorten.
+        circuit: A file, a Qiskit or graphix circuit, a built-in name such as "toffoli", or a
+            pattern to shorten.
         input: "zero" starts from |0...0>, and "quantum" from any state. The default is "zero", or a
             given pattern's own.
         layout: "free" chooses each qubit's rows, and "fixed" keeps qubit i on row i.

@@ -28,7 +28,7 @@ from certkit.kernel.store.results import Skipped
 from certkit.libraries import naming_libraries
 from certkit.outputs import Outputs, require_folder
 from certkit.prove.smtlib import scripts
-from certkit.work import counted_off
+from certkit.work import counted_off, note
 
 from . import require_choice
 from .certificate import Evidence, bytes_of, flattened, for_each, load
@@ -101,7 +101,7 @@ def to_graphix(certificate: Evidence) -> Any:
     return graphix_pattern(admit(load(certificate)).pattern)
 
 
-def _format_of(output: PathLike, asked: str | None) -> str:
+def format_of(output: PathLike, asked: str | None) -> str:
     """A suffix that names a format is honoured or refused, and never contradicted."""
     if asked is not None:
         require_choice("format", asked, tuple(SUFFIXES))
@@ -243,7 +243,7 @@ def export(
     outputs = Outputs(files, force=force)
     if not printing:
         outputs.require_no_input(output)
-    format = _format_of(output, format)
+    format = format_of(output, format)
     if coq and format != "bundle":
         raise InputError("--coq is for a bundle; `--format coq` writes the folder alone")
     several = not SUFFIXES[format] or (len(inputs) > 1 and format not in ("bundle", "html"))
@@ -262,7 +262,7 @@ def export(
         outputs.require(output, _FILE_KINDS[format])
     contents, certificates = _contents(inputs, Path(output), format, two_columns, coq)
     if any("pattern" in certificate for certificate in certificates.values()):
-        _log.warning("the export holds angle tables, the client's secret: keep it from the server")
+        note("the export holds angles, the client's secret: keep it from the server")
     if printing:
         _print(*contents.values())
         return []

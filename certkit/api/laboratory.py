@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,6 +20,7 @@ from certkit.protocol import client
 from certkit.protocol.key import Key
 from certkit.protocol.rules import CIRCUIT_FAULTS, Verification
 from certkit.protocol.verdict import RunResult
+from certkit.work import note
 
 from .programs import admitted
 from .request import Request, with_warning
@@ -35,8 +35,6 @@ ONE_TRY = (
     "an operator who has read the files can cheat, and a key is good for one try: decoding k sets "
     "of results has k times the risk"
 )
-
-_log = logging.getLogger("certkit")
 
 
 class Client(client.Client):
@@ -171,5 +169,5 @@ def decode(key: PathLike, results: Any) -> RunResult:
         results = parse_results(as_text(data), where)
     rows, columns, _, rounds = secret.public
     result = secret.decode(result_strings(results, rounds, rows * columns, where))
-    _log.warning(ONE_TRY)
+    note(ONE_TRY)
     return with_warning(result)

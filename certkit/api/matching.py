@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from certkit.circuit.idle import used_qubits, without_idle_qubits
 from certkit.circuit.reader import place_of, read_source
 from certkit.circuit.reading import SMALL_MISMATCH
+from certkit.circuit.targets import built_in_or
 from certkit.circuit.text import decode, rereadable
 from certkit.kernel.claims import Approximation, Claim, Subject, TargetClaim
 from certkit.kernel.errors import InputError, Rejected
@@ -102,7 +103,7 @@ class GivenCircuit(NamedTuple):
     @staticmethod
     def read(circuit: Readable, beside: Iterable[PathLike], drop_idle: bool) -> GivenCircuit:
         _require_usage(beside, circuit)
-        circuit = rereadable(circuit)
+        circuit = rereadable(built_in_or(circuit))
         return GivenCircuit(_read(circuit, drop_idle=drop_idle), circuit, drop_idle)
 
     def _may_lack_rows(self, stored: Circuit) -> bool:

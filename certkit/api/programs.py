@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from certkit.circuit.idle import used_qubits
+from certkit.circuit.targets import built_in_or
 from certkit.circuit.text import STDIN, decode
 from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.source import Source
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 def stored_program(program: Certificate | Readable) -> Admitted | None:
     """None for a circuit, which has yet to be compiled."""
+    program = built_in_or(program)
     if isinstance(program, Certificate | bytes):
         return admit(program)
     if isinstance(program, dict) and "kind" in program:

@@ -39,7 +39,10 @@ def _small_target(target: Readable, wires: int) -> Target:
     result = read_target(target, wires)
     most = limits.DENSE_WORK // 4**wires // 2
     if len(result.circuit.operations()) > most:
-        raise Unresolved(f"{result} is past the limit of {most:,} operations for an exact matrix")
+        raise Unresolved(
+            f"{result} is past the limit of {most:,} operations for an exact matrix; try "
+            "`certkit compile --optimal`, which gives bounds for longer circuits"
+        )
     return result
 
 

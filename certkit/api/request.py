@@ -5,7 +5,6 @@
 
 from __future__ import annotations
 
-import logging
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -24,6 +23,7 @@ from certkit.protocol.rules import (
     Verification,
 )
 from certkit.protocol.verdict import RunResult, require_confidence
+from certkit.work import caveat
 
 from .shot_error import DEFAULT_ERROR, ShotError, epsilon_of, planned_error, with_epsilon
 from .soundness import Chance, prove_soundness, rate_of, target_of
@@ -32,8 +32,6 @@ DEFAULT_SHOTS = 1024
 LEAST_DEFAULT_TESTS = 100
 
 Value = TypeVar("Value")
-
-_log = logging.getLogger("certkit")
 
 
 def _given_once(name: str, option: Value | None, in_verification: Value | None) -> Value | None:
@@ -195,5 +193,5 @@ class Request:
 def with_warning(result: RunResult) -> RunResult:
     """The result, after a warning if it has counts and vouches for no answer."""
     if result.doubts and result.counts:
-        _log.warning("this run vouches for no answer: %s", "; ".join(result.doubts))
+        caveat(f"this run vouches for no answer: {'; '.join(result.doubts)}")
     return result

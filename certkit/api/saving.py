@@ -74,8 +74,8 @@ def save(certificate: Certificate, path: PathLike, outputs: Outputs) -> None:
     if same_circuit and _is_shorter(old, certificate) and not is_padded:
         lost.insert(0, _shorter_pattern(old))
     if lost:
-        which = "" if same_circuit else " was for another circuit, and"
-        message = "%s: the certificate that this replaced%s held %s%s"
+        which = "" if same_circuit else " for another circuit"
+        message = "%s: this replaced a certificate%s; it held %s%s"
         _log.warning(message, path, which, "; and ".join(lost), advice)
 
 

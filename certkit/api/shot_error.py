@@ -14,12 +14,10 @@ from certkit.kernel.quantum.angles import rounded_up
 from certkit.protocol.admission import Admitted
 from certkit.protocol.figures import above
 from certkit.protocol.rules import NEGLIGIBLE
+from certkit.work import caveat
 
 DEFAULT_ERROR = Fraction(1, 3)
-ERROR_HINT = (
-    "the number of rounds hints at your circuit. To hide that, give --error yourself, or pad the "
-    "pattern"
-)
+ERROR_HINT = "the number of rounds hints at your circuit. To hide that, give --error yourself."
 EPSILON_HINT = (
     "the number of rounds hints at the pattern's epsilon, which is added to the circuit's own "
     "error. To hide that, pad the pattern"
@@ -29,7 +27,7 @@ _log = logging.getLogger("certkit")
 
 
 class ShotError(NamedTuple):
-    """The p that picks the number of rounds, and what that number tells a server, if anything."""
+    """The p that picks the number of rounds, and a note if it follows the circuit's own error."""
 
     chance: Fraction
     hint: str = ""
@@ -62,11 +60,6 @@ def _require_majority(ideal: float | None, epsilon: Fraction) -> None:
         )
 
 
-def _leaking(chance: Fraction, hint: str) -> ShotError:
-    _log.warning(hint)
-    return ShotError(chance, hint)
-
-
 def planned_error(
     *, ideal: float | None, stated: Fraction | None, epsilon: Fraction, is_public: bool
 ) -> ShotError:
@@ -82,7 +75,8 @@ def planned_error(
     if stated is None and ideal is not None and not is_public:
         own = Fraction(rounded_up(Fraction(repr(ideal)), 4)) if ideal else Fraction(0)
         _require_majority(float(own), epsilon)
-        return _leaking(with_epsilon(own, epsilon), ERROR_HINT)
+        caveat(ERROR_HINT)
+        return ShotError(with_epsilon(own, epsilon), ERROR_HINT)
     own = DEFAULT_ERROR if stated is None else stated
     needed = (ideal or 0) + epsilon
     if is_public and needed > own + NEGLIGIBLE:
@@ -97,4 +91,5 @@ def planned_error(
         return ShotError(own)
     _require_majority(float(own), epsilon)
     advice = "" if ideal is None else f", or give an --error of {above(needed)} or more"
-    return _leaking(with_epsilon(own, epsilon), EPSILON_HINT + advice)
+    _log.warning(EPSILON_HINT + advice)
+    return ShotError(with_epsilon(own, epsilon))

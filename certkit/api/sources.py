@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from certkit.circuit.reader import place_of, read_source
 from certkit.circuit.reading import NEGLIGIBLE_MISMATCH, SMALL_MISMATCH
+from certkit.circuit.targets import built_in_or
 from certkit.circuit.text import rereadable
 from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.operations import TURN
@@ -39,7 +40,7 @@ class Accuracy(NamedTuple):
         choices |= {"alphabet": alphabet, "keep_circuit": True, "drop_idle": self.drop_idle}
         if self.epsilon is not None:
             choices["mismatch"] = min(SMALL_MISMATCH, max(NEGLIGIBLE_MISMATCH, float(self.epsilon)))
-        circuit = rereadable(circuit)
+        circuit = rereadable(built_in_or(circuit))
         source = read_source(circuit, finest=allowed, **choices)
         if allowed == TURN and source.circuit.deferred and "tape" not in choices:
             # A program that can stay in Clifford+T does, since "auto" is the least alphabet.

@@ -17,6 +17,14 @@ if TYPE_CHECKING:
 ALIASES = {"ccx": "ccx2", "toffoli": "ccx2", "ccx-mid": "ccx1"}
 
 
+def built_in_or(given: Readable) -> Readable:
+    """The circuit of a built-in name, or else what was given. Here a file wins over a name."""
+    if not isinstance(given, str) or os.path.lexists(given):
+        return given
+    name = ALIASES.get(given.lower(), given.lower())
+    return Target.named(name).circuit if name in BUILT_IN else given
+
+
 def read_target(target: Readable, wires: int | None = None) -> Target:
     """A built-in name or a circuit. A built-in name wins over a file; write ./ccz for the file."""
     name = ALIASES.get(target.lower(), target.lower()) if isinstance(target, str) else None

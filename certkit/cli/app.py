@@ -7,7 +7,7 @@ import typer
 
 import certkit
 
-from . import check, compile, export, laboratory, prove, run, template
+from . import check, compile, examples, export, laboratory, prove, run, template
 from .help import Command
 
 app = typer.Typer(
@@ -15,7 +15,8 @@ app = typer.Typer(
     help="Prove, compile, check and run brickwork patterns for blind quantum computation.\n\n"
     "Exit codes: 0 done, proved or verified; 1 rejected, refuted or aborted; 2 bad usage, bad "
     "input or another error; 3 unresolved; 130 interrupted.",
-    epilog="To begin: certkit run CIRCUIT.qasm --verify. Each command's --help has examples.",
+    epilog="To begin: `certkit examples examples`, and then `certkit run examples/bell.qasm "
+    "--verify`. Each command's --help has examples.",
     no_args_is_help=True,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
@@ -57,5 +58,5 @@ app.command(
 )(_check)
 for _command in run.run, run.estimate, laboratory.plan, laboratory.rounds, laboratory.decode:
     app.command(cls=Command)(_command)
-for _command in export.export, export.show:
+for _command in export.export, export.show, examples.examples:
     app.command(cls=Command)(_command)

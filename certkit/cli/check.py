@@ -12,9 +12,9 @@ from certkit.kernel.store.certificate import PathLike
 from certkit.kernel.store.requirements import Requirement
 from certkit.kernel.store.results import CheckResult, exit_code
 
-from .examples import EXAMPLES
 from .progress import complain
 from .reporting import print_json, reporting, say
+from .usages import EXAMPLES
 
 SUMMARY = "Re-check certificates with the kernel, which trusts no solver."
 
@@ -98,14 +98,14 @@ def _check(given: argparse.Namespace) -> list[CheckResult]:
         inputs = [*claim_files, *files_behind(given.circuit)]
         write_junit = _junit_writer(given.junit, pending, inputs, given.force)
     for skipped in pending.skipped:
-        complain(str(skipped))
+        complain(str(skipped), wrap=False)
     results = []
     for result in pending.results(jobs=given.jobs, scheduler=given.scheduler):
         results.append(result)
         if result.unreadable or (given.claims and not result.verified):
-            complain(f"{result.path}: {result.text}")
+            complain(f"{result.path}: {result.text}", wrap=False)
         elif not given.json and (result.claim or not given.claims):
-            say(result.claim if given.claims else str(result))
+            say(result.claim if given.claims else str(result), wrap=False)
     if given.junit:
         write_junit(results)
     if given.json:
@@ -117,6 +117,6 @@ def _check(given: argparse.Namespace) -> list[CheckResult]:
 
 def check(words: Sequence[str]) -> NoReturn:
     given = _parsed(words)
-    with reporting(given.json):
+    with reporting(given.json, wrap=False):
         results = _check(given)
     raise SystemExit(exit_code(results))

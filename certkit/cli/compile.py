@@ -5,12 +5,13 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import certkit
 from certkit.api import DEFAULT_BUDGET
+from certkit.audit.conditions import circuit_conditions
 
 from .options import (
     Alphabet,
@@ -26,14 +27,14 @@ from .options import (
     Pad,
     Scheduler,
 )
+from .patterns import accuracy_of, fields_of, reading_fact, report_pattern
 from .progress import complain
 from .reporting import (
     INTERRUPTED,
-    deferral,
     failure_fields,
     print_json,
     reporting,
-    say,
+    say_facts,
 )
 
 if TYPE_CHECKING:
@@ -41,27 +42,10 @@ if TYPE_CHECKING:
     from certkit.kernel.store.certificate import Certificate
 
 
-def fields_of(path: Path, certificate: Certificate) -> dict[str, Any]:
-    plan, pattern = certificate["plan"], certificate["pattern"]
-    bound = certificate["lower_bound"]["columns"] if "lower_bound" in certificate else None
-    before = "original_columns" if "original" in certificate else "plain_columns"
-    return {
-        **plan["after"],
-        "optimal": bound == pattern["columns"],
-        "lower_bound": bound,
-        "family": "rotation" if bound else None,
-        "lower_bound_all": certificate.terms.get("at_least_all"),
-        before: plan["before"]["columns"],
-        "routed_columns": getattr(certificate, "routed_columns", None),
-        "reading": getattr(certificate, "reading", None),
-        "alphabet": certificate.terms["alphabet"],
-        "t_vertices": certificate.pattern.rotation_vertices,
-        "status": plan["status"],
-        "added_rows": certificate.terms.get("added_rows", 0),
-        "path": str(path),
-        "statement": certificate.statement,
-        "claim": certificate.claim,
-    }
+_BUDGET_SPENT = (
+    "unresolved: the budget ran out before every shorter length was ruled out. The pattern and its "
+    "bound so far are stored; try a higher --budget"
+)
 
 
 def _exit_code(certificate: Certificate) -> int:
@@ -74,33 +58,33 @@ def _exit_code(certificate: Certificate) -> int:
     )
 
 
-def summary_of(certificate: Certificate) -> str:
-    plan, alphabet = certificate["plan"], certificate.terms["alphabet"]
-    steps = f" on the alphabet of {alphabet}" if alphabet != 8 else ""
-    if "original" in certificate:
-        steps += f", where the original has {plan['before']['columns']:,}"
-    elif routed := getattr(certificate, "routed_columns", None):
-        steps += f", where routing and tiling takes {routed:,}"
-    rows, columns = plan["after"]["rows"], plan["after"]["columns"]
-    added = deferral(certificate.terms.get("added_rows"))
-    return f"{rows}x{columns}: {columns:,} columns{steps}{added}"
-
-
-def _report_one(path: Path, certificate: Certificate, code: int, as_json: bool) -> None:
-    if code == 3:
-        complain("unresolved: the budget ran out before every shorter length was refuted")
+def _report_one(
+    certificate: Certificate, *, name: str, path: Path, code: int, as_json: bool
+) -> None:
     if as_json:
         print_json(fields_of(path, certificate) | {"interrupted": code == INTERRUPTED})
-        return
-    say(summary_of(certificate), f"  {certificate.statement}")
-    if reading := getattr(certificate, "reading", None):
-        say(f"  Reading: {reading}")
-    say(f"  Certificate: {path}")
+    else:
+        report_pattern(certificate, name, path)
+    if code == 3:
+        complain(_BUDGET_SPENT)
+
+
+def _report_item(item: BatchItem, certificate: Certificate) -> None:
+    """One line, with a fact below it for each condition that is not the usual one."""
+    pattern = certificate["pattern"]
+    shape = f"{pattern['rows']}x{pattern['columns']}"
+    line = f"compiled  {item.output}: {shape}, equal to {item.file} {accuracy_of(certificate)}"
+    if item.skipped:
+        line = f"skipped   {item.output}: {shape}, already up to date"
+    reading = reading_fact(certificate)
+    doubts = [] if reading.text.startswith("confirmed") else [reading]
+    say_facts(line, [*circuit_conditions(certificate.meaning), *doubts])
 
 
 def _report_batch(items: Iterable[BatchItem], as_json: bool) -> int:
     results, codes = [], {0}
-    for file, output, outcome, skipped in items:
+    for item in items:
+        file, output, outcome, skipped = item
         if isinstance(outcome, certkit.CertkitError):
             complain(str(outcome) if str(file) in str(outcome) else f"{file}: {outcome}")
             results.append({"file": str(file), **failure_fields(outcome)})
@@ -109,12 +93,11 @@ def _report_batch(items: Iterable[BatchItem], as_json: bool) -> int:
         results.append({"file": str(file), "skipped": skipped, **fields_of(output, outcome)})
         codes.add(_exit_code(outcome))
         if not as_json:
-            reading = f"  [reading: {outcome.reading}]" if outcome.reading else ""
-            say(
-                f"{'skipped ' if skipped else 'compiled'}  {output}: {summary_of(outcome)}{reading}"
-            )
+            _report_item(item, outcome)
     if as_json:
         print_json({**(results[0] if len(results) == 1 else {}), "results": results})
+    if 3 in codes and any(each.get("lower_bound") for each in results):
+        complain(_BUDGET_SPENT)
     return min(codes - {0}, default=0)
 
 
@@ -123,7 +106,8 @@ def compile(
         list[str],
         typer.Argument(
             metavar="FILE...",
-            help="OpenQASM 2 or 3, QPY, .qc, a pattern in JSON, a folder, or - for stdin.",
+            help="OpenQASM 2 or 3, QPY, .qc, a pattern in JSON, a folder, - for stdin, or a "
+            "built-in name such as toffoli.",
         ),
     ],
     output: Annotated[
@@ -161,7 +145,7 @@ def compile(
         )
         from certkit.api.saving import save, save_interrupted
         from certkit.api.sources import Accuracy
-        from certkit.circuit.text import files_behind
+        from certkit.circuit.text import files_behind, shown
         from certkit.file_kinds import FileKind
         from certkit.outputs import Outputs
         from certkit.synth.padding import SHARED
@@ -196,5 +180,5 @@ def compile(
             else:
                 save(certificate, path, outputs)
                 code = _exit_code(certificate)
-            _report_one(path, certificate, code, as_json)
+            _report_one(certificate, name=shown(files[0]), path=path, code=code, as_json=as_json)
     raise typer.Exit(code)

@@ -6,9 +6,26 @@ from typing import Annotated
 import typer
 
 import certkit
+from certkit.facts import Fact
 
 from .options import AsJson, Force
-from .reporting import print_json, reporting, say
+from .reporting import print_json, reporting, say, say_facts
+
+# By format: what the export holds, and what to do with it. The output's path stands for {}.
+_FORMATS = {
+    "bundle": (
+        "a zip of the certificates, their formulas and proofs, a report and a checker",
+        "certkit check {}",
+    ),
+    "html": ("a report on the claims, to open in a browser", ""),
+    "qasm3": ("the pattern as a dynamic circuit, which is not blinded", ""),
+    "svg": ("the claim with its pictures", ""),
+    "tikz": ("a figure, for \\input in LaTeX", ""),
+    "pdf": ("a figure", ""),
+    "png": ("a figure", ""),
+    "encodings": ("the formulas, in DIMACS and SMT-LIB", ""),
+    "coq": ("theorems that Coq has not yet checked", "read {0}/claims, and run `make -C {0}`"),
+}
 
 
 def export(
@@ -45,11 +62,11 @@ def export(
         if as_json:
             print_json({"path": str(output), "files": list(map(str, written))})
         elif output != "-":
-            say(
-                f"wrote {written[0]}"
-                if len(written) == 1
-                else f"wrote {len(written)} files in {output}"
-            )
+            from certkit.api.exporting import format_of
+
+            files = written[0] if len(written) == 1 else f"{len(written)} files in {output}"
+            holds, use = _FORMATS[format_of(output, format)]
+            say_facts(f"wrote {files}", [Fact("Holds", holds), Fact("Next", use.format(output))])
 
 
 def show(
@@ -63,11 +80,8 @@ def show(
 
         certificate = certkit.load(path)
         if not as_json:
-            say(
-                *drawing(certificate, max(40, shutil.get_terminal_size((100, 24)).columns)).split(
-                    "\n"
-                )
-            )
+            width = max(40, shutil.get_terminal_size((100, 24)).columns)
+            say(*drawing(certificate, width).split("\n"), wrap=False)
             return
         fields = {
             "kind": certificate.kind,

@@ -4,7 +4,7 @@ from typing import Any, get_type_hints
 
 from typer.core import TyperCommand
 
-from .examples import EXAMPLES
+from .usages import EXAMPLES
 
 
 class Command(TyperCommand):

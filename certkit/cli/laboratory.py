@@ -9,10 +9,12 @@ from typing import Annotated
 import typer
 
 import certkit
+from certkit.facts import Fact
+from certkit.kernel.wording import counted
 
 from .options import AsJson
 from .outcomes import report
-from .reporting import print_json, reporting, say
+from .reporting import print_json, reporting, say_facts
 from .run_options import (
     Abort,
     Confidence,
@@ -26,32 +28,41 @@ from .run_options import (
     Tolerance,
 )
 
-_HOW_TO_TRANSPILE = "  Transpile with certkit.transpile_round: Qiskit's default can void the bound."
+_HOW_TO_TRANSPILE = "with certkit.transpile_round, since Qiskit's default can void the bound"
 
 
 def _level(what: str) -> object:
     return typer.Option(metavar="P", help=f"The chance of {what}. [default: --noise]")
 
 
-def _in_words(found: certkit.NoisePlan) -> list[str]:
+def _report_plan(found: certkit.NoisePlan) -> None:
     from certkit.kernel.limits import ROUNDS
     from certkit.protocol.figures import above, below
 
-    plan = found.certificate
-    levels = asdict(found.highest_noise).items()
-    rounds = "none is enough" if found.test_failure >= found.threshold else f"more than {ROUNDS:,}"
-    if plan is not None:
-        rounds = (
-            f"{found.rounds:,} ({plan['shots']:,} shots and {plan['tests']:,} tests, of which "
-            f"{plan['tolerated']:,} may fail), for a soundness error of {plan['soundness_error']}"
-        )
-    return [
-        f"{found.rows}x{found.columns} pattern, with an error of {below(found.error)} a shot",
-        f"  Test failure rate: {above(found.test_failure)}, and it must stay below "
-        f"{below(found.threshold)}",
-        f"  Rounds: {rounds}",
-        f"  Highest noise: {', '.join(f'{name} {below(level, 3)}' for name, level in levels)}",
+    plan, rate = found.certificate, above(found.test_failure)
+    levels = ", ".join(f"{kind} {below(p, 2)}" for kind, p in asdict(found.highest_noise).items())
+    limit = f"no plan works from {below(100 * found.threshold, 2)}%"
+    facts = [
+        Fact("Pattern", f"{counted(found.rows, 'row')} and {counted(found.columns, 'column')}"),
+        Fact("Assumes", f"an undisturbed shot is wrong with chance {below(found.error)} at most"),
+        Fact("Tests", f"at most {above(100 * found.test_failure, 3)}% fail at this noise; {limit}"),
+        Fact("Noise limit", levels),
     ]
+    if plan is None:
+        is_hopeless = found.test_failure >= found.threshold
+        rounds = "no number of rounds is" if is_hopeless else f"{ROUNDS:,} rounds are not"
+        advice = Fact(
+            "Try", "less noise, a shorter pattern (compile --effort best), or a lower --error"
+        )
+        say_facts(f"unresolved: {rounds} enough at this noise", [*facts, advice])
+        return
+    error = above(float(plan["soundness_error"]), 2)
+    split = f"{plan['shots']:,} shots and {plan['tests']:,} tests"
+    split += f", of which {plan['tolerated']:,} may fail"
+    say_facts(
+        f"{found.rounds:,} rounds give a soundness error of {error} at this noise",
+        [Fact("Rounds", split), *facts, Fact("Run with", f"--test-failure {rate}")],
+    )
 
 
 def plan(
@@ -81,7 +92,7 @@ def plan(
                 fields["soundness_error"] = float(certificate["soundness_error"])
             print_json(fields)
         else:
-            say(*_in_words(found))
+            _report_plan(found)
     raise typer.Exit(3 if found.certificate is None else 0)
 
 
@@ -127,10 +138,15 @@ def rounds(
             paths = {"path": str(output), "key": str(key), "files": list(map(str, files))}
             print_json(paths | public._asdict())
         else:
-            say(
+            say_facts(
                 f"wrote {public.rounds:,} rounds on {public.rows + 1} qubits in {output}",
-                *([_HOW_TO_TRANSPILE] if table else []),
-                f"  Run each for one shot, then: certkit decode {key} RESULTS",
+                [
+                    Fact("Key", f"{key} (keep it from the device's operator)"),
+                    Fact("Transpile", _HOW_TO_TRANSPILE if table else ""),
+                    Fact(
+                        "Next", f"run each round for one shot, then: certkit decode {key} RESULTS"
+                    ),
+                ],
             )
 
 
@@ -149,5 +165,5 @@ def decode(
         if confidence is not None:
             require_confidence(confidence)
         result = certkit.decode(key, results)
-        report(result, confidence, as_json)
+        report(result, name=results, where="on your device", confidence=confidence, as_json=as_json)
     raise typer.Exit(int(result.aborted))

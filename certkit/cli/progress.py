@@ -8,6 +8,7 @@ import sys
 from time import monotonic
 from typing import NamedTuple, TextIO
 
+from certkit.facts import wrapped_message
 from certkit.kernel.errors import printable
 from certkit.work import Step
 
@@ -30,13 +31,14 @@ def silence(stream: TextIO) -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
-def complain(message: str) -> None:
+def complain(message: str, *, wrap: bool = True) -> None:
     """Write a line on stderr. If that is full or closed, the result and its exit code stand."""
     if sys.stderr is None:
         return
     try:
         clear_bar()
-        print(f"certkit: {printable(message)}", file=sys.stderr, flush=True)
+        line = f"certkit: {printable(message)}"
+        print("\n".join(wrapped_message(line)) if wrap else line, file=sys.stderr, flush=True)
     except OSError:
         silence(sys.stderr)
 
@@ -48,8 +50,11 @@ class _Task(NamedTuple):
 
 
 class Progress(logging.Handler):
-    def __init__(self) -> None:
+    """Shows certkit's log on stderr. With `result_has_caveats`, it leaves those to the result."""
+
+    def __init__(self, *, result_has_caveats: bool = False) -> None:
         super().__init__()
+        self._result_has_caveats = result_has_caveats
         self._due: float | None = None  # counted from the first step, not from loading libraries
         self._tasks: dict[int, _Task] = {}  # by depth
 
@@ -96,8 +101,12 @@ class Progress(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         message = record.getMessage()
         step = getattr(record, "step", None)
-        if record.levelno >= logging.WARNING or hasattr(record, "now"):
-            complain(("warning: " if record.levelno >= logging.WARNING else "") + message)
+        if record.levelno >= logging.WARNING:
+            if not (self._result_has_caveats and hasattr(record, "is_in_result")):
+                complain(("note: " if hasattr(record, "is_note") else "warning: ") + message)
+            return
+        if hasattr(record, "now"):
+            complain(message)
             return
         if step is not None:
             self._note(step)

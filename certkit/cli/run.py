@@ -8,10 +8,13 @@ from typing import Annotated
 import typer
 
 import certkit
+from certkit.circuit.text import shown
+from certkit.facts import Fact
+from certkit.kernel.wording import counted
 
 from .options import Alphabet, AsJson, DropIdle, Effort, Epsilon, Force, Jobs, Scheduler
 from .outcomes import report
-from .reporting import print_json, reporting, say
+from .reporting import print_json, reporting, say_facts
 from .run_options import (
     Abort,
     Confidence,
@@ -73,8 +76,33 @@ def run(
             force=force, epsilon=epsilon, alphabet=alphabet, drop_idle=drop_idle, jobs=jobs,
             scheduler=scheduler,
         )  # fmt: skip
-        report(result, confidence, as_json)
+        name, where = (
+            shown(program),
+            "simulated on " + ("the cluster" if scheduler else "this machine"),
+        )
+        report(result, name=name, where=where, confidence=confidence, as_json=as_json)
     raise typer.Exit(int(result.aborted))
+
+
+def _report_estimate(found: certkit.Estimate) -> None:
+    from certkit.protocol.figures import shown_interval
+
+    reports = [run.traps for run in found.runs.values() if run.traps]
+    failed, tests = sum(each.failed for each in reports), sum(each.tests for each in reports)
+    facts = [
+        Fact("Ran", f"a simulated run for each choice of bases: {', '.join(found.runs)}"),
+        Fact("Tests", f"{failed:,} of {counted(tests, 'test round')} failed"),
+    ]
+    if found.value is None:
+        why = "the server cheats, or is noisier than --tolerance allows, so no value is given"
+        advice = "for an honest but noisy server, a higher --tolerance, which widens the interval"
+        say_facts(
+            found.in_words().removesuffix("."), [Fact("Why", why), Fact("Try", advice), *facts]
+        )
+        return
+    value, low, high = shown_interval(found.value, found.low, found.high, least_digits=3)
+    interval = f"from {low} to {high}, with confidence {found.confidence}, against any server"
+    say_facts(f"accepted: the expectation is about {value}", [Fact("Interval", interval), *facts])
 
 
 def estimate(
@@ -107,6 +135,5 @@ def estimate(
             names = "value", "low", "high", "confidence", "holds_against", "aborted"
             print_json({name: getattr(found, name) for name in names} | {"failed_tests": failed})
         else:
-            by_bases = ", ".join(f"{bases} {count}" for bases, count in failed.items())
-            say(found.in_words(), f"  Failed tests, by bases: {by_bases}")
+            _report_estimate(found)
     raise typer.Exit(int(found.aborted))

@@ -11,7 +11,11 @@ import typer
 import certkit
 
 Program = Annotated[
-    str, typer.Argument(metavar="CERT|FILE", help="A circuit file is compiled first.")
+    str,
+    typer.Argument(
+        metavar="CERT|FILE",
+        help="A circuit file, or a built-in name such as toffoli, is compiled first.",
+    ),
 ]
 Shots = Annotated[
     int | None,

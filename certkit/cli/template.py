@@ -11,11 +11,11 @@ from typing import Annotated, Any
 import typer
 
 import certkit
-from certkit.circuit.text import Text, files_behind
+from certkit.circuit.text import Text, files_behind, shown
+from certkit.facts import Fact
 from certkit.file_kinds import FileKind
 from certkit.outputs import Outputs
 
-from .compile import fields_of, summary_of
 from .options import (
     AsJson,
     DropIdle,
@@ -28,7 +28,8 @@ from .options import (
     Pad,
     Scheduler,
 )
-from .reporting import print_json, reporting, say
+from .patterns import alphabet_fact, fields_of, report_pattern, shape_of
+from .reporting import print_json, reporting, say_facts
 
 _MULTIPLE = re.compile(r"([-+]?)(?:([0-9.]+)\*?)?pi(?:/([0-9.]+))?")
 
@@ -37,8 +38,8 @@ def _served(made: certkit.Template) -> str:
     if made.serves_all_values:
         return "any values"
     if made.epsilon is None:
-        return "values whose angles lie on it"
-    return f"values whose angles round to it within {made.epsilon}"
+        return "values whose angles lie on the alphabet"
+    return f"values whose angles round to the alphabet within {made.epsilon}"
 
 
 def template(
@@ -79,11 +80,16 @@ def template(
             names = "rows", "columns", "alphabet", "epsilon", "parameters", "serves_all_values"
             print_json({name: getattr(made, name) for name in names} | {"path": str(path)})
         else:
-            say(
-                f"{made.rows}x{made.columns} on the alphabet of {made.alphabet}, "
-                f"for {_served(made)}",
-                f"  Parameters: {', '.join(made.parameters) or 'none'}",
-                f"  Template: {path}",
+            error = "" if made.epsilon is None else f"each binding is within {made.epsilon:g}"
+            say_facts(
+                shape_of(made.rows, made.columns, shown(file)),
+                [
+                    Fact("Parameters", ", ".join(made.parameters)),
+                    Fact("Serves", _served(made)),
+                    Fact("Error", error and f"{error} (operator norm)"),
+                    alphabet_fact(made.alphabet),
+                    Fact("Template", f"{path} (give it values with `certkit bind`)"),
+                ],
             )
 
 
@@ -155,4 +161,4 @@ def bind(
         if as_json:
             print_json(fields_of(path, certificate))
         else:
-            say(summary_of(certificate), f"  {certificate.statement}", f"  Certificate: {path}")
+            report_pattern(certificate, f"{file}, with these values,", path)

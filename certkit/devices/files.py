@@ -20,7 +20,7 @@ from certkit.protocol.dealer import Dealer
 from certkit.protocol.key import key_as_json
 from certkit.protocol.plan import Plan, Public
 from certkit.protocol.scripts import require_size, script_for
-from certkit.work import counted_off
+from certkit.work import counted_off, note
 
 from .circuits import NOT_HIDDEN, as_qasm3, parameter_names, values_of
 from .results import round_name
@@ -128,7 +128,7 @@ def save_rounds(
     files = _files(public, values_of(script, public.alphabet), table)
     secret = dumps(key_as_json(public, plan.rules, answers))
     paths = _write_all(files, folder, key, secret, outputs)
-    _log.warning(NOT_HIDDEN)
+    note(NOT_HIDDEN)
     if not table:
         _log.warning(ONE_BY_ONE)
     return paths

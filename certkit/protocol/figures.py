@@ -26,10 +26,12 @@ def above(value: float | Fraction, digits: int = 4) -> str:
     return _rounded(value, digits, ROUND_CEILING)
 
 
-def shown_interval(estimate: float, low: float, high: float) -> tuple[str, str, str]:
-    """With six digits, or with more where three of them are needed for the width."""
+def shown_interval(
+    estimate: float, low: float, high: float, least_digits: int = 6
+) -> tuple[str, str, str]:
+    """With `least_digits`, or with more where three of them are needed for the width."""
     size, width = max(abs(low), abs(high)), high - low
-    digits = min(17, max(6, 3 + math.ceil(math.log10(size / width)))) if width else 17
+    digits = min(17, max(least_digits, 3 + math.ceil(math.log10(size / width)))) if width else 17
     return _rounded(estimate, digits, ROUND_HALF_EVEN), below(low, digits), above(high, digits)
 
 

@@ -110,7 +110,7 @@ class Rules:
     threat: Threat = ANY_SERVER
     test_failure: Fraction | None = None  # the noise that the rounds were planned for
     abort: Fraction = HONEST_ABORT
-    rounds_hint: str = ""  # in words, if the number of rounds depends on a secret
+    rounds_hint: str = ""  # in words, if the number of rounds follows the circuit's own error
 
     def __post_init__(self) -> None:
         if self.shots < 0 or not 0 < self.shots + self.tests <= MOST_ROUNDS:

@@ -76,7 +76,10 @@ def refutation(operations: Sequence[Operation], start: int, columns: int) -> Jso
 def _operations(target: Target) -> list[Operation]:
     operations = target.circuit.operations()
     if len(operations) > limits.BLOCK_OPERATIONS:
-        raise Unresolved(f"{target} is past the limit of {limits.BLOCK_OPERATIONS:,} operations")
+        raise Unresolved(
+            f"{target} is past the limit of {limits.BLOCK_OPERATIONS:,} operations; try a shorter "
+            "circuit for the same gate"
+        )
     return operations
 
 
@@ -95,7 +98,8 @@ def _decided(
     if still_open:
         raise Unresolved(
             f"no test refutes {counted(columns, 'column')} at start {still_open[0]} for "
-            f"{target}, and no pattern of that length was found"
+            f"{target}, and no pattern of that length was found; try a higher --budget, or "
+            "`certkit compile --optimal`, which gives bounds"
         )
     return [case for case in cases.values() if case]
 
@@ -127,7 +131,10 @@ def prove_cells(
     if known is not None and fills_window(known, known.columns // CELL_COLUMNS, starts):
         known = framed(known, target)
     elif table is not None:
-        raise Unresolved("the table is not whole cells at a clean start, each qubit on its own row")
+        raise Unresolved(
+            "the table is not whole cells at start 5 or 7, with each qubit on its own row; try "
+            "`certkit prove witness --table`, which takes any table"
+        )
     else:
         known = None
     for cells in range(_MOST_CELLS + 1):
@@ -136,4 +143,4 @@ def prove_cells(
             claim = {"family": "all", "target": target.to_json(), "starts": starts, "cells": cells}
             return certify("cells", **claim, pattern=outcome.to_json(), shorter=shorter)
         shorter.append(outcome)
-    raise Unresolved(f"{target} takes more than {_MOST_CELLS} cells")
+    raise Unresolved(f"{target} takes more than {_MOST_CELLS} cells; try `certkit compile`")

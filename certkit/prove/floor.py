@@ -78,14 +78,18 @@ def prove_cells(
     witness = framed(table, target) if table else paper_table(target)
     if table and not fits(witness):
         raise Unresolved(
-            f"the table is not a phase-gadget witness in {cells} clean cells, the floor"
+            f"the table is not a phase-gadget witness in {cells} clean cells, the floor; try "
+            "--family all, or leave out --table"
         )
     if not fits(witness):
         searches = ((s, demand) for s in starts for demand in gauged_demands(operations))
         found = (_gadget_witness(target, cells, s, demand, budget) for s, demand in searches)
         witness = next(filter(fits, found), None)
     if witness is None:
-        raise Unresolved(f"no witness in the family was found at the floor of {cells}")
+        raise Unresolved(
+            f"no witness in the family was found at the floor of {cells}; try --family all, or a "
+            "higher --budget"
+        )
     return certify(
         "cells",
         target=target.to_json(),

@@ -27,7 +27,9 @@ def demands_of(target: Target) -> list[Demand]:
     demands = distinct_demands(target.circuit.operations())
     if not demands:
         raise Unresolved(
-            f"{target} is out of scope: none of the 64 Hadamard gauges makes it a CNOT+T circuit"
+            f"{target} is out of scope: the phase-gadget family holds only circuits of CNOT and T, "
+            "with or without an H at each row's ends. Try `certkit compile --optimal`, which gives "
+            "bounds for any circuit"
         )
     return demands
 

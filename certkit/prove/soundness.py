@@ -30,7 +30,7 @@ def prove_rounds(rounds: Rounds, error: Fraction, test_failure: Fraction) -> Cer
             "--shots and --tests must be at least 1, and --tolerated from 0 to --tests"
         )
     if rounds.shots + rounds.tests > limits.ROUNDS:
-        raise Unresolved(f"that is past the limit of {limits.ROUNDS:,} rounds in all")
+        raise Unresolved(f"that is past the limit of {limits.ROUNDS:,} rounds in all; try fewer")
     chances = {"error": spelled(error), "test_failure": spelled(test_failure)}
     error, test_failure = map(Fraction, chances.values())
     given = rounds._asdict() | {"detection": str(rounds.detection)}
@@ -58,7 +58,8 @@ def prove_fewest(
     if test_failure >= threshold(error, detection):
         raise Unresolved(
             f"no number of rounds is enough: at this --error, fewer than "
-            f"{float(threshold(error, detection)):.4g} of the tests may fail"
+            f"{float(threshold(error, detection)):.4g} of the tests may fail; try a lower "
+            "--error or --test-failure"
         )
     planner = Planner(float(soundness), float(error), float(test_failure), float(abort), detection)
     rounds = planner.fewest()
@@ -69,4 +70,7 @@ def prove_fewest(
             return found
         total = rounds.shots + rounds.tests
         rounds = planner.fewest(total + 1 + total // 100) if total < 0.99 * limits.ROUNDS else None
-    raise Unresolved(f"no plan was found within the limit of {limits.ROUNDS:,} rounds")
+    raise Unresolved(
+        f"no plan was found within the limit of {limits.ROUNDS:,} rounds; try a higher "
+        "--soundness, or a lower --error or --test-failure"
+    )

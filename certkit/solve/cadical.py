@@ -22,7 +22,6 @@ Outcome = tuple[frozenset[int] | None, bool, int, bytes]  # the fields of an Ans
 
 # These techniques add blocked or covered clauses, which need RAT steps or model repair.
 _NO_RAT = {"block": 0, "cover": 0, "condition": 0}
-_OTHER_FOLDER = "set TMPDIR to a folder with free space"
 
 
 class Task(NamedTuple):
@@ -37,8 +36,7 @@ def _new_solver(log_proof: bool) -> Cadical195:
         return Cadical195(with_proof=log_proof)
     except OSError as error:
         raise CertkitError(
-            f"cannot make the temporary file for the solver's proof: {error.strerror}; "
-            f"{_OTHER_FOLDER}"
+            f"the solver has no folder for its temporary file; set TMPDIR ({type(error).__name__})"
         ) from None
 
 
@@ -53,8 +51,8 @@ def _logged_proof(solver: Cadical195) -> bytes:
         os.write(solver.prfile.fileno(), b"\0")
     except OSError as error:
         raise CertkitError(
-            f"the solver's proof was cut short in its temporary file in {tempfile.gettempdir()}: "
-            f"{error.strerror}; {_OTHER_FOLDER}"
+            f"the solver's temporary file in {tempfile.gettempdir()} was cut short: "
+            f"{error.strerror}"
         ) from None
     return drat
 

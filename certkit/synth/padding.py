@@ -102,5 +102,5 @@ def padded(solutions: Sequence[Candidate], padding: Padding) -> Candidate:
         columns = padding.at_least(columns + 1)
     raise Unresolved(
         f"no pattern of exactly {padding.text} columns was found; the shortest found has "
-        f"{best.columns}, and not every length above it is possible"
+        f"{best.columns}, and not every length above it is possible; try a longer --pad"
     )

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -86,7 +87,7 @@ def test_a_change_of_bases_after_any_column(columns):
 
 def test_a_printed_interval_holds_the_value():
     done = cli("estimate", EXAMPLES / "bell.qasm", "--observable", "-7500.123*II + 0.001*ZZ")
-    low, high = (Fraction(done.stdout.split()[at]) for at in (3, 5))
+    low, high = (Fraction(end) for end in re.search(r"from (\S+) to (\S+),", done.stdout).groups())
     assert low < Fraction("-7500.122") <= high < low + Fraction("0.001")
 
 
@@ -179,14 +180,17 @@ def test_format_3_is_released():
 @pytest.mark.parametrize(
     ("options", "served"),
     [
-        (["--alphabet", 8], "values whose angles lie on it"),
-        (["--alphabet", 16, "--epsilon", 0.01], "values whose angles round to it within 0.01"),
+        (["--alphabet", 8], "values whose angles lie on the alphabet"),
+        (
+            ["--alphabet", 16, "--epsilon", 0.01],
+            "values whose angles round to the alphabet within 0.01",
+        ),
         (["--epsilon", 0.01], "any values"),
     ],
 )
 def test_a_template_says_which_values_it_serves(options, served, tmp_path):
     done = cli("template", EXAMPLES / "qaoa.qasm", "--effort", "fast", *options, cwd=tmp_path)
-    assert done.stdout.splitlines()[0].endswith(f", for {served}")
+    assert f"  Serves:      {served}" in done.stdout
     template = certkit.load_template(tmp_path / "qaoa.template.json")
     assert template.serves_all_values == (served == "any values")
     if not template.serves_all_values:

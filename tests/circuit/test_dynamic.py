@@ -174,7 +174,7 @@ REUSE = HEADER3 + "qubit q; bit[2] c; reset q; x q; c[0] = measure q; h q; c[1] 
 
 def test_the_user_is_told_and_the_statement_says_so(write, tmp_path):
     path = write("a.qasm", REUSE)
-    assert "rows added: 1" in cli("compile", path, cwd=tmp_path).stdout
+    assert "on 1 added row" in cli("compile", path, cwd=tmp_path).stdout
     assert json.loads(cli("run", path, "--json").stdout)["added_rows"] == 1
     certificate = certkit.load(tmp_path / "a.cert.json")
     assert "implements the deferred circuit" in certificate.statement.split(". ")[0]

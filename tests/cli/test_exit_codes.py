@@ -37,7 +37,7 @@ def started(*words, module="certkit", **streams):
 def test_a_full_standard_output(words):
     with open("/dev/full", "w") as full:
         done = started(*words, stdout=full)
-    errors = [line for line in done.stderr.splitlines() if "warning" not in line]
+    errors = [line for line in done.stderr.splitlines() if "note:" not in line]
     assert done.returncode == 2 and len(errors) == 1 and "No space left" in errors[0]
 
 
@@ -68,7 +68,7 @@ def test_a_proof_that_was_cut_short(tmp_path):
     command = f"ulimit -f 1; exec {sys.executable} -B -m certkit prove nogo --cells 2"
     done = subprocess.run(["sh", "-c", command], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 2 and done.stderr.count("\n") == 1
-    assert f"cut short in its temporary file in {tempfile.gettempdir()}" in done.stderr
+    assert f"temporary file in {tempfile.gettempdir()} was cut short" in done.stderr
     assert not list(tmp_path.iterdir())
 
 

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from certkit.cli.app import app
 from certkit.cli.check import parser
-from certkit.cli.examples import EXAMPLES
+from certkit.cli.usages import EXAMPLES
 
 ROOT = typer.main.get_command(app)
 PATHS = [[name] for name in ROOT.commands if name != "prove"]

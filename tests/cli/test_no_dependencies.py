@@ -3,12 +3,14 @@
 import os
 import subprocess
 import sys
+import tomllib
 from xml.etree import ElementTree
 
 import pytest
 from support import EXAMPLES, PROOFS, ROOT, cli, with_rotations
 
 import certkit
+from certkit.libraries import EXTRAS
 
 BELL = PROOFS / "patterns/bell.cert.json"
 NOGO = PROOFS / "nogo-ccz-2.cert.json"
@@ -80,5 +82,13 @@ def test_python_names_what_to_install():
 )
 def test_python_names_a_missing_extra(monkeypatch, module, extra, call):
     monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(certkit.InputError, match=rf"pip install '\.\[{extra}\]'"):
+    with pytest.raises(certkit.InputError, match=f'`{extra}` extra: run `pip install "'):
         call()
+
+
+def test_the_libraries_of_each_extra_are_those_of_the_package():
+    extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"][
+        "optional-dependencies"
+    ]
+    del extras["dev"]
+    assert {name: tuple(r for r in each if ";" not in r) for name, each in extras.items()} == EXTRAS

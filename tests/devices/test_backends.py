@@ -271,10 +271,10 @@ def test_one_circuit_and_a_table_of_values(tmp_path, caplog):
 
 def test_decode_puts_the_caveat_in_its_sentences(written, write):
     results = write("r.json", json.dumps(written[2]))
-    lines = cli("decode", written[0], results, "--confidence", 0.9).stdout.splitlines()
-    claims = [line for line in lines if line.startswith(("All the", "Soundness"))]
-    assert len(claims) == 2 and "any server" not in "".join(lines) and "k tries" in claims[1]
-    assert all("not an operator who reads them" in line.split(". ")[0] for line in claims)
+    said = " ".join(cli("decode", written[0], results, "--confidence", 0.9).stdout.split())
+    assert "that faults get a wrong majority" in said and "against what is covered" in said
+    assert "not an operator who reads them" in said and "k tries" in said
+    assert "any server" not in said
 
 
 def test_results_decode_in_every_form(written, write):

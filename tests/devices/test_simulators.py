@@ -320,7 +320,7 @@ def test_the_command_prints_a_histogram_and_saves_the_servers_view(tmp_path):
         "--transcript",
         tmp_path / "view.json",
     )
-    assert [line.split()[::3][:2] for line in done.stdout.splitlines()[2:]] == [
+    assert [line.split()[::3][:2] for line in done.stdout.splitlines()[-2:]] == [
         ["00", "0.5000"],
         ["11", "0.5000"],
     ]

@@ -99,8 +99,8 @@ def test_past_the_kernels_limit_there_is_still_a_figure():
 
 def test_the_command_says_so():
     done = cli("run", GROVER3, "--verify", "--traps", "reference", "--server", "flip:52,1")
-    assert done.returncode == 0 and "vouches for nothing" in done.stdout
-    assert "(not vouched for)" in done.stdout and "Soundness error: 1." in done.stdout
+    assert done.returncode == 0 and "reference layout never tests" in done.stdout
+    assert "(not vouched for)" in done.stdout and "Soundness error: 1, so nothing" in done.stdout
     fields = json.loads(cli("run", BELL, "--confidence", 0.9, "--seed", 0, "--json").stdout)
     assert (fields["soundness_error"], fields["vouched"], fields["aborted"]) == (1, False, False)
     assert fields["intervals"]["00"][0] < 0.5 < fields["intervals"]["00"][1] < 0.6

@@ -28,7 +28,7 @@ def test_the_command_proves_two_cells_and_refutes_three(tmp_path):
     two, three = (cli("prove", "nogo", "--cells", k, cwd=tmp_path) for k in (2, 3))
     assert (two.returncode, three.returncode) == (0, 1)
     assert "phase-gadget family" in two.stdout and "nogo-ccz-2.cert.json" in two.stdout
-    assert "a schedule, not an angle witness" in three.stdout
+    assert "it is not yet a pattern" in three.stdout
     results = json.loads(cli("check", tmp_path, "--json").stdout)["results"]
     assert [result["verdict"] for result in results] == ["verified"] * 2
 

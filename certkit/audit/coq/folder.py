@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import logging
 import re
 import tarfile
 from collections.abc import Mapping
@@ -14,6 +13,7 @@ from certkit.kernel.errors import InputError
 from certkit.kernel.store.certificate import Certificate
 from certkit.kernel.store.document import SUFFIX
 from certkit.kernel.wording import shown_path
+from certkit.work import note
 
 from .coverage import coverage_of
 from .theorems import claim_of, proof_of
@@ -29,8 +29,6 @@ stray GNUmakefile or makefile in place of the Makefile.
 Read check.sh, library/Statement.v and all of claims/, and the Makefile if you use it. You need not
 read proofs/ or the rest of library/. This list and the comments in those files are no evidence.
 """
-
-_log = logging.getLogger("certkit")
 
 
 def _module(name: str, taken: set[str]) -> str:
@@ -55,7 +53,7 @@ def coq_files(certificates: Mapping[str, Certificate]) -> dict[str, bytes]:
     for name, certificate in certificates.items():
         coverage, shown = coverage_of(certificate), shown_path(name)
         if not coverage.stated or coverage.left:
-            _log.warning("%s: %s", shown, coverage)
+            note(f"{shown}: {coverage}")
         if coverage.stated:
             module = _module(name, modules)
             contents[f"claims/{module}.v"] = _marked(claim_of(certificate))

@@ -10,10 +10,11 @@ import typer
 
 import certkit
 from certkit.circuit.text import files_behind
+from certkit.facts import Fact
 from certkit.file_kinds import FileKind
 from certkit.outputs import Outputs
 
-from ..reporting import print_json, reporting, say
+from ..reporting import print_json, reporting, say_facts
 
 _FIGURES = (
     "family", "cells", "columns", "starts", "windows", "enumeration", "floor", "h_count", "modulo",
@@ -41,29 +42,11 @@ def _fields(path: Path, certificate: certkit.Certificate) -> dict[str, Any]:
     return fields
 
 
-def _in_words(certificate: certkit.Certificate) -> list[str]:
-    from certkit.audit.blocks import window_in_words
-    from certkit.audit.explain import explain
+def _report(certificate: certkit.Certificate, path: Path, file: str | None) -> None:
+    from certkit.audit.summaries import summary_of
 
-    explanation = explain(certificate)
-    lines = [f"{certificate.verdict}: {certificate.statement}"]
-    for tally in certificate.get("enumeration", ()):
-        lines.append(
-            f"  At start {tally['start']}, {tally['identity_returning']:,} of "
-            f"{tally['assignments']:,} schedules return to the identity."
-        )
-    for case in certificate.get("cases", ()):
-        if "schedule" in case:
-            more = ", ..." if len(case["schedule"]) > 20 else ""
-            lines.append(
-                f"  Schedule at start {case['start']}: {', '.join(case['schedule'][:20])}{more}"
-            )
-    for case in certificate.get("windows", ()):
-        lines += (f"  {line}" for line in window_in_words(case))
-    lines += [f"  Family: {explanation.family}", f"  Not claimed: {explanation.not_claimed}"]
-    if certificate.get("family") == "gadget" and certificate.verdict == "proved":
-        lines.append("  Stronger: --family all covers every pattern, with any real angles.")
-    return lines
+    headline, facts = summary_of(certificate, file)
+    say_facts(f"{certificate.verdict}: {headline}", [*facts, Fact("Certificate", str(path))])
 
 
 def prove_and_report(
@@ -75,7 +58,10 @@ def prove_and_report(
     force: bool,
     as_json: bool,
 ) -> NoReturn:
-    """Build a certificate, store it in `output` or else under `name`, report it and exit."""
+    """Build a certificate, store it in `output` or else under `name`, report it and exit.
+
+    The first of the `inputs` is the target.
+    """
     with reporting(as_json):
         outputs = Outputs(files_behind(*inputs), force=force)
         path = outputs.require(output or f"{name}.cert.json", FileKind.CERTIFICATE)
@@ -84,7 +70,7 @@ def prove_and_report(
         if as_json:
             print_json(_fields(path, certificate))
         else:
-            say(*_in_words(certificate), f"  Certificate: {path}")
+            _report(certificate, path, file=next(iter(inputs), None))
     raise typer.Exit(int(certificate.verdict == "refuted"))
 
 
@@ -93,4 +79,5 @@ def report_many(written: Mapping[Path, certkit.Certificate], as_json: bool) -> N
         results = [_fields(path, certificate) for path, certificate in written.items()]
         print_json({"verdict": "proved", "results": results})
     else:
-        say(*(f"{each.verdict:<8}{path}: {each.statement}" for path, each in written.items()))
+        for path, certificate in written.items():
+            _report(certificate, path, file=None)

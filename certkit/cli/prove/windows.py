@@ -16,6 +16,10 @@ from .results import prove_and_report
 
 
 def nogo(
+    argument: Annotated[
+        str | None,
+        typer.Argument(metavar="TARGET", help="A built-in name or a circuit file. [default: ccz]"),
+    ] = None,
     cells: Annotated[
         int | None, typer.Option(metavar="K", help="The window's length in cells of 8 columns.")
     ] = None,
@@ -30,9 +34,9 @@ def nogo(
             "--columns]",
         ),
     ] = None,
-    target: Annotated[
-        str, typer.Option("--target", metavar="TARGET", help="What to rule out.")
-    ] = "ccz",
+    option: Annotated[
+        str | None, typer.Option("--target", metavar="TARGET", help="The same as the argument.")
+    ] = None,
     family: Annotated[
         str, typer.Option(metavar="gadget|rotation|all", help="The patterns covered.")
     ] = "gadget",
@@ -42,6 +46,9 @@ def nogo(
     as_json: AsJson = False,
 ) -> None:
     """No window of K cells realises the target. Exits 1 with a counter-model if one may."""
+    if argument is not None and option is not None:
+        raise certkit.InputError("give the target once, as an argument or as --target")
+    target = argument or option or "ccz"
     name = f"{named('nogo', target)}-{cells if columns is None else f'{columns}-columns'}"
     if start is not None:
         name += f"-start{start}"

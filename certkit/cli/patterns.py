@@ -1,0 +1,127 @@
+"""A compiled pattern, in words or as JSON, for `compile` and `bind`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from certkit.audit.conditions import accuracy, circuit_conditions, input_and_rows
+from certkit.facts import Fact
+from certkit.kernel.claims import TargetClaim
+from certkit.kernel.wording import counted
+
+from .reporting import say_facts
+
+if TYPE_CHECKING:
+    from certkit.kernel.store.certificate import Certificate
+
+# The reader's confirmations, in a user's words. Any other is printed as it is.
+_READINGS = {
+    "confirmed against Qiskit's Statevector": "confirmed: it agrees with Qiskit's simulator",
+    "confirmed against Qiskit's Statevector, on Qiskit's parse": (
+        "confirmed: it agrees with Qiskit's parser and simulator"
+    ),
+}
+
+
+def fields_of(path: Path, certificate: Certificate) -> dict[str, Any]:
+    """The JSON for a pattern certificate that was stored at a path."""
+    plan, pattern = certificate["plan"], certificate["pattern"]
+    bound = certificate["lower_bound"]["columns"] if "lower_bound" in certificate else None
+    before = "original_columns" if "original" in certificate else "plain_columns"
+    return {
+        **plan["after"],
+        "optimal": bound == pattern["columns"],
+        "lower_bound": bound,
+        "family": "rotation" if bound else None,
+        "lower_bound_all": certificate.terms.get("at_least_all"),
+        before: plan["before"]["columns"],
+        "routed_columns": getattr(certificate, "routed_columns", None),
+        "reading": getattr(certificate, "reading", None),
+        "alphabet": certificate.terms["alphabet"],
+        "t_vertices": certificate.pattern.rotation_vertices,
+        "status": plan["status"],
+        "added_rows": certificate.terms.get("added_rows", 0),
+        "path": str(path),
+        "statement": certificate.statement,
+        "claim": certificate.claim,
+    }
+
+
+def shape_of(rows: int, columns: int, name: str) -> str:
+    """The first line for a pattern or a template."""
+    return (
+        f"{rows}x{columns}: {name} fits in {counted(rows, 'row')} and {counted(columns, 'column')}"
+    )
+
+
+def alphabet_fact(alphabet: int) -> Fact:
+    """It has nothing to say for the usual alphabet."""
+    text = f"{alphabet:,} angles, the multiples of 2pi/{alphabet}; the server learns this number"
+    return Fact("Alphabet", text if alphabet != 8 else "")
+
+
+def accuracy_of(certificate: Certificate) -> str:
+    claim = certificate.meaning
+    return accuracy(claim.subject) if isinstance(claim, TargetClaim) else ""
+
+
+def reading_fact(certificate: Certificate) -> Fact:
+    """Whether a second reader confirmed the circuit's reading, if this compile read one."""
+    reading = getattr(certificate, "reading", None) or ""
+    return Fact("Reading", _READINGS.get(reading, reading))
+
+
+def _bounds(certificate: Certificate) -> Iterator[Fact]:
+    terms = certificate.terms
+    if "at_least" not in terms:
+        return
+    columns, own, for_all = terms["columns"], terms["at_least"], terms.get("at_least_all")
+    rewritten = "the circuit is rewritten with other T gates"
+    if "words" in terms or terms["alphabet"] != 8:
+        rewritten = "the circuit is rewritten with other rotations"
+    if for_all == columns:
+        yield Fact("Shortest", "yes, among all patterns with any real angles")
+    elif own == columns:
+        yield Fact("Shortest", f"yes, unless {rewritten}")
+    else:
+        yield Fact("Shortest", f"not known: it needs at least {own} columns, unless {rewritten}")
+    if for_all and for_all != columns:
+        yield Fact("Any pattern", f"needs at least {for_all} columns")
+    yield Fact(
+        "Bounds for", "the whole unitary, with these rows and the same start, input and layout"
+    )
+
+
+def _comparison(certificate: Certificate) -> Fact:
+    if "original" in certificate:
+        before = certificate["plan"]["before"]["columns"]
+        return Fact("Compared", f"the pattern that you gave has {counted(before, 'column')}")
+    routed = getattr(certificate, "routed_columns", None)
+    plainly = "routing the circuit and laying its gates one by one"
+    return Fact("Compared", f"{plainly} takes {counted(routed, 'column')}" if routed else "")
+
+
+def report_pattern(certificate: Certificate, name: str, path: Path) -> None:
+    """Print what was found for the circuit that the user calls `name`."""
+    pattern, claim = certificate["pattern"], certificate.meaning
+    start, padding = pattern["start"], certificate["options"]["pad"]
+    idle = certificate.get("idle_rows", 0)
+    idle_rows = f", with {counted(idle, 'idle row')}" if idle else ""
+    building_block = f"column {start}, so this is a building block, and does not run"
+    say_facts(
+        shape_of(pattern["rows"], pattern["columns"], name),
+        [
+            Fact("Checked", f"the pattern equals the circuit {accuracy_of(certificate)}"),
+            Fact("For", input_and_rows(claim.scope)),
+            *circuit_conditions(claim),
+            Fact("Start", building_block if start else ""),
+            alphabet_fact(certificate.pattern.alphabet),
+            Fact("Padded", f"to a declared size{idle_rows}" if padding else ""),
+            *_bounds(certificate),
+            _comparison(certificate),
+            reading_fact(certificate),
+            Fact("Certificate", f"{path} (it holds your angles, so keep it from the server)"),
+        ],
+    )
