@@ -7,10 +7,11 @@ import logging
 import os
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from certkit.facts import Fact, fact_lines, wrapped
 from certkit.kernel.errors import CertkitError, Rejected, Unresolved, printable
 from certkit.libraries import missing_library
 from certkit.solve.interrupts import plain_interrupts
@@ -33,15 +34,17 @@ def flush_stdout() -> None:
     _print("", end="")
 
 
-def say(*lines: str) -> None:
+def say(*lines: str, wrap: bool = True) -> None:
+    """Print lines on stdout, with any control character escaped."""
     clear_bar()
-    for line in lines:
-        _print(printable(line))
+    for line in map(printable, lines):
+        _print("\n".join(wrapped(line)) if wrap else line)
 
 
-def deferral(added_rows: object) -> str:
-    """The end of a summary line, for a dynamic circuit."""
-    return "" if added_rows is None else f"; measurements deferred, rows added: {added_rows}"
+def say_facts(result: str, facts: Iterable[Fact]) -> None:
+    """Print a result, and under it one labelled fact to a line."""
+    say(result)
+    say(*fact_lines(Fact(label, printable(text)) for label, text in facts), wrap=False)
 
 
 def print_json(fields: dict[str, Any]) -> None:
@@ -72,8 +75,7 @@ def _as_reported(error: BaseException) -> CertkitError:
     if os.environ.get(DEBUG_VARIABLE):
         traceback.print_exception(error)
     return CertkitError(
-        f"unexpected {type(error).__name__}: {str(error)[:500]}. This is no verdict; set "
-        f"{DEBUG_VARIABLE}=1 to see where it happened"
+        f"unexpected {type(error).__name__}: {str(error)[:200]} ({DEBUG_VARIABLE}=1 shows where)"
     )
 
 
@@ -87,7 +89,7 @@ def _finish_stdout(last_words: dict[str, Any] | None) -> None:
         silence(sys.stdout)
 
 
-def exit_code_for(failure: BaseException, as_json: bool) -> int:
+def exit_code_for(failure: BaseException, as_json: bool, *, wrap: bool = True) -> int:
     """Tell the user of whatever ended a command early, and return the exit code for it."""
     if isinstance(failure, BrokenPipeError):  # the reader has gone: `certkit check proofs | head`
         _finish_stdout(None)
@@ -98,13 +100,14 @@ def exit_code_for(failure: BaseException, as_json: bool) -> int:
         _finish_stdout(fields if as_json else None)
         return INTERRUPTED
     error = _as_reported(failure)
-    complain(f"{failure_fields(error)['verdict']}: {error}")
+    is_accident = type(error) is CertkitError  # those are short, and a log should keep them whole
+    complain(f"{failure_fields(error)['verdict']}: {error}", wrap=wrap and not is_accident)
     _finish_stdout(failure_fields(error) if as_json else None)
     return error.exit_code
 
 
 @contextmanager
-def reporting(as_json: bool) -> Iterator[None]:
+def reporting(as_json: bool, *, wrap: bool = True) -> Iterator[None]:
     """Show the progress and warnings of a command's work, and turn a failure into an exit.
 
     A command gives its own exit code after this block. An exit from inside it is an accident, such
@@ -112,14 +115,14 @@ def reporting(as_json: bool) -> Iterator[None]:
     """
     log = logging.getLogger("certkit")
     level = log.level
-    progress = Progress()
+    progress = Progress(result_has_caveats=not as_json)
     log.addHandler(progress)
     log.setLevel(logging.INFO)
     try:
         with plain_interrupts():
             yield
     except BaseException as failure:
-        raise SystemExit(exit_code_for(failure, as_json)) from None
+        raise SystemExit(exit_code_for(failure, as_json, wrap=wrap)) from None
     finally:
         log.removeHandler(progress)
         log.setLevel(level)

@@ -108,6 +108,6 @@ def test_run_takes_what_the_command_takes():
         0.1,
     )
     assert result.intervals() == result.intervals(0.9) != result.intervals(0.99)
-    for verify, cause in (False, "need --verify"), (certkit.Verification(), "not both"):
+    for verify, cause in (False, "need --verify"), (certkit.Verification(tests=9), "not both"):
         with pytest.raises(certkit.InputError, match=cause):
             certkit.run(program, verify=verify, **given)
