@@ -37,6 +37,10 @@ def rows(html):
     return [(style, " ".join(Page(row).text.split())) for style, row in found]
 
 
+def page_of(certificate):
+    return report({"a.cert.json": certificate}, "1", bundled=False)
+
+
 def section(html, name):
     return next(part for part in html.split("<section") if f"<code>{name}.cert.json<" in part)
 
@@ -44,8 +48,13 @@ def section(html, name):
 def test_the_results_come_first_and_the_strongest_leads(whole_report):
     listed = rows(whole_report)
     assert len(listed) == len(list(PROOFS.rglob("*.cert.json"))) == len(set(listed))
-    assert listed[0][1] == "CCZ impossible in 2 cells at start 5 or 7 all patterns proved"
-    assert "the fewest is 3 cells at start 5 or 7; reached at 5" in listed[1][1]
+    assert listed[0][1] == (
+        "nogo-ccz-2-all.cert.json CCZ does not fit in 2 cells (17 columns). "
+        "Among: all patterns on three rows, with any real angles "
+        "For: any input state, with each qubit on its own row, starting at column 5 or 7 proved"
+    )
+    assert "CCZ takes exactly 3 whole cells, from the better start." in listed[1][1]
+    assert "Found: a pattern of this length, starting at column 5" in listed[1][1]
     assert whole_report.index("Lee, Kim and Chung") < whole_report.index("<table")
 
 
@@ -58,15 +67,47 @@ def test_a_refuted_claim_does_not_look_proved(whole_report):
 
 def test_a_bound_names_its_family_and_an_open_one_is_not_called_shortest(whole_report):
     for _, row in rows(whole_report):
-        if re.search("impossible|fewest|at least|shorter|shortest", row):
-            assert re.search("all patterns|all, on|phase-gadget|rotation", row), row
+        if re.search("not fit|no pattern|takes exactly|needs at least|shorter", row):
+            assert re.search("all patterns|all products|phase-gadget family|rotation family", row)
         if "grover3" in row:
-            assert "at least 53 columns; possible in 3x54" in row
+            assert (
+                "fits in 3 rows and 54 columns. In its rotation family, it needs at least 53" in row
+            )
+            assert "shorter" not in row
+
+
+def test_a_result_leads_with_its_file_and_its_section_has_the_kernels_sentence(whole_report):
+    listed = dict(row.split(" ", 1) for _, row in rows(whole_report))
+    assert not re.search(r"(?<![.\d])[0-9a-f]{8}", " ".join(listed.values()))
+    assert listed["l2-iswap.cert.json"].startswith("iSWAP needs at least 2 rungs.")
+    for path in PROOFS.rglob("*.cert.json"):
+        name = path.name
+        assert name in listed
+        if not name.startswith("l2-"):  # two of those take seconds to load
+            part = section(whole_report, name.removesuffix(".cert.json"))
+            assert certkit.load(path).statement in Page(part).text
+
+
+def test_a_label_does_not_pass_for_a_built_in_gate():
+    ((_, row),) = rows(page_of(certkit.compile(QuantumCircuit(1, name="CCZ"))))
+    assert row.startswith("a.cert.json The circuit labelled “CCZ” fits in")
+
+
+def test_an_inexact_pattern_says_so():
+    circuit = QuantumCircuit(1)
+    circuit.rx(0.3, 0)
+    ((_, row),) = rows(page_of(certkit.compile(circuit, epsilon=0.01, alphabet=1024)))
+    assert "Accuracy: within 0.01" in row and "multiples of 2pi/1024" in row
+
+
+def test_a_bound_that_a_pattern_refutes_says_that_the_gate_fits():
+    ((style, row),) = rows(page_of(certkit.prove_nogo(1, target="cnot", family="all")))
+    assert style == "refuted" and "does fit in 1 cell (9 columns)" in row
 
 
 def test_the_no_gos_say_why(whole_report):
     gadget, free = (section(whole_report, name) for name in ("nogo-ccz-2", "nogo-ccz-2-all"))
-    assert "1,296 schedules, 13 have" in Page(gadget).text and "1,944" in gadget
+    assert "1,296 schedules, 13 end" in Page(gadget).text and "1,944" in gadget
     (ledger,) = re.findall(r'href="#(c\d+)">proved here', gadget)
     assert f'id="{ledger}"' in section(whole_report, "ledger-3")
     assert gadget.split("<details")[0].count('stroke="#c62828"') >= 13  # a cross for each miss

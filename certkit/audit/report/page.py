@@ -17,7 +17,8 @@ from ..explain import explain, glossed_terms, resources
 from ..glossary import GLOSSARY
 from . import reasons
 from .markup import Linker, anchor_of, code, folded, text
-from .results import GROUPS, Result, in_the_paper, result_of
+from .paper import in_the_paper
+from .results import HEADINGS, Result, result_of
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2330; background: #fff;
@@ -32,7 +33,8 @@ pre { padding: .6em; white-space: pre-wrap; } summary { cursor: pointer; margin:
 table { border-collapse: collapse; width: 100%; overflow-wrap: break-word; }
 td, th { text-align: left; vertical-align: top; padding: .25em .8em .25em 0; }
 td { border-top: 1px solid #e3e7ed; } td:first-child { overflow-wrap: anywhere; }
-thead th:first-child { width: 29%; }
+thead th:first-child { width: 22%; } thead th:nth-child(2) { width: 31%; }
+td ul { list-style: none; margin: 0; padding: 0; font-size: .9em; }
 tbody th { padding-top: 1.1em; } thead th, .key { color: #5b6575; font-size: .9em; }
 .claim, .secret { padding: .6em 1em; border-left: 4px solid #2e7d32; background: #eef6ee; }
 .secret { border-color: #b45309; background: #fff4e5; }
@@ -44,21 +46,36 @@ tbody th { padding-top: 1.1em; } thead th, .key { color: #5b6575; font-size: .9e
   dl { display: block; } dd { margin-bottom: .5em; } thead { display: none; }
   table, tbody, tr, th { display: block; }
   tr:has(td) { border-top: 1px solid #e3e7ed; padding: .3em 0; }
-  td { display: inline; border: 0; padding-right: .3em; } td:first-child { display: block; }
-  td.family:not(:empty)::before { content: "("; }
-  td.family:not(:empty)::after { content: ")"; }
+  td { display: block; border: 0; padding: .1em 0; }
 }
 """
 _OPENING = (
-    "In blind quantum computation a client has a server run a program without revealing it. The "
-    "server measures a brickwork column by column, at angles that the client's pattern decides, so "
-    "a shorter pattern is cheaper. Each result below is a certificate, which the kernel verified "
-    'when this page was written. "The paper" is Lee, Kim and Chung, "BPBO: Blindness-Preserving '
-    'Brickwork Optimization by Certified Region Resynthesis" (2026), which defines the problem.'
+    "In blind quantum computation, a client has a server run a circuit without revealing it. The "
+    "server builds a fixed grid of entangled qubits, the brickwork, and measures it one column at "
+    "a time. The client's table of measurement angles, the pattern, decides which circuit runs. A "
+    "pattern with fewer columns is cheaper, so most results here say that a circuit fits in some "
+    "number of columns, or that it cannot fit in fewer.",
+    "Each result comes from a certificate: a file with a claim and its evidence. certkit's "
+    "checker, the kernel, verified each one when this page was written. "
+    '"The paper" is Lee, Kim and Chung, '
+    '"BPBO: Blindness-Preserving Brickwork Optimization by Certified Region Resynthesis" (2026), '
+    "which defines the problem. Words with a dotted line lead to the glossary.",
 )
+_READING_RESULTS = (
+    "Each result holds under the conditions beside it. A file's name leads to the kernel's full "
+    "sentence, the evidence, and what is not claimed."
+)
+_LABELS = (
+    " A circuit's label is only the name that it was given, and nothing checks it. Its section "
+    "shows the gates that were checked."
+)
+_PAGE_STEPS = """
+<p>This page describes the certificates, and is not itself evidence. To check a claim yourself, run
+<code>certkit check</code> on its file. The end of each section gives the whole command.</p>
+"""
 _BUNDLE_STEPS = """
-<p>This page is not evidence. To check the claims, run this in the unpacked bundle, with Python 3.11
-or later and nothing else installed:</p>
+<p>This page describes the certificates, and is not itself evidence. To check the claims yourself,
+run this command in the unpacked bundle. It needs Python 3.11 or later, and nothing else.</p>
 <pre>python3 -I -S check.pyz .</pre>
 <p><code>check.pyz</code> is a zip of the checker's source, and came from whoever made the bundle.
 Read it first, or use your own copy of certkit: <code>certkit check BUNDLE.zip</code> runs nothing
@@ -66,10 +83,13 @@ from the bundle. Any LRAT checker can also check each <code>.lrat</code> file ag
 <code>.cnf</code> file.</p>
 """
 _SECRET = (
-    '<p class="secret">This page shows angle tables. They are the client\'s secret: a server that '
-    "sees them learns the computation.</p>"
+    '<p class="secret">Keep this page from the server. It shows the angles of patterns, which are '
+    "the client's secret: a server that sees them learns the computation.</p>"
 )
-_REFUTED = "The no-go that was asked for is refuted. What was verified is the counter-example: "
+_REFUTED = (
+    "This certificate answers a request to prove that a window is too short. That was refuted, and "
+    "the kernel verified the counter-example."
+)
 
 
 class _Entry(NamedTuple):
@@ -79,27 +99,39 @@ class _Entry(NamedTuple):
     anchor: str
 
     @property
-    def style(self) -> str:
+    def verdict(self) -> str:
         return "refuted" if self.certificate.verdict == "refuted" else "proved"
 
 
-def _results(entries: Sequence[_Entry]) -> Iterator[str]:
-    heads = "".join(
-        f"<th>{head}</th>" for head in ("target", "bound", "length", "family", "verdict")
+def _table_row(entry: _Entry, link: Linker) -> str:
+    sentence = entry.result.sentence
+    # A word in a user's label is no word of the glossary.
+    result = text(sentence) if entry.certificate.label else link(sentence)
+    conditions = "".join(
+        f"<li><b>{text(label)}:</b> {link(words)}</li> " for label, words in entry.result.conditions
     )
-    yield f"<h2>Results</h2><table><thead><tr>{heads}</tr></thead>"
+    # The sentence beside it is true. What is refuted is the bound that was asked for.
+    verdict = "bound refuted" if entry.verdict == "refuted" else entry.verdict
+    return (
+        f'<tr class="{entry.verdict}">'
+        f'<td><a href="#{entry.anchor}">{text(shown_path(entry.name))}</a></td> '
+        f"<td>{result}</td> <td><ul>{conditions}</ul></td> "
+        f'<td class="verdict">{verdict}</td></tr>'
+    )
+
+
+def _results(entries: Sequence[_Entry]) -> Iterator[str]:
+    """The table of results, in groups."""
+    is_labelled = any(entry.certificate.label for entry in entries)
+    yield f"<h2>Results</h2><p>{text(_READING_RESULTS + (_LABELS if is_labelled else ''))}</p>"
+    heads = "File", "Result", "Conditions", "Verdict"
+    yield f"<table><thead><tr>{''.join(f'<th>{head}</th>' for head in heads)}</tr></thead>"
     for group, members in groupby(entries, lambda entry: entry.result.group):
         link = Linker()
-        yield f'<tbody><tr><th colspan="5">{link(GROUPS[group])}</th></tr>'
-        for entry in members:
-            target, bound, length, family, verdict = entry.result[2:]
-            yield (
-                f'<tr class="{entry.style}"><td><a href="#{entry.anchor}">{text(target)}</a></td> '
-                f'<td>{link(bound)}</td> <td>{link(length)}</td> <td class="family">{link(family)}'
-                f'</td> <td class="verdict">{link(verdict)}</td></tr>'
-            )
+        yield f'<tbody><tr><th colspan="{len(heads)}">{link(HEADINGS[group])}</th></tr>'
+        yield from (_table_row(entry, link) for entry in members)
         yield "</tbody>"
-    yield '</table><p class="key">A row is short for the sentence in its section.</p>'
+    yield "</table>"
 
 
 def _facts(facts: Mapping[str, str]) -> str:
@@ -107,20 +139,22 @@ def _facts(facts: Mapping[str, str]) -> str:
     return f"<dl>{''.join(pairs)}</dl>"
 
 
-def _details(entry: _Entry, bundled: bool) -> str:
+def _details(entry: _Entry, *, bundled: bool) -> str:
+    """The claim's terms and the commands that check it, folded away."""
     certificate = entry.certificate
     program = "python3 -I -S check.pyz" if bundled else "certkit check"
     facts = {
         "Terms": "<br>".join(
             f"{code(term)} {text(gloss)}" for term, gloss in glossed_terms(certificate)
         ),
-        "Re-check": code(f"{program} {shlex.quote('./' + entry.name)}"),
-        "Require in CI": code(f"--require {shlex.quote(certificate.claim)}"),
-        "Label": certificate.label and f"{code(certificate.label)} (a name; nothing checks it)",
+        "To check it": code(f"{program} {shlex.quote('./' + entry.name)}"),
+        "To require it in CI": code(f"--require {shlex.quote(certificate.claim)}"),
+        "Label": certificate.label
+        and f"{code(certificate.label)} (only a name: nothing checks it)",
     }
     if "pattern" in certificate:
         facts["Resources"] = text("; ".join(map(" ".join, resources(certificate))))
-    return folded("Terms, and how to re-check it", _facts(facts))
+    return folded("The claim's terms, and how to check it yourself", _facts(facts))
 
 
 def _in_coq(entry: _Entry, link: Linker) -> str:
@@ -135,15 +169,18 @@ def _in_coq(entry: _Entry, link: Linker) -> str:
     )
 
 
-def _section(entry: _Entry, bundled: bool, ledger: str | None) -> Iterator[str]:
-    (result, name, certificate, anchor), link = entry, Linker()
+def _section(entry: _Entry, *, bundled: bool, ledger: str | None) -> Iterator[str]:
+    """All that the page says about one certificate."""
+    name, certificate, link = entry.name, entry.certificate, Linker()
     explanation = explain(certificate)
-    lead = _REFUTED if entry.style == "refuted" else ""
-    yield f'<section id="{anchor}" class="{entry.style}"><h2>{text(result.target)}: '
-    yield f"{text(explanation.title[0].lower() + explanation.title[1:])}</h2>"
-    yield f'<p><span class="verdict">{text(result.verdict)}</span> {code(shown_path(name))}</p>'
-    yield f'<p class="claim">{link(lead + certificate.statement)}</p>'
-    facts = {"Family": explanation.family, "Not claimed": explanation.not_claimed}
+    yield f'<section id="{entry.anchor}" class="{entry.verdict}"><h2>{code(shown_path(name))}</h2>'
+    yield f'<p><span class="verdict">{entry.verdict}</span>: {text(explanation.title)}.'
+    yield _REFUTED if entry.verdict == "refuted" else ""
+    yield "In the kernel's own words:</p>"
+    yield f'<p class="claim">{link(certificate.statement)}</p>'
+    has_family = not explanation.family.startswith("None:")
+    facts = {"Covers": explanation.family if has_family else ""}
+    facts |= {"Not claimed": explanation.not_claimed}
     facts |= {"Evidence": explanation.evidence, "In the paper": in_the_paper(certificate)}
     linked = {name: link(words) for name, words in facts.items()}
     yield _facts(linked | {"In Coq": _in_coq(entry, link)})
@@ -154,12 +191,20 @@ def _section(entry: _Entry, bundled: bool, ledger: str | None) -> Iterator[str]:
         yield from reasons.circuit_part(circuit, file)
     if "pattern" in certificate:
         yield from reasons.pattern_part(certificate.pattern, link)
-    yield _details(entry, bundled) + "</section>"
+    yield _details(entry, bundled=bundled) + "</section>"
+
+
+def _order(entry: _Entry) -> tuple[int, int, bool, str]:
+    """The strongest results lead. Among equals, CCZ does: it is the paper's central case."""
+    result = entry.result
+    return result.group, result.rank, result.target != "CCZ", entry.name.removesuffix(SUFFIX)
 
 
 def report(certificates: Mapping[str, Certificate], version: str, bundled: bool) -> str:
-    listed = [_Entry(result_of(each), name, each, "") for name, each in certificates.items()]
-    listed.sort(key=lambda e: (*e.result[:2], e.result.target != "CCZ", e.result.family, e.name))
+    """The HTML for certificates, given by file name. `bundled` says that it goes into a bundle."""
+    listed = [_Entry(result_of(each), name, each, anchor="") for name, each in certificates.items()]
+    listed.sort(key=_order)
+    link = Linker()
     entries = [entry._replace(anchor=f"c{number}") for number, entry in enumerate(listed, 1)]
     ledger = next(
         (e.anchor for e in entries if e.certificate.claim.startswith("ledger wires=3")), None
@@ -173,14 +218,12 @@ def report(certificates: Mapping[str, Certificate], version: str, bundled: bool)
             "content=\"default-src 'none'; style-src 'unsafe-inline'\">",
             f"<title>certkit report</title><style>{_STYLE}</style></head><body>",
             "<h1>Checked claims about blind quantum computation</h1>",
-            f"<p>{Linker()(_OPENING)}</p>",
+            *(f"<p>{link(paragraph)}</p>" for paragraph in _OPENING),
             *_results(entries),
             _SECRET if any("pattern" in each for each in certificates.values()) else "",
-            "<h2>How to check</h2>",
-            _BUNDLE_STEPS
-            if bundled
-            else "<p>This page is not evidence. Each section has its command.</p>",
-            *(part for entry in entries for part in _section(entry, bundled, ledger)),
+            "<h2>How to check these results</h2>",
+            _BUNDLE_STEPS if bundled else _PAGE_STEPS,
+            *(part for each in entries for part in _section(each, bundled=bundled, ledger=ledger)),
             f"<section><h2>Glossary</h2><dl>{''.join(terms)}</dl>",
             f"<p>Written by certkit {text(version)}.</p></section></body></html>\n",
         ]

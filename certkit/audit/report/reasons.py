@@ -23,28 +23,43 @@ _TILE_COLUMNS, _TILE_SCHEDULES = 16, 7
 _OPEN_VERTICES, _MOST_VERTICES, _MOST_GATES = 400, 6000, 300
 
 _THREE_BLOCKS = (
-    "In a window, any one-row gate joins a block, so the window is a product of two-qubit gates on "
-    "alternating pairs of rows. Peel it: undo the blocks at its ends on the target, with their "
-    "angles as unknowns. If the window made the target, what is left would be three blocks, of "
-    "which only the middle one touches one of the outer rows. Such a product passes the "
-    "three-block test. It turns each Pauli on that row into parts that all belong to one qubit, so "
-    "the anticommutator of any two traceless parts is a multiple of the identity. A bracket "
-    "[PQ P'Q' R] names two such parts, and the amount of the Pauli R in their anticommutator. It "
-    "is a polynomial in the unknowns, and would have to be 0. The kernel adds up the brackets "
-    "below and gets a number that is not 0, so no angles exist."
+    "Each one-qubit gate in a window can be merged into a block. So the window is a product of "
+    "two-qubit gates, on alternating pairs of rows.",
+    "Suppose that the window made the target. Undo the blocks at the window's ends on the target, "
+    "with their angles as unknowns; this is called peeling. What is left would be three blocks, of "
+    "which only the middle one touches one of the outer rows.",
+    "Every such product passes the three-block test. It turns each Pauli on that outer row into "
+    "parts that all belong to one qubit, so the anticommutator of any two traceless parts is a "
+    "multiple of the identity.",
+    "Below, a bracket [PQ P'Q' R] names two such parts, and stands for the amount of the Pauli R "
+    "in their anticommutator. Each bracket is a polynomial in the unknown angles, and would have "
+    "to be 0. But the kernel adds up the brackets and gets a number that is not 0. So no angles "
+    "can make the target.",
 )
 _FIVE_BLOCKS = (
-    "In a window, any one-row gate joins a block. The target acts on two rows in one of two ways, "
-    "as the third row is 0 or 1, and the two ways differ in the phase of a single state. By the "
-    "five-block test, whose argument is written in certkit's manual and is trusted, that needs "
-    "three blocks on the controlling row. The kernel checks the target's form and counts the "
-    "blocks."
+    "Each one-qubit gate in a window can be merged into a block, so only the blocks count. One row "
+    "controls the target: the other two get one gate if it is 0, and another if it is 1. These two "
+    "gates differ in the phase of a single state.",
+    "By the five-block test, such a target needs three blocks on the controlling row. The kernel "
+    "checks that the target has this form, and that the window has fewer blocks there. It does not "
+    "check the argument behind the test, which is written out in certkit's manual.",
 )
-_LIGHT_CONE = "An output cannot depend on an input from which no path of rungs leads to it."
+_LIGHT_CONE = (
+    "Only a rung lets one row affect another. So an output cannot depend on an input unless a path "
+    "of rungs leads from that input to it. The target needs a path that this window lacks.",
+)
 _CCZ_PARITIES = (
-    "CCZ gives the phase pi x0 x1 x2, and with + for XOR inside the brackets, 4 x0 x1 x2 = x0 + x1 "
-    "+ x2 - (x0+x1) - (x0+x2) - (x1+x2) + (x0+x1+x2). So it is a phase of pi/4 or -pi/4 on each "
-    "of the seven parities. "
+    "CCZ gives the input bits x0, x1 and x2 the phase pi x0 x1 x2. With + for XOR inside the "
+    "brackets, 4 x0 x1 x2 = x0 + x1 + x2 - (x0+x1) - (x0+x2) - (x1+x2) + (x0+x1+x2). So CCZ is a "
+    "phase of pi/4 or -pi/4 on each of the seven parities. "
+)
+_TARGET_PARITIES = (
+    "Apart from Hadamards at its ends, the target is made of CNOTs, and of phases on "
+    "parities of its input bits. "
+)
+_EXPOSING = (
+    "In the phase-gadget family, a parity can get a phase only while a block exposes it. So a "
+    "schedule must expose each of those parities, and still end with the right parity on each row."
 )
 _ARGUMENTS = {"three-block": _THREE_BLOCKS, "five-block": _FIVE_BLOCKS, "light-cone": _LIGHT_CONE}
 
@@ -66,7 +81,8 @@ def _case(case: schedules.Case, link: Linker) -> Iterator[str]:
         demanded = listed(case.wanted) if case.wanted else "a rung"
         each = f" Each of them misses one of the parities that it must expose: {demanded}."
         words = (
-            f"Of the window's {case.total:,} schedules, {len(found):,} have the required ending."
+            f"Of the window's {case.total:,} schedules, {len(found):,} end with the right parity "
+            "on each row."
         )
         yield f"<p>{link(words + each if found else words)}</p>"
         parts = (found[i : i + _TILE_SCHEDULES] for i in range(0, len(found), _TILE_SCHEDULES))
@@ -83,17 +99,19 @@ def _case(case: schedules.Case, link: Linker) -> Iterator[str]:
 
 
 def gadget_reasons(certificate: Certificate, link: Linker, ledger: str | None) -> Iterator[str]:
-    """`ledger` is the anchor of the ledger on three wires, if the report has it."""
+    """Explain a claim about the phase-gadget family, with the schedules that it rests on.
+
+    `ledger` is the anchor of the ledger on three wires, if the report has it.
+    """
     if not (cases := list(schedules.cases(certificate))):
         return
-    opening = (_CCZ_PARITIES if certificate["target"] == "ccz" else "") + (
-        "Within the family, a phase can reach a parity only while a block exposes it. Any other "
-        "set of phases for the same gate is odd on the same parities: that is the ledger"
+    opening = (_CCZ_PARITIES if certificate["target"] == "ccz" else _TARGET_PARITIES) + (
+        "Any other way to make the same gate from phases on parities puts odd multiples of pi/4 on "
+        "the same parities. That is what the ledger shows"
     )
     proved = f'<a href="#{ledger}">proved here</a>' if ledger else code("certkit prove ledger")
-    yield f"<h3>Why</h3><p>{link(opening)} ({proved}). "
-    yield link("A schedule must expose them all, and still end with the right parity on each wire.")
-    yield "</p>" + _note(link, arguments.SCHEDULE_KEY)
+    yield f"<h3>Why</h3><p>{link(opening)} ({proved}).</p><p>{link(_EXPOSING)}</p>"
+    yield _note(link, arguments.SCHEDULE_KEY)
     for case in cases:
         yield from _case(case, link)
 
@@ -105,21 +123,22 @@ def _window(case: Json, columns: int, link: Linker) -> Iterator[str]:
 
 
 def block_reasons(certificate: Certificate, link: Linker) -> Iterator[str]:
+    """Explain a bound for all patterns, with a picture of each window that it rules out."""
     if not (windows := windows_of(certificate)):
         return
     yield f"<h3>Why {windows[0][1]} columns are too few</h3>"
     for test in dict.fromkeys(case["test"] for case, _ in windows):
-        yield f"<p>{link(_ARGUMENTS[test])}</p>"
+        yield from (f"<p>{link(paragraph)}</p>" for paragraph in _ARGUMENTS[test])
     yield _note(link, arguments.WINDOW_KEY)
     for case, columns in windows:
         yield from _window(case, columns, link)
 
 
 def circuit_part(circuit: Circuit, file: str | None) -> Iterator[str]:
-    """`file` is the circuit's name in the bundle."""
+    """Draw and list the stored circuit. `file` is its name in the bundle, if there is one."""
     sizes = f"{counted(circuit.qubits, 'qubit')} and {counted(len(circuit.gates), 'gate')}"
     if circuit.registers:
-        sizes += "; registers " + ", ".join(
+        sizes += ". Its registers are " + ", ".join(
             f"{shown_label(n)}[{size}]" for n, size in circuit.registers
         )
     whole = (
@@ -127,7 +146,7 @@ def circuit_part(circuit: Circuit, file: str | None) -> Iterator[str]:
         if file
         else ""
     )
-    yield f"<h3>The circuit</h3><p>{text(sizes)}.{whole}</p>"
+    yield f"<h3>The circuit</h3><p>It has {text(sizes)}.{whole}</p>"
     yield (drawn := tiles(circuit_pieces(circuit)))
     gates = "; ".join(map(str, circuit.gates[:_MOST_GATES]))
     if len(circuit.gates) > _MOST_GATES:
@@ -146,7 +165,9 @@ def _bands(pattern: Pattern, shown: range) -> Iterator[Drawing]:
 
 
 def pattern_part(pattern: Pattern, link: Linker) -> Iterator[str]:
-    yield f"<h3>The {pattern.rows}x{pattern.columns} pattern</h3>"
+    """Draw the pattern's angles. A large one gets an overview, with its angles folded away."""
+    shape = f"{counted(pattern.rows, 'row')} and {counted(pattern.columns, 'column')}"
+    yield f"<h3>The pattern: {shape}</h3>"
     shown = range(min(pattern.columns, max(_TILE_COLUMNS, _MOST_VERTICES // pattern.rows)))
     detail = _note(link, brickwork.KEY) + tiles(_bands(pattern, shown))
     detail += _note(link, fine) if (fine := fine_angles(pattern, shown)) else ""

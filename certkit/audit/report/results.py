@@ -1,138 +1,271 @@
-"""Each claim as one line of results, and its place among the others."""
+"""Each claim as a plain result with its conditions, and its place in the table of results."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+from enum import IntEnum
 from typing import NamedTuple
 
-from certkit.kernel.claims import TargetClaim, spelled
+from certkit.facts import Fact
+from certkit.kernel.claims import ANY, TargetClaim
+from certkit.kernel.quantum.angles import step_name
+from certkit.kernel.quantum.geometry import window_columns
 from certkit.kernel.store.certificate import Certificate
-from certkit.kernel.wording import counted
+from certkit.kernel.wording import counted, listed
 
-GROUPS = (
-    "For all patterns with any angles, on three rows that each keep their qubit",
-    "Compiled circuits",
-    "Within a family of patterns",
-    "On one and two wires",
-    "Tables of angles",
-    "Test rounds, and lemmas",
-    "Refuted: these windows are not ruled out",
-)
-_ALL, _COMPILED, _FAMILY, _SMALL, _TABLES, _LEMMAS, _REFUTED = range(len(GROUPS))
-_FAMILIES = {
-    "all": "all patterns",
-    "gadget": "phase-gadget family",
-    "rotation": "rotation family",
-    None: "",
-}
+from ..conditions import accuracy, circuit_conditions, input_and_rows, starting
 
-# What the paper calls each kind of result, by the claim's name and family
-_IN_THE_PAPER = {
-    "nogo all": "Its two-cell no-go is for the phase-gadget family. It leaves this case open.",
-    "cells all": "It has the three-cell count for CCZ within the phase-gadget family only.",
-    "nogo gadget": "For CCZ and two cells, this is the theorem 'Phase-gadget two-cell no-go'.",
-    "cells gadget": "For CCZ, this is the corollary of its no-go and its 'Three-cell witness'.",
-    "floor gadget": "The corollary 'Parity coverage' of the theorem 'Supply-Demand Floor'.",
-    "hcount all": "The corollary 'Hadamard grading'.",
-    "filtration all": "The enumeration behind the corollary 'Hadamard grading'.",
-    "l2 all": "The corollary 'Entangling grading'.",
-    "l2-class rotation": "The finite classes of the corollary 'Entangling grading'.",
-    "ledger None": "On three wires, the lemma 'Necessity: the odd-support syndrome'.",
-    "closure None": "The theorem 'Branch-frame closure'.",
-    "soundness None": "It inherits soundness from the protocol, and gives no figure.",
+
+class Group(IntEnum):
+    """The parts of the table, in their order."""
+
+    ALL_PATTERNS = 0
+    COMPILED = 1
+    ONE_FAMILY = 2
+    SMALL_GATES = 3
+    WITNESSES = 4
+    LEMMAS = 5
+    REFUTED = 6
+
+
+HEADINGS = {
+    Group.ALL_PATTERNS: "Lower bounds for all patterns on three rows",
+    Group.COMPILED: "Compiled circuits",
+    Group.ONE_FAMILY: "Lower bounds for one family of patterns",
+    Group.SMALL_GATES: "Gates on one and two qubits",
+    Group.WITNESSES: "Patterns that show that a length is enough",
+    Group.LEMMAS: "Test rounds, and lemmas that other results use",
+    Group.REFUTED: "Lower bounds that were asked for and refuted",
 }
 
 
 class Result(NamedTuple):
-    group: int
+    """A short sentence, such as "CCZ does not fit in 2 cells", and the conditions that it needs."""
+
+    group: Group
     rank: int  # within the group; the strongest is 0
     target: str
-    bound: str
-    length: str
-    family: str
-    verdict: str = "proved"
+    verb: str
+    length: str  # or whatever else ends the sentence
+    conditions: list[Fact]
+
+    @property
+    def sentence(self) -> str:
+        first_word = self.target.split()[0]
+        # A gate's name, such as iSWAP, keeps its own capitals.
+        initial = self.target[0].upper() if first_word.islower() else self.target[0]
+        return f"{initial}{self.target[1:]} {self.verb} {self.length}."
 
 
-def in_the_paper(certificate: Certificate) -> str:
-    return _IN_THE_PAPER.get(f"{certificate.meaning.name} {certificate.meaning.scope.family}", "")
+def _number(certificate: Certificate, term: str) -> int:
+    return int(str(certificate.terms[term]))
 
 
 def _target(certificate: Certificate) -> str:
+    """A built-in gate's name. A user's circuit is marked as such, whatever its label says."""
     claim = certificate.meaning
     if not isinstance(claim, TargetClaim):
-        return ""
-    subject = claim.subject
-    name = f"circuit {subject.key[:8]}" if len(subject.key) == 32 else str(subject)
+        raise TypeError(f"a {claim.name} claim has no target")
+    name = str(claim.subject)
+    if not isinstance(certificate.get("target"), str):
+        name = f"the circuit labelled “{certificate.label}”" if certificate.label else "the circuit"
     if "reading_error" in certificate.terms and not claim.counts_reading:
-        name += ", its stored gates exactly"
-    return name + (f" [label: {subject.label}]" if subject.label else "")
+        name += " (its stored gates exactly)"
+    return name
 
 
-def _compiled(certificate: Certificate, shape: str, family: str) -> Result:
-    terms, target = certificate.terms, _target(certificate)
-    shape += f", {terms['layout']} layout"
-    if terms["epsilon"] != "0":
-        shape += f", within {terms['epsilon']}"
-    if "reading_error" in terms and "at_least" in terms:
-        shape += "; the bound is for the stored gates exactly"
+def _window_length(certificate: Certificate) -> str:
+    if "cells" in certificate.terms:
+        cells = _number(certificate, "cells")
+        return f"{counted(cells, 'cell')} ({counted(window_columns(cells), 'column')})"
+    return counted(_number(certificate, "columns"), "column")
+
+
+def _shape(certificate: Certificate) -> str:
+    rows, columns = _number(certificate, "rows"), _number(certificate, "columns")
+    return f"{counted(rows, 'row')} and {counted(columns, 'column')}"
+
+
+def _family(certificate: Certificate) -> Fact:
+    """The patterns that a claim about a window covers."""
+    families = {
+        "all": "all patterns on three rows, with any real angles",
+        "gadget": "the phase-gadget family on three rows",
+        "rotation": "the rotation family, with a row for each qubit",
+    }
+    return Fact("Among", families[str(certificate.meaning.scope.family)])
+
+
+def _placing(certificate: Certificate) -> Fact:
+    scope = certificate.meaning.scope
+    return Fact("For", f"{input_and_rows(scope)}, {starting(scope)}")
+
+
+def _pattern_conditions(certificate: Certificate) -> Iterator[Fact]:
+    """The conditions of a claim that a stored pattern implements its target."""
+    claim = certificate.meaning
+    yield _placing(certificate)
+    if isinstance(claim, TargetClaim) and claim.subject.epsilon != "0":
+        yield Fact("Accuracy", accuracy(claim.subject))
+    if claim.scope.alphabet not in (8, ANY):
+        yield Fact(
+            "Alphabet", f"the angles are multiples of {step_name(int(claim.scope.alphabet))}"
+        )
+
+
+def _bound(certificate: Certificate, *, rank: int, verb: str, length: str) -> Result:
+    """A lower bound on the length of a window."""
+    is_for_all = certificate.meaning.scope.family == "all"
+    group = Group.ALL_PATTERNS if is_for_all else Group.ONE_FAMILY
+    conditions = [_family(certificate), _placing(certificate)]
+    return Result(group, rank, _target(certificate), verb, length, conditions)
+
+
+def _nogo(certificate: Certificate) -> Result:
+    # In the rotation family, a length that is ruled out says nothing about shorter ones.
+    is_one_length = certificate.meaning.scope.family == "rotation"
+    verb = "has no pattern of exactly" if is_one_length else "does not fit in"
+    return _bound(certificate, rank=0, verb=verb, length=_window_length(certificate))
+
+
+def _refuted_nogo(certificate: Certificate) -> Result:
+    if certificate.meaning.scope.family == "gadget":
+        found = Fact("Found", "a schedule, which has no angles and so is not yet a pattern")
+        verb, conditions = (
+            "is not ruled out in",
+            [_family(certificate), _placing(certificate), found],
+        )
+    else:
+        verb, conditions = "does fit in", list(_pattern_conditions(certificate))
+    length = _window_length(certificate)
+    return Result(Group.REFUTED, 0, _target(certificate), verb, length, conditions)
+
+
+def _exact_cells(certificate: Certificate) -> Result:
+    # The count is in whole cells. Giving it in columns too would be false: fewer columns may do.
+    length = counted(_number(certificate, "cells"), "whole cell")
+    if certificate.terms["attained"] != certificate.terms["starts"]:
+        length += ", from the better start"
+    result = _bound(certificate, rank=1, verb="takes exactly", length=length)
+    attained = certificate.terms["attained"]
+    starts = listed(attained if isinstance(attained, tuple) else [attained])
+    found = Fact("Found", f"a pattern of this length, starting at column {starts}")
+    return result._replace(conditions=[*result.conditions, found])
+
+
+def _floor(certificate: Certificate) -> Result:
+    length = counted(_number(certificate, "floor"), "whole cell")
+    return _bound(certificate, rank=2, verb="needs at least", length=length)
+
+
+def _compiled(certificate: Certificate) -> Result:
+    terms, length = certificate.terms, _shape(certificate)
+    conditions = list(_pattern_conditions(certificate))
+    rank, bound = 3, ""
     if terms.get("at_least_all") == terms["columns"]:
-        return Result(_COMPILED, 0, target, "the shortest is", shape, _FAMILIES["all"])
-    if terms["optimal"]:
-        return Result(_COMPILED, 1, target, "the shortest is", shape, family)
-    if "at_least" in terms:
-        bound = f"needs at least {terms['at_least']} columns; possible in"
-        return Result(_COMPILED, 2, target, bound, shape, family)
-    return Result(_COMPILED, 3, target, "possible in", shape, "")
+        rank, bound = 0, "Among all patterns with any real angles, none is shorter"
+    elif terms["optimal"]:
+        rank, bound = 1, "In its rotation family, no pattern is shorter"
+    elif "at_least" in terms:
+        least = counted(_number(certificate, "at_least"), "column")
+        rank, bound = 2, f"In its rotation family, it needs at least {least}"
+    if bound:
+        length += f". {bound}"
+        if "reading_error" in terms:
+            length += ", for the stored gates exactly"
+        unitary = "the stored approximation's" if "words" in terms else "the circuit's"
+        conditions.append(Fact("Bound for", f"{unitary} whole unitary, on as many rows"))
+    return Result(Group.COMPILED, rank, _target(certificate), "fits in", length, conditions)
 
 
-def _small(name: str, target: str, t: dict[str, str]) -> Result:
-    one, two = "all, on one wire", "all, on two wires"
-    if name == "l2":
-        return Result(_SMALL, 0, target, "needs at least", counted(int(t["cost"]), "rung"), two)
-    if name == "hcount":
-        return Result(_SMALL, 1, target, "the fewest is", counted(int(t["h"]), "Hadamard"), one)
-    if name == "l2-class":
-        members = f"the {t['members']} class"
-        return Result(_SMALL, 2, members, "shortest, for each member", "", _FAMILIES["rotation"])
-    return Result(_SMALL, 3, "one-wire words", "counted", f"up to {t['h']} Hadamards", one)
+def _witness(certificate: Certificate) -> Result:
+    target, conditions = _target(certificate), list(_pattern_conditions(certificate))
+    return Result(Group.WITNESSES, 0, target, "fits in", _shape(certificate), conditions)
 
 
-def _lemma(name: str, t: dict[str, str]) -> Result:
-    if name == "soundness":
-        bound = f"at most {t['soundness_error']}, for an own error of {t['error']}"
-        rounds = f"{t['shots']} shots, {t['tests']} tests, {t['tolerated']} tolerated"
-        premise = f"a detection of {t['detection']}" if "detection" in t else "the twirl"
-        return Result(_LEMMAS, 0, "a wrong majority", bound, rounds, "", f"proved, given {premise}")
-    if name == "ledger":
-        bound = f"the syndrome is {'an' if t['invariant'] == 'true' else 'no'} invariant"
-        wires = counted(int(t["wires"]), "wire")
-        return Result(_LEMMAS, 1, f"the ledger on {wires}", bound, "", "")
-    return Result(_LEMMAS, 2, "measurement outcomes", "leave only a known Pauli frame", "", "")
+def _cnot_cost(certificate: Certificate) -> Result:
+    rungs = counted(_number(certificate, "cost"), "rung")
+    among = Fact("Among", "all patterns on two rows, with each qubit on its own row")
+    return Result(Group.SMALL_GATES, 0, _target(certificate), "needs at least", rungs, [among])
+
+
+def _hadamard_count(certificate: Certificate) -> Result:
+    hadamards = counted(_number(certificate, "h"), "Hadamard")
+    up_to = "a Pauli frame" if certificate["modulo"] == "frame" else "a global phase"
+    among = Fact("Among", f"all products of H and T on one qubit that equal it up to {up_to}")
+    return Result(Group.SMALL_GATES, 1, _target(certificate), "takes exactly", hadamards, [among])
+
+
+def _two_wire_class(certificate: Certificate) -> Result:
+    is_clifford = certificate.terms["members"] == "clifford"
+    gates = (
+        "two-qubit Cliffords, up to Paulis," if is_clifford else "CNOTs with T gates around them"
+    )
+    target = f"all {len(certificate['members'])} {gates}"
+    gauge = Fact("Gauge", "one-qubit gates at the end may be left to the columns that follow")
+    length = "the fewest bricks that their CNOTs allow"
+    return Result(Group.SMALL_GATES, 2, target, "fit in", length, [gauge, _placing(certificate)])
+
+
+def _filtration(certificate: Certificate) -> Result:
+    counts = listed(range(2, _number(certificate, "h") + 1, 2))
+    target, length = "products of H and T with exactly h Hadamards", "every gate that fewer give"
+    conditions = [Fact("For", f"one qubit, and h = {counts}")]
+    return Result(Group.SMALL_GATES, 3, target, "give", length, conditions)
+
+
+def _soundness(certificate: Certificate) -> Result:
+    terms = certificate.terms
+    shots = counted(_number(certificate, "shots"), "shot")
+    tests = counted(_number(certificate, "tests"), "test round")
+    trusted = "the twirl, and a client that prepares its states exactly"
+    if "detection" in terms:
+        trusted = (
+            "rounds cannot be told apart, and an attacked test fails with a chance of at least "
+            f"{terms['detection']}"
+        )
+    conditions = [
+        Fact("Rounds", f"{shots} and {tests}; {terms['tolerated']} of the tests may fail"),
+        Fact("Assumes", f"an undisturbed shot is wrong with a chance of at most {terms['error']}"),
+        Fact("Trusted", trusted),
+    ]
+    chance = f"with a chance of at most {terms['soundness_error']}"
+    return Result(Group.LEMMAS, 0, "a wrong majority", "is accepted", chance, conditions)
+
+
+def _ledger(certificate: Certificate) -> Result:
+    target = f"a diagonal gate on {counted(_number(certificate, 'wires'), 'qubit')}"
+    verb = "decides" if certificate["syndrome_invariant"] else "does not decide"
+    conditions = [Fact("For", "gates that are made of phases on parities, in multiples of pi/4")]
+    length = "which parities get an odd multiple of pi/4"
+    return Result(Group.LEMMAS, 1, target, verb, length, conditions)
+
+
+def _closure(certificate: Certificate) -> Result:
+    target, length = "random measurement outcomes", "a Pauli frame, which the client can track"
+    conditions = [Fact("For", "any pattern whose angles are multiples of pi/4")]
+    return Result(Group.LEMMAS, 2, target, "leave only", length, conditions)
+
+
+_RESULTS: dict[str, Callable[[Certificate], Result]] = {
+    "nogo": _nogo,
+    "nogo-refuted": _refuted_nogo,
+    "cells": _exact_cells,
+    "floor": _floor,
+    "pattern": _compiled,
+    "witness": _witness,
+    "l2": _cnot_cost,
+    "hcount": _hadamard_count,
+    "l2-class": _two_wire_class,
+    "filtration": _filtration,
+    "soundness": _soundness,
+    "ledger": _ledger,
+    "closure": _closure,
+}
 
 
 def result_of(certificate: Certificate) -> Result:
-    claim, target = certificate.meaning, _target(certificate)
-    t = {key: spelled(value) for key, value in certificate.terms.items()}
-    family, start = _FAMILIES[claim.scope.family], claim.scope.at_start
-    group = _ALL if claim.scope.family == "all" else _FAMILY
-    shape = f"{t.get('rows')}x{t.get('columns')} {start}"
-    cells = t.get("cells", t.get("floor"))
-    size = f"{t.get('columns')} columns" if cells is None else counted(int(cells), "cell")
-    size += f" {start}"
-    if t.get("attained", t.get("starts")) != t.get("starts"):
-        size += f"; reached at {t['attained']}"
-    match claim.name:
-        case "nogo":
-            return Result(group, 0, target, "impossible in", size, family)
-        case "nogo-refuted":
-            return Result(_REFUTED, 0, target, "not ruled out in", size, family, "refuted")
-        case "cells":
-            return Result(group, 1, target, "the fewest is", size, family)
-        case "floor":
-            return Result(group, 2, target, "needs at least", size, family)
-        case "pattern":
-            return _compiled(certificate, shape, family)
-        case "witness":
-            return Result(_TABLES, 0, target, "possible in", shape, "")
-        case "l2" | "hcount" | "l2-class" | "filtration":
-            return _small(claim.name, target, t)
-    return _lemma(claim.name, t)
+    """A certificate's claim in short, with all of its conditions."""
+    result = _RESULTS[certificate.meaning.name](certificate)
+    conditions = [*result.conditions, *circuit_conditions(certificate.meaning)]
+    return result._replace(conditions=conditions)
