@@ -12,7 +12,7 @@ HEADING = "## Reference\n"
 
 def entry(name: str) -> str:
     public = getattr(certkit, name)
-    prose = inspect.getdoc(public).partition("\n\n>>>")[0]
+    prose, _, example = inspect.getdoc(public).partition("\n\n>>>")
     if inspect.isfunction(public):
         parameters = inspect.signature(public).parameters.values()
         bare = [each.replace(annotation=each.empty) for each in parameters]
@@ -20,7 +20,8 @@ def entry(name: str) -> str:
     prose = re.sub(r"\n {8}", " ", prose)
     prose = re.sub(r"^ {4}(.*?): ", r"- `\1`: ", prose, flags=re.MULTILINE)
     prose = prose.replace("Args:\n", "").replace("Attributes:\n", "It has:\n\n")
-    return f"### `{name}`\n\n{prose}\n"
+    shown = f"\n```pycon\n>>>{example}\n```\n" if example else ""
+    return f"### `{name}`\n\n{prose}\n{shown}"
 
 
 if __name__ == "__main__":

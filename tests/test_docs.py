@@ -6,48 +6,78 @@ import shlex
 import shutil
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pytest
+from manual import LESSONS, PAGES, README, examples_of, in_shell, whole_output
 from support import ROOT, cli
 
 import certkit
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "encodings/README.md"]
-BLOCK = re.compile(r"^```(console|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+GUIDES = [page for page in PAGES if page not in LESSONS and examples_of(page)]
+
+
+@pytest.fixture
+def empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    return tmp_path
 
 
 def typed(command):
     words = shlex.split(command, comments=True)
     if words[0] == "certkit" and not {"|", ">", "&&"} & set(words) and "*" not in command:
         return cli(*words[1:])
-    return subprocess.run(command, shell=True, capture_output=True, text=True)
+    return in_shell(command)
 
 
 def as_pattern(shown):
     return ".*".join(r"\s+".join(map(re.escape, part.split())) for part in shown.split("..."))
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name
-)
-def test_examples_run(page, tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", LESSONS, ids=lambda page: page.name)
+def test_a_lesson_shows_its_whole_output(page, empty_folder, capsys, caplog):
+    """The README and the tutorials start with no files, and print exactly what they show."""
+    with warnings.catch_warnings(record=True) as raised:
+        for example in examples_of(page):
+            if example.is_python:
+                caplog.clear()
+                exec(example.source, {"__name__": "example"})
+                assert "".join(capsys.readouterr()) == example.shown
+                assert [each for each in caplog.records if each.levelname == "WARNING"] == []
+                continue
+            done = typed(example.source)
+            assert done.returncode == example.exit_code, (example.source, done.stderr)
+            assert whole_output(done) == example.shown, example.source
+    assert [str(each.message) for each in raised] == []
+
+
+def test_the_README_shows_no_warning():
+    """With the test above, this means that its commands print none."""
+    for example in examples_of(README):
+        assert not re.search(r"(?i)warning|^certkit: ", example.shown, re.MULTILINE), example.source
+
+
+def test_only_progress_is_left_out_of_the_whole_output():
+    progress, warning = "certkit: searching: 3 of 9\n  at 54\n", "certkit: warning: a\n  b\n"
+    done = subprocess.CompletedProcess([], 0, "result\n", progress + warning + progress + "other\n")
+    assert whole_output(done) == "result\n" + warning + "other\n"
+
+
+@pytest.mark.parametrize("page", GUIDES, ids=lambda page: page.name)
+def test_examples_run(page, empty_folder):
     """Each `$` line must print what follows it, where `...` stands for anything."""
     for folder in ("examples", "proofs"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
-    for language, block in BLOCK.findall(page.read_text()):
-        if language == "python":
-            exec(block, {"__name__": "example"})
+        shutil.copytree(ROOT / folder, empty_folder / folder)
+    for example in examples_of(page):
+        if example.is_python:
+            exec(example.source, {"__name__": "example"})
             continue
-        for example in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
-            command, _, shown = example.partition("\n")
-            done = typed(command)
-            exit_code = int(match[1]) if (match := re.search(r"# exit (\d)", command)) else 0
-            assert done.returncode == exit_code, (command, done.stderr)
-            printed = done.stdout + done.stderr
-            assert re.search(as_pattern(shown), printed, re.DOTALL), (command, printed)
+        done = typed(example.source)
+        assert done.returncode == example.exit_code, (example.source, done.stderr)
+        printed = done.stdout + done.stderr
+        assert re.search(as_pattern(example.shown), printed, re.DOTALL), (example.source, printed)
 
 
 def test_links_resolve():
@@ -56,14 +86,15 @@ def test_links_resolve():
         return {re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings}
 
     for page in PAGES:
-        for file, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text()):
+        prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text(), flags=re.DOTALL)
+        for file, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", prose):
             target = page.parent / file if file else page
             assert target.exists() and (not anchor or anchor in anchors(target)), (
                 page,
                 file,
                 anchor,
             )
-    assert all(f"(docs/{page.name})" in PAGES[0].read_text() for page in PAGES[1:-1])
+    assert all(f"(docs/{page.name})" in README.read_text() for page in PAGES[1:-1])
 
 
 def test_each_hypothesis_names_tests_that_exist():
