@@ -149,12 +149,12 @@ def _floor(claim: _Named) -> Summary:
 def _cells(claim: _Named) -> Summary:
     is_for_all = claim.certificate.terms["family"] == "all"
     return Summary(
-        f"{claim.words} takes exactly {_length(claim)}, {_CONDITIONS}",
+        f"{claim.words} takes exactly {counted(claim.number('cells'), 'whole cell')}, {_CONDITIONS}",
         [
             Fact("Patterns", _ALL_PATTERNS if is_for_all else _GADGET_FAMILY),
             _windows(claim),
             Fact(
-                "Found", f"a pattern {_attained(claim)}; every window of fewer cells is ruled out"
+                "Found", f"a pattern {_attained(claim)}; at each start, fewer cells are ruled out"
             ),
         ],
     )
