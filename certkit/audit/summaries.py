@@ -148,8 +148,9 @@ def _floor(claim: _Named) -> Summary:
 
 def _cells(claim: _Named) -> Summary:
     is_for_all = claim.certificate.terms["family"] == "all"
+    cells = counted(claim.number("cells"), "whole cell")
     return Summary(
-        f"{claim.words} takes exactly {counted(claim.number('cells'), 'whole cell')}, {_CONDITIONS}",
+        f"{claim.words} takes exactly {cells}, {_CONDITIONS}",
         [
             Fact("Patterns", _ALL_PATTERNS if is_for_all else _GADGET_FAMILY),
             _windows(claim),

@@ -53,7 +53,7 @@ def _lines(certificate: Certificate, width: int) -> Iterator[str]:
     explanation = explain(certificate)
     for paragraph in (
         certificate.statement,
-        f"Family: {explanation.family}",
+        *([] if certificate.meaning.scope.family is None else [f"Family: {explanation.family}"]),
         f"Not claimed: {explanation.not_claimed}",
     ):
         yield from (*textwrap.wrap(paragraph, width), "")

@@ -41,11 +41,11 @@ def _report_plan(found: certkit.NoisePlan) -> None:
 
     plan, rate = found.certificate, above(found.test_failure)
     levels = ", ".join(f"{kind} {below(p, 2)}" for kind, p in asdict(found.highest_noise).items())
-    limit = f"no plan works from {below(100 * found.threshold, 2)}%"
+    limit = f"at {below(100 * found.threshold, 2)}% or more, no number of rounds is enough"
     facts = [
         Fact("Pattern", f"{counted(found.rows, 'row')} and {counted(found.columns, 'column')}"),
         Fact("Assumes", f"an undisturbed shot is wrong with chance {below(found.error)} at most"),
-        Fact("Tests", f"at most {above(100 * found.test_failure, 3)}% fail at this noise; {limit}"),
+        Fact("Tests", f"at most {above(100 * found.test_failure, 3)}% fail; {limit}"),
         Fact("Noise limit", levels),
     ]
     if plan is None:

@@ -77,7 +77,7 @@ def _tests_line(result: certkit.RunResult, traps: certkit.TrapReport, rules: Rul
     else:
         allowed = rules.rounds.tolerated
         said = f"{traps.failed:,} of {tests} failed ({percent(traps.detection_rate)}), and "
-        said += f"at most {allowed:,} may" if allowed else "none may"
+        said += f"up to {allowed:,} are allowed" if allowed else "none is allowed to"
     if result.aborted and traps.accepted:
         return f"aborted: {said}, but no answer can be vouched for"
     return f"{'aborted' if result.aborted else 'accepted'}: {said}"
@@ -111,7 +111,9 @@ def _run_facts(result: certkit.RunResult, rules: Rules, where: str) -> Iterator[
     if rules.tests and rules.threat != ANY_SERVER:
         yield Fact("Covers", rules.threat.words)
     elif not rules.blind:
-        yield Fact("Server saw", "every angle. --blind hides them, and --verify also tests it.")
+        yield Fact(
+            "Server saw", "every angle. --blind hides them, and --verify also tests the server."
+        )
     elif result.public:
         rows, columns, alphabet, rounds = result.public
         shape = f"{counted(rows, 'row')}, {counted(columns, 'column')}, {alphabet:,} angles"

@@ -2,7 +2,7 @@
 
 Such a circuit undoes each outcome's X on the next qubit at once, so its angles need not adapt.
 Paulis inside a vertex's own gates can negate its angle, and no isolated trap sees that. So a test
-here measures a uniformly random stabiliser of the graph. docs/hardware.md shows that this catches
+here measures a uniformly random stabiliser of the graph. docs/trust.md shows that this catches
 every harmful fault a quarter of the time.
 
 Arrays are [column, row, round].

@@ -1,6 +1,6 @@
 """The shapes of the beam's cost, a weighted sum over pending Paulis of how spread out each is.
 
-No one shape wins on every circuit, so the search tries several. docs/compiler.md says how the
+No one shape wins on every circuit, so the search tries several. docs/search.md says how the
 figures were fitted.
 """
 
