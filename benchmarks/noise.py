@@ -7,7 +7,7 @@ import numpy as np
 from common import ROOT, print_header, print_row
 
 import certkit
-from certkit.protocol.noise import FailureModel
+from certkit.protocol.statistics.noise import FailureModel
 
 ERROR = 0.05469  # Grover-3 finds its marked state with the chance 121/128
 

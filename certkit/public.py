@@ -33,7 +33,7 @@ from certkit.api.soundness import prove_soundness as prove_soundness
 from certkit.api.templates import Template as Template
 from certkit.api.templates import compile_template as compile_template
 from certkit.api.templates import load_template as load_template
-from certkit.devices.backends import JobFailed as JobFailed
+from certkit.devices.hardware.backends import JobFailed as JobFailed
 from certkit.devices.qubits import Qubits as Qubits
 from certkit.devices.server import AngleOffset as AngleOffset
 from certkit.devices.server import Depolarising as Depolarising
@@ -48,12 +48,12 @@ from certkit.kernel.errors import Unresolved as Unresolved
 from certkit.kernel.quantum.pattern import Pattern as Pattern
 from certkit.kernel.store.results import CheckResult as CheckResult
 from certkit.protocol.admission import Refused as Refused
-from certkit.protocol.intervals import Interval as Interval
-from certkit.protocol.noise import Noise as Noise
 from certkit.protocol.plan import Public as Public
 from certkit.protocol.rounds import Round as Round
 from certkit.protocol.rules import Verification as Verification
 from certkit.protocol.states import States as States
+from certkit.protocol.statistics.intervals import Interval as Interval
+from certkit.protocol.statistics.noise import Noise as Noise
 from certkit.protocol.tally import TrapReport as TrapReport
 from certkit.protocol.verdict import RunResult as RunResult
 from certkit.synth.compiler import Interrupted as Interrupted

@@ -25,13 +25,13 @@ from programs import QASM2, QASM3, QC, WORDS
 
 with atheris.instrument_imports(include=["certkit.kernel", "certkit.circuit"]):
     import certkit
-    from certkit.circuit.builder import Builder
+    from certkit.circuit.deferral.builder import Builder
+    from certkit.circuit.expressions.tape import Tape
     from certkit.circuit.formats import qpy as qpy_reader
     from certkit.circuit.formats.qasm2.reader import read_qasm2
     from certkit.circuit.formats.qasm3.interpreter import read_qasm3
     from certkit.circuit.formats.qc import read_qc
     from certkit.circuit.reading import Reading
-    from certkit.circuit.tape import Tape
     from certkit.circuit.text import Text, decode
     from certkit.kernel.logic.cnf import Cnf
     from certkit.kernel.logic.lrat import check_lrat

@@ -220,7 +220,7 @@ def random_table(rows, columns, seed, **fields):
 
 def certificate_for(original, replacement=None, pad=None):
     """A pattern certificate for a table as it stands, with no search."""
-    from certkit.circuit.tables import read_table
+    from certkit.circuit.formats.pattern_json import read_table
     from certkit.kernel.quantum.plan import execution_plan
 
     source, pattern = read_source(original), read_table(replacement or original)

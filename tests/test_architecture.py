@@ -48,6 +48,13 @@ def test_the_import_table(part):
     assert used <= MAY_IMPORT[part] | {part} | shared
 
 
+def test_the_parts_of_the_reader_form_no_circle():
+    layers = ["expressions", "gates", "deferral", "formats"]
+    for index, layer in enumerate(layers):
+        used = {name[2] for name in imports(f"circuit/{layer}") if name[1:2] == ["circuit"]}
+        assert not used & {*layers[index + 1 :]}, layer
+
+
 def test_the_layout():
     def packages(folder):
         return {path.parent.relative_to(folder).as_posix() for path in folder.rglob("*.py")}

@@ -16,11 +16,11 @@ from certkit.kernel.quantum.circuit import Circuit
 from certkit.kernel.store.certificate import Certificate
 from certkit.libraries import naming_libraries
 from certkit.protocol.admission import Admitted, admit
-from certkit.protocol.figures import shown_interval
-from certkit.protocol.intervals import Interval, added
 from certkit.protocol.observables import Observable, groups_of
 from certkit.protocol.rules import COLOURING, Verification
 from certkit.protocol.secrets import key_for
+from certkit.protocol.statistics.figures import shown_interval
+from certkit.protocol.statistics.intervals import Interval, added
 from certkit.protocol.verdict import RunResult, require_confidence
 from certkit.synth.angles.alphabets import parse_alphabet
 from certkit.synth.bases import measured_in

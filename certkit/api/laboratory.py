@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from certkit.circuit.text import decode as as_text
 from certkit.circuit.text import files_behind
-from certkit.devices.files import require_destination, save_rounds
-from certkit.devices.results import parse_results, result_strings
+from certkit.devices.hardware.files import require_destination, save_rounds
+from certkit.devices.hardware.results import parse_results, result_strings
 from certkit.kernel import limits
 from certkit.kernel.errors import InputError, Rejected
 from certkit.kernel.store.certificate import Certificate, PathLike, read_bytes
@@ -127,8 +127,8 @@ def transpile_round(circuit: QuantumCircuit, backend: Any) -> QuantumCircuit:
     >>> certkit.transpile_round(qasm3.load(files[0]), device).num_parameters
     18
     """
-    from certkit.devices.targets import device_of
-    from certkit.devices.transpiling import transpiled_for
+    from certkit.devices.hardware.targets import device_of
+    from certkit.devices.hardware.transpiling import transpiled_for
 
     if not getattr(circuit, "num_parameters", 0):
         raise InputError("expected the Qiskit circuit of round.qasm, before any value is bound")

@@ -14,7 +14,7 @@ from certkit.kernel.errors import InputError, Unresolved
 from certkit.kernel.quantum.angles import rounded_up
 from certkit.kernel.store.certificate import Certificate
 from certkit.libraries import naming_libraries
-from certkit.protocol.noise import FailureModel, Noise
+from certkit.protocol.statistics.noise import FailureModel, Noise
 
 from .certificate import for_each
 from .programs import admitted

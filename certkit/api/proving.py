@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from certkit.circuit.tables import read_table
+from certkit.circuit.formats.pattern_json import read_table
 from certkit.circuit.targets import read_target
 from certkit.file_kinds import FileKind
 from certkit.kernel import limits

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from certkit.circuit.text import files_behind
-from certkit.devices.backends import BackendRun, JobFailed
+from certkit.devices.hardware.backends import BackendRun, JobFailed
 from certkit.devices.server import Server, is_honest, server_of
 from certkit.devices.session import Settings, play_rounds
 from certkit.devices.state_run import run_on_state

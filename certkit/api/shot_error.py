@@ -12,8 +12,8 @@ from typing import NamedTuple
 from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.angles import rounded_up
 from certkit.protocol.admission import Admitted
-from certkit.protocol.figures import above
 from certkit.protocol.rules import NEGLIGIBLE
+from certkit.protocol.statistics.figures import above
 from certkit.work import caveat
 
 DEFAULT_ERROR = Fraction(1, 3)

@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+from certkit.circuit.expressions.tape import Tape
 from certkit.circuit.reader import place_of
-from certkit.circuit.tape import Tape
 from certkit.file_kinds import FileKind
 from certkit.kernel.errors import InputError, Rejected
 from certkit.kernel.store.certificate import PathLike, read_bytes

@@ -15,15 +15,15 @@ from certkit.kernel.store.certificate import Certificate, PathLike
 from certkit.libraries import missing_extra
 
 from .formats.others import READS, other_format
+from .formats.pattern_json import from_json, json_in
 from .idle import without_idle_qubits
 from .reading import Reading
-from .tables import from_json, json_in
 from .text import Text, read_file, shown
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
-    from .builder import Builder
+    from .deferral.builder import Builder
 
     Readable: TypeAlias = (
         PathLike | QuantumCircuit | Circuit | Pattern | Certificate | dict[str, Any]
@@ -64,7 +64,7 @@ def _from_file(path: PathLike, reading: Reading) -> Source:
     try:
         if text.content.lstrip().startswith(("{", "[")):
             return from_json(json_in(text), text.name, text.path, reading)
-        from .builder import Builder
+        from .deferral.builder import Builder
         from .formats.qpy import MAGIC, read_qpy
 
         if data.startswith(MAGIC):
@@ -79,7 +79,7 @@ def _from_file(path: PathLike, reading: Reading) -> Source:
 def _from_object(circuit: Any, reading: Reading) -> Circuit:
     from qiskit import QuantumCircuit
 
-    from .builder import Builder
+    from .deferral.builder import Builder
     from .formats.from_graphix import read_graphix
     from .formats.from_qiskit import read_qiskit
 

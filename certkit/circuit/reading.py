@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
-    from .tape import Tape
+    from .expressions.tape import Tape
 
 NO_SECOND_READER = "not confirmed: no second reader is used for this format"
 NEGLIGIBLE_MISMATCH = 1e-10  # between one gate and its meaning; it needs no --epsilon

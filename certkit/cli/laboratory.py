@@ -37,7 +37,7 @@ def _level(what: str) -> object:
 
 def _report_plan(found: certkit.NoisePlan) -> None:
     from certkit.kernel.limits import ROUNDS
-    from certkit.protocol.figures import above, below
+    from certkit.protocol.statistics.figures import above, below
 
     plan, rate = found.certificate, above(found.test_failure)
     levels = ", ".join(f"{kind} {below(p, 2)}" for kind, p in asdict(found.highest_noise).items())

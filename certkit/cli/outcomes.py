@@ -84,7 +84,7 @@ def _tests_line(result: certkit.RunResult, traps: certkit.TrapReport, rules: Rul
 
 
 def _assumption(rules: Rules) -> Fact:
-    from certkit.protocol.figures import above, below
+    from certkit.protocol.statistics.figures import above, below
 
     # A figure that was checked must stay true, and one that is assumed must stay enough.
     shown = below if rules.ideal_error is None else above
@@ -144,8 +144,8 @@ def _has_no_single_answer(result: certkit.RunResult, rules: Rules) -> bool:
 
 def _answer(result: certkit.RunResult, rules: Rules) -> tuple[list[str], list[Fact]]:
     """The lines on the majority of an accepted run, and the facts that they rest on."""
-    from certkit.protocol.figures import above
     from certkit.protocol.rules import ANY_SERVER
+    from certkit.protocol.statistics.figures import above
 
     if not rules.shots:
         return ["This run has no shots, so it only tests the server."], []

@@ -85,7 +85,7 @@ def run(
 
 
 def _report_estimate(found: certkit.Estimate) -> None:
-    from certkit.protocol.figures import shown_interval
+    from certkit.protocol.statistics.figures import shown_interval
 
     reports = [run.traps for run in found.runs.values() if run.traps]
     failed, tests = sum(each.failed for each in reports), sum(each.tests for each in reports)

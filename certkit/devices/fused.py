@@ -15,7 +15,7 @@ from certkit.protocol import Array
 from certkit.protocol.states import States
 
 from .engines import choice, dense
-from .engines.lists import FINE, Lists
+from .engines.angle_tables import FINE, Lists
 from .simulators import Draws, product_state
 
 _SAMPLE = 15  # rounds that vote on what is usual

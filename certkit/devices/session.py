@@ -11,10 +11,10 @@ import numpy as np
 
 from certkit.kernel.errors import InputError
 from certkit.kernel.store.document import Json
-from certkit.protocol.dealer import Deal, Dealer
 from certkit.protocol.plan import Plan, Public
-from certkit.protocol.play import Ending
+from certkit.protocol.round_state import Ending
 from certkit.protocol.rounds import Round
+from certkit.protocol.scheduler import Deal, Dealer
 from certkit.protocol.tally import Tally
 from certkit.protocol.verdict import RunResult, Verdict
 from certkit.work import Mapper, progress, threaded

@@ -8,9 +8,9 @@ from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.circuit import Circuit
 from certkit.protocol import Array
 from certkit.protocol.admission import Admitted
-from certkit.protocol.dealer import Dealer
 from certkit.protocol.plan import Plan
 from certkit.protocol.rounds import LocalRound
+from certkit.protocol.scheduler import Dealer
 from certkit.protocol.tracker import adapted, plus_pi
 
 from .exchange import Exchange

@@ -8,10 +8,10 @@ from typing import NoReturn
 
 from certkit.kernel.errors import InputError
 
-from .dealer import Dealer
 from .plan import Plan
-from .play import Ending
+from .round_state import Ending
 from .rounds import Round
+from .scheduler import Dealer
 from .verdict import RunResult
 
 

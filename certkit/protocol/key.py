@@ -14,9 +14,9 @@ from certkit.kernel.quantum.pattern import alphabet_of
 from certkit.kernel.store.document import Json, Node
 
 from . import Array
+from .circuit_rounds import MOST_VERTICES, Answers
 from .plan import Public
 from .rules import CIRCUIT_FAULTS, HONEST_ABORT, LAYOUTS, MOST_ROUNDS, Rules, no_fault
-from .scripts import MOST_VERTICES, Answers
 from .tally import Tally, counts_of
 from .tracker import Tracker
 from .verdict import RunResult, verdict

@@ -14,10 +14,10 @@ from numpy.typing import ArrayLike
 from certkit.kernel.errors import InputError
 
 from . import Array
-from .dealer import Deal
 from .pads import Steering
 from .plan import Plan
-from .play import Ending, Play
+from .round_state import Ending, Play
+from .scheduler import Deal
 from .states import States
 
 

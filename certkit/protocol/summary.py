@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from html import escape
 
-from .figures import above, below
 from .rules import Rules
+from .statistics.figures import above, below
 from .tally import TrapReport
 
 MOST_BARS = 32

@@ -11,13 +11,13 @@ from typing import Any
 from certkit.kernel.errors import InputError
 from certkit.kernel.store.document import Json
 
-from .assumption import refutes_assumed_error
-from .bounds import attack_chance, most_disturbed
-from .figures import below, outward_sum
-from .intervals import Interval, added, mean_interval, share_interval
 from .observables import observable_of, value_on
 from .plan import Distribution, Public
 from .rules import CIRCUIT_FAULTS, NEGLIGIBLE, Rules
+from .statistics.assumption import refutes_assumed_error
+from .statistics.bounds import attack_chance, most_disturbed
+from .statistics.figures import below, outward_sum
+from .statistics.intervals import Interval, added, mean_interval, share_interval
 from .summary import as_html, soundness_in_words, tests_in_words
 from .tally import Tally, TrapReport
 

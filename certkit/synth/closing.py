@@ -15,8 +15,8 @@ from certkit.kernel.logic.rotation_cnf import Wire
 from certkit.kernel.quantum.source import Layout
 
 from .bricks import CLASS_MOVES, PAIR, PREIMAGE, STEPS, SUPPORT
-from .frame import Frame, dual, words_of
 from .problem import Candidate, Problem
+from .tableau import Frame, dual, words_of
 from .tiling import Plan, Tiler
 
 _SUPPORT = SUPPORT[PAIR, CLASS_MOVES]

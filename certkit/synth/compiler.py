@@ -19,8 +19,8 @@ from certkit.kernel.store.document import Json, least_format
 from certkit.solve.interrupts import plain_interrupts
 from certkit.work import Mapper, progress
 
-from .order import improving
 from .padding import Padding, padded
+from .pipeline import improving
 from .plain import plain_lowering
 from .problem import Candidate, Problem
 from .replay import to_pattern

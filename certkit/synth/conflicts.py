@@ -8,7 +8,7 @@ sets agree with chance 2^-128, and the kernel would reject the result.
 from collections.abc import Iterator
 from hashlib import blake2b
 
-from .frame import dual
+from .tableau import dual
 
 
 def _bits(vector: int) -> Iterator[int]:

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import count, groupby
 
-from certkit.circuit.variables import is_variable
+from certkit.circuit.expressions.variables import is_variable
 from certkit.kernel.quantum.circuit import Circuit
 from certkit.kernel.quantum.operations import EIGHTH, QUARTER, Operation
 

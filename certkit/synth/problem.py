@@ -15,8 +15,8 @@ from certkit.kernel.quantum.operations import QUARTER, Operation, phase
 from certkit.kernel.quantum.source import Layout
 
 from .conflicts import Conflicts
-from .frame import Frame, SignedFrame, dual, words_of
 from .phases import amount_of, is_rotation, rotation_part
+from .tableau import Frame, SignedFrame, dual, words_of
 
 Bits = NDArray[np.uint8]
 

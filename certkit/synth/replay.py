@@ -8,9 +8,9 @@ from certkit.kernel.quantum.operations import TURN
 from certkit.kernel.quantum.pattern import Pattern
 
 from .conflicts import Conflicts
-from .frame import SignedFrame
 from .phases import rotation_part
 from .problem import Candidate, Problem
+from .tableau import SignedFrame
 
 
 class Agenda:

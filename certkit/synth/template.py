@@ -9,10 +9,10 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from certkit.circuit.errors import with_reading_error
+from certkit.circuit.expressions.tape import Tape
+from certkit.circuit.expressions.variables import variables_of, with_angles
+from certkit.circuit.reading_error import with_reading_error
 from certkit.circuit.refusal import Refusal
-from certkit.circuit.tape import Tape
-from certkit.circuit.variables import variables_of, with_angles
 from certkit.kernel.errors import InputError
 from certkit.kernel.quantum import angles
 from certkit.kernel.quantum.circuit import Circuit

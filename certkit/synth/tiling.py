@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from certkit.kernel.quantum.operations import Operation
 
 from .bricks import LOWER_Z, MOVES, PAIR, PREIMAGE, SINGLE, STEPS, UPPER_Z, groups, move_bits
-from .frame import Frame
 from .phases import is_rotation
 from .problem import Bits
+from .tableau import Frame
 
 Codes = tuple[int, ...]
 

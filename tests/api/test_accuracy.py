@@ -25,7 +25,7 @@ from support import (
 import certkit
 from certkit import Verification
 from certkit.api.programs import admitted
-from certkit.protocol.figures import above, below, outward_sum, shown_interval
+from certkit.protocol.statistics.figures import above, below, outward_sum, shown_interval
 from certkit.synth.bases import measured_in
 
 

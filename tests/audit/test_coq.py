@@ -33,8 +33,8 @@ import certkit
 from certkit.audit.coq import theorems
 from certkit.audit.coq.coverage import Window
 from certkit.audit.coq.folder import coq_files
+from certkit.circuit.formats.pattern_json import read_table
 from certkit.circuit.reader import read_source
-from certkit.circuit.tables import read_table
 from certkit.kernel.logic.light_cone import missing_path
 from certkit.kernel.logic.peeling import Peel, rung_blocks
 from certkit.kernel.logic.three_blocks import ThreeBlockTest

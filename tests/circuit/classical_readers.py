@@ -9,7 +9,7 @@ from classical_cases import OPERANDS, Operand
 from openqasm3 import ast
 from support import HEADER3
 
-from certkit.circuit.builder import Builder
+from certkit.circuit.deferral.builder import Builder
 from certkit.circuit.formats.qasm3.interpreter import Interpreter
 from certkit.circuit.reading import Reading
 from certkit.circuit.refusal import Refusal

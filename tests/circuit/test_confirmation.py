@@ -44,8 +44,8 @@ from support import (
 )
 
 import certkit
-from certkit.circuit import unitaries, unroll
 from certkit.circuit.formats import from_graphix
+from certkit.circuit.gates import unitaries, unroll
 from certkit.circuit.reader import read_source
 
 
@@ -303,7 +303,7 @@ def test_a_fault_planted_in_a_graphix_conversion(monkeypatch):
 
 
 def test_a_fault_planted_in_the_measurements(monkeypatch):
-    from certkit.circuit.builder import Builder
+    from certkit.circuit.deferral.builder import Builder
 
     monkeypatch.setattr(Builder, "_decoder", lambda self, bits: [0, 1])
     circuit = QuantumCircuit(2, 2)

@@ -26,9 +26,9 @@ from support import (
 )
 
 import certkit
-from certkit.circuit.conditions import TRUE, Formula
+from certkit.circuit.deferral.wiring import Wiring
+from certkit.circuit.expressions.conditions import TRUE, Formula
 from certkit.circuit.reader import read_source
-from certkit.circuit.wiring import Wiring
 from certkit.kernel.quantum.circuit import Circuit
 
 SHOTS = 4000

@@ -208,7 +208,7 @@ def test_the_suggested_epsilon_accepts_near_angles(write):
 
 def test_a_certificate_that_approximates_a_now_exact_gate_still_matches_its_file(write):
     from certkit.api.compiling import options_of
-    from certkit.circuit.approximate import approximated
+    from certkit.synth.angles.approximate import approximated
 
     path = write("a.qasm", HEADER + "gate g a { rz(0.3) a; rz(-0.3) a; } qreg q[1]; g q;")
     source = approximated(read_source(path, alphabet=None, recognise=False), 0.1, "a")

@@ -14,7 +14,7 @@ from qiskit.quantum_info import Operator, Pauli, Statevector
 from support import distribution, unitary_part
 
 import certkit
-from certkit.circuit.builder import Builder
+from certkit.circuit.deferral.builder import Builder
 from certkit.circuit.formats import qpy as qpy_reader
 from certkit.circuit.formats.qpy_losses import SURVIVORS
 from certkit.circuit.reader import read_source

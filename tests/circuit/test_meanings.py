@@ -15,7 +15,7 @@ from scipy.linalg import block_diag
 from support import distribution, operator, unitary_part
 
 import certkit
-from certkit.circuit import meanings, unroll
+from certkit.circuit.gates import qiskit_matrices, unroll
 from certkit.circuit.reader import read_source
 from certkit.circuit.reading import SMALL_MISMATCH
 
@@ -174,11 +174,11 @@ class Misdefined(Gate):
 
 
 def test_a_mismatch_in_one_direction_is_measured_whole(monkeypatch):
-    monkeypatch.setattr(meanings, "_WHOLE_MATRIX_WORK", 0)  # as for a wider gate
+    monkeypatch.setattr(qiskit_matrices, "_WHOLE_MATRIX_WORK", 0)  # as for a wider gate
     assert_bounded(of(Misdefined(1e-6)), np.eye(64), at_least=9e-7, at_most=1.01e-6)
     with pytest.raises(certkit.InputError, match="if its definition is what you mean"):
         certkit.compile(of(Misdefined(0.5)), epsilon=1)
-    monkeypatch.setattr(meanings, "_MOST_WORK", 0)
+    monkeypatch.setattr(qiskit_matrices, "_MOST_WORK", 0)
     with pytest.raises(certkit.InputError, match="too large to measure"):
         certkit.compile(of(Misdefined(1e-6)), epsilon=1e-3)
 

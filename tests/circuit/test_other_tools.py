@@ -18,7 +18,7 @@ from qiskit.quantum_info import Operator, Statevector
 from support import EXAMPLES, HEADER, cli, distribution, operator, random_circuit
 
 import certkit
-from certkit.circuit.library import BRAKET
+from certkit.circuit.gates.library import BRAKET
 from certkit.circuit.reader import read_source
 
 

@@ -106,7 +106,7 @@ def test_only_the_rule_opens_files_for_writing():
         for line in path.read_text().splitlines()
         if any(word in line for word in writing) and ("open(" in line or "write_" in line)
     }
-    assert found == {"outputs.py", "devices/files.py"}
+    assert found == {"outputs.py", "devices/hardware/files.py"}
 
 
 @pytest.fixture(scope="module")

@@ -27,8 +27,8 @@ from support import (
 
 import certkit
 from certkit import Verification
-from certkit.devices import targets
-from certkit.devices.targets import Target
+from certkit.devices.hardware import targets
+from certkit.devices.hardware.targets import Target
 
 GROVER = PROOFS / "patterns/grover2.cert.json"
 RELEASED = ROOT / "tests/released"

@@ -22,8 +22,8 @@ import certkit
 from certkit.circuit.reader import read_source
 from certkit.devices import ideal, session
 from certkit.devices.engines import choice, dense
-from certkit.devices.engines.lists import Lists
-from certkit.protocol.play import Play
+from certkit.devices.engines.angle_tables import Lists
+from certkit.protocol.round_state import Play
 from certkit.protocol.tracker import Tracker
 
 

@@ -26,15 +26,15 @@ from support import (
 )
 
 import certkit
-from certkit.circuit.tables import read_table
+from certkit.circuit.formats.pattern_json import read_table
 from certkit.devices.fused import FusedDevice
 from certkit.devices.simulators import ProductDevice, WindowDevice
 from certkit.protocol import admission, secrets
-from certkit.protocol.dealer import Deal
 from certkit.protocol.plan import Plan
-from certkit.protocol.play import Play
+from certkit.protocol.round_state import Play
 from certkit.protocol.rounds import Round
 from certkit.protocol.rules import Rules
+from certkit.protocol.scheduler import Deal
 from certkit.protocol.states import States
 
 GROVER = PROOFS / "patterns/grover3.cert.json"

@@ -12,8 +12,8 @@ from qiskit_aer import AerSimulator
 from support import PROOFS
 
 import certkit
-from certkit.devices import transpiling
-from certkit.devices.transpiling import flaw_of
+from certkit.devices.hardware import transpiling
+from certkit.devices.hardware.transpiling import flaw_of
 
 GROVER = PROOFS / "patterns/grover2.cert.json"
 P, Q = Parameter("p"), Parameter("q")

@@ -17,8 +17,8 @@ from support import (
 )
 
 import certkit
+from certkit.circuit.formats.pattern_json import read_table
 from certkit.circuit.reader import read_source
-from certkit.circuit.tables import read_table
 from certkit.kernel.logic.rotation_cnf import Goal, RotationCnf
 from certkit.solve import sat
 from certkit.synth import compiler

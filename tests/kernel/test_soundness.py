@@ -14,7 +14,7 @@ from support import ROOT, cli, edited, rejection, stored
 import certkit
 from certkit.kernel.chance import outward
 from certkit.kernel.chance.attacks import Rounds, best_attack, honest_abort
-from certkit.protocol.bounds import chernoff
+from certkit.protocol.statistics.bounds import chernoff
 
 
 def at_most(most, size, chance):

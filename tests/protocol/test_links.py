@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from support import table
 
-from certkit.circuit.tables import read_table
-from certkit.protocol.dealer import Deal
+from certkit.circuit.formats.pattern_json import read_table
 from certkit.protocol.plan import Plan
-from certkit.protocol.play import Play
+from certkit.protocol.round_state import Play
 from certkit.protocol.rounds import Round
 from certkit.protocol.rules import Rules
+from certkit.protocol.scheduler import Deal
 from certkit.protocol.secrets import Secrets
 
 PADS = [theta + r for theta in range(8) for r in (0, 128)]

@@ -8,7 +8,7 @@ from support import PROOFS, cli, rung_pairs, within_sampling_error
 
 import certkit
 from certkit import Noise
-from certkit.protocol.noise import FailureModel
+from certkit.protocol.statistics.noise import FailureModel
 
 GROVER = PROOFS / "patterns/grover3.cert.json"
 

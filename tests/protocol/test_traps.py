@@ -8,7 +8,7 @@ from support import PROOFS, certificate_for, cli, random_table, table, within_sa
 import certkit
 from certkit import Verification
 from certkit.devices.server import parse_server
-from certkit.protocol.dealer import shuffled
+from certkit.protocol.scheduler import shuffled
 from certkit.protocol.secrets import Secrets
 
 GROVER = PROOFS / "patterns/grover3.cert.json"

@@ -17,7 +17,7 @@ from certkit.api.programs import admitted
 from certkit.api.request import Request
 from certkit.devices.session import Settings, play_rounds
 from certkit.kernel.chance.attacks import Rounds, wrong_majority
-from certkit.protocol.intervals import mean_interval, share_interval
+from certkit.protocol.statistics.intervals import mean_interval, share_interval
 
 GROVER2, GROVER3, BELL = (
     PROOFS / f"patterns/{n}.cert.json" for n in ("grover2", "grover3", "bell")

@@ -213,7 +213,7 @@ def test_a_pattern_that_cannot_be_shortened_is_kept():
 
 @pytest.mark.sweep
 def test_the_kernel_agrees_with_dense_simulation_on_mutated_patterns():
-    from certkit.circuit.tables import read_table
+    from certkit.circuit.formats.pattern_json import read_table
     from certkit.kernel.quantum.rotation_form import check_implements
 
     rng, verdicts = np.random.default_rng(0), Counter()

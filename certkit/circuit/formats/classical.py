@@ -8,8 +8,8 @@ from typing import Any
 from qiskit.circuit import ClassicalRegister, Clbit
 from qiskit.circuit.classical import expr, types
 
-from ..builder import Builder
-from ..conditions import FALSE, TRUE, Bits, Formula, any_set, compared, constant
+from ..deferral.builder import Builder
+from ..expressions.conditions import FALSE, TRUE, Bits, Formula, any_set, compared, constant
 from ..refusal import Refusal, require_width
 
 Numbers = Mapping[Any, int]  # of a block's qubits and bits, in the whole circuit

@@ -16,9 +16,9 @@ from qiskit import QuantumCircuit
 from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.circuit import Circuit
 
-from ..builder import Builder
-from ..confirm import MOST_QUBITS, TOLERANCE, as_steps
-from ..meanings import random_states
+from ..deferral.builder import Builder
+from ..gates.confirm import MOST_QUBITS, TOLERANCE, as_steps
+from ..gates.qiskit_matrices import random_states
 from ..refusal import Refusal, require_width
 from ..steps import Matrix, distance, evolved
 from .from_qiskit import read_qiskit

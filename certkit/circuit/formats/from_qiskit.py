@@ -14,10 +14,10 @@ from certkit.kernel import limits
 from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.circuit import Circuit
 
-from ..builder import Builder
-from ..conditions import FALSE, TRUE, Formula
-from ..confirm import confirmed
-from ..inexact import Call
+from ..alphabet_hints import Call
+from ..deferral.builder import Builder
+from ..expressions.conditions import FALSE, TRUE, Formula
+from ..gates.confirm import confirmed
 from ..refusal import TOO_DEEP, TOO_MANY_GATES, UNBOUNDED_LOOP, Refusal, require_width
 from ..steps import is_unitary
 from ..text import NESTING

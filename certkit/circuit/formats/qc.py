@@ -14,13 +14,13 @@ from certkit.kernel import limits
 from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.circuit import Circuit
 
-from ..builder import Builder
-from ..inexact import Call
+from ..alphabet_hints import Call
+from ..deferral.builder import Builder
+from ..gates.unitaries import Unitary
 from ..reading import NO_SECOND_READER
 from ..refusal import TOO_MANY_GATES, Refusal, require_width
 from ..steps import Step, moved
 from ..text import Text
-from ..unitaries import Unitary
 
 _ONE_WIRE = {"h": "h", "y": "y", "t": "t", "t*": "tdg"}
 _ONE_WIRE |= {"s": "s", "p": "s", "s*": "sdg", "p*": "sdg"}

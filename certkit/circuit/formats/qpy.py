@@ -14,11 +14,11 @@ from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.circuit import Circuit
 from certkit.kernel.store.document import Node
 
-from ..builder import Builder
+from ..deferral.builder import Builder
+from ..expressions.tape import Tape
+from ..expressions.variables import at_zero, variables_of, with_angles
 from ..reading import Reading
 from ..refusal import Refusal
-from ..tape import Tape
-from ..variables import at_zero, variables_of, with_angles
 from .from_qiskit import read_qiskit
 
 MAGIC = b"QISKIT"

@@ -16,7 +16,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import AnnotatedOperation, ControlledGate, Gate, Instruction
 from qiskit.qpy import common
 
-from ..definitions import is_wait
+from ..gates.definitions import is_wait
 from ..refusal import TOO_DEEP, Refusal
 from ..text import NESTING
 

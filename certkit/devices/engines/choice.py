@@ -13,7 +13,7 @@ from certkit.work import progress
 
 from ..simulators import Draws, fits_in_memory
 from . import dense, products, stabilisers
-from .lists import Lists
+from .angle_tables import Lists
 
 ALWAYS_DENSE = 14  # rows
 DENSE_FIRST = 22  # up to here, only Stim is quicker for sure

@@ -11,7 +11,7 @@ from certkit.protocol import Array
 from certkit.work import checkpoint, progress
 
 from ..simulators import Draws, bits_of, product_state
-from .lists import Layer, Lists, layers
+from .angle_tables import Layer, Lists, layers
 
 SECONDS_A_STEP = 3e-10  # for one amplitude and one vertex, roughly
 

@@ -15,7 +15,7 @@ from certkit.protocol import Array
 from certkit.work import checkpoint, progress
 
 from ..simulators import Draws
-from .lists import Lists, layers
+from .angle_tables import Lists, layers
 
 Gate = tuple[tuple[int, ...], Array]  # its qubits, from the low bit; its matrix
 

@@ -11,7 +11,7 @@ from certkit.kernel.quantum.geometry import rungs
 from certkit.protocol import Array
 
 from ..simulators import Draws
-from .lists import Lists
+from .angle_tables import Lists
 
 
 class Support(NamedTuple):

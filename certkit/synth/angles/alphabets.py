@@ -7,14 +7,14 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache, cached_property, reduce
 
-from certkit.circuit.approximate import approximated, require_epsilon
-from certkit.circuit.variables import at_zero, variables_of
+from certkit.circuit.expressions.variables import at_zero, variables_of
 from certkit.kernel.errors import InputError
 from certkit.kernel.quantum import angles
 from certkit.kernel.quantum.circuit import Circuit
 from certkit.kernel.quantum.operations import TURN
 from certkit.kernel.quantum.replacement import replaced
 from certkit.kernel.quantum.source import Passes, Source
+from certkit.synth.angles.approximate import approximated, require_epsilon
 
 from ..phases import operations_of
 from ..problem import Problem

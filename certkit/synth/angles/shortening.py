@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
+from certkit.circuit.expressions.variables import is_variable
 from certkit.circuit.steps import distance
-from certkit.circuit.variables import is_variable
 from certkit.kernel.quantum.circuit import Circuit, Gate
 from certkit.kernel.quantum.replacement import Block, replaced
 from certkit.kernel.quantum.source import Passes

@@ -11,7 +11,7 @@ from certkit.kernel.logic.cones import Cones, commuting_floor
 from certkit.kernel.logic.rotation_cnf import Goal
 from certkit.kernel.store.document import Json
 
-from ..frame import dual, words_of
+from ..tableau import dual, words_of
 
 LEAST_ROWS = 4  # on fewer, the other methods see more
 

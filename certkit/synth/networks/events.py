@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 from certkit.kernel.quantum.operations import QUARTER, Operation
 
-from ..frame import Frame, anticommute
 from ..phases import amount_of, is_rotation
 from ..problem import Problem
+from ..tableau import Frame, anticommute
 
 X, Z, Y = LETTERS = 1, 2, 3  # the product of two is their XOR
 

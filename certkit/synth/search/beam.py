@@ -11,8 +11,8 @@ from certkit.work import checkpoint, progress
 
 from .. import bricks
 from ..closing import aligned, completed
-from ..frame import Frame, dual, words_of
 from ..problem import Candidate
+from ..tableau import Frame, dual, words_of
 from .loops import children, ending, scoring
 from .loops import window as slots
 from .loops.bits import Array

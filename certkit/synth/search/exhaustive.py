@@ -7,8 +7,8 @@ from typing import Any
 
 from certkit.kernel.quantum.geometry import rungs
 
-from ..frame import Frame, anticommute
 from ..problem import Candidate, Problem
+from ..tableau import Frame, anticommute
 
 MOST_ROTATIONS = 40  # on two rows; past that, loading the beam search is quicker
 

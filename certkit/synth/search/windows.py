@@ -9,9 +9,9 @@ from certkit.kernel.logic.rotation_cnf import Goal, RotationCnf
 from certkit.solve.steering import read_steering
 from certkit.work import progress
 
-from ..frame import Frame, anticommute
 from ..problem import Candidate
 from ..replay import firing_columns
+from ..tableau import Frame, anticommute
 
 MOST_ROWS = 8  # a window's formula grows with the square of the rows
 

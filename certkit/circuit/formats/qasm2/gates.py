@@ -9,8 +9,8 @@ from qiskit.circuit.library import C3SXGate, CCZGate, CSdgGate, CSGate, IGate, i
 
 from certkit.kernel import limits
 
+from ...gates.library import QUANTINUUM
 from ...headers import QELIB, standard_words, words
-from ...library import QUANTINUUM
 from ...refusal import Refusal
 from .undeclared import BQSKIT, DOES_NOTHING, TARGET_NOT_WRITTEN, on_any_qubits
 

@@ -7,8 +7,8 @@ from qiskit import QuantumCircuit, qasm2
 from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.circuit import Circuit
 
-from ...builder import Builder
-from ...conditions import TRUE, Formula, compared, constant
+from ...deferral.builder import Builder
+from ...expressions.conditions import TRUE, Formula, compared, constant
 from ...refusal import Refusal
 from ...text import Text
 from ..from_qiskit import Walk

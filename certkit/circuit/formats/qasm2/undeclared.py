@@ -11,7 +11,7 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate, library
 
-from ...library import Known
+from ...gates.library import Known
 from ...refusal import Refusal
 
 Parts = Sequence[tuple[Any, *tuple[int, ...]]]  # each a gate, then its qubits

@@ -7,10 +7,10 @@ from typing import Any
 
 from openqasm3 import ast
 
-from ... import operators
-from ...conditions import FALSE, TRUE
+from ...expressions import operators
+from ...expressions.conditions import FALSE, TRUE
+from ...expressions.values import BIT, Value, cast, from_bits
 from ...refusal import Refusal
-from ...values import BIT, Value, cast, from_bits
 from . import storage
 from .expressions import REAL_KINDS, Evaluator
 from .storage import Cell, Entity, View

@@ -14,11 +14,10 @@ from openqasm3 import ast
 
 from certkit.kernel import limits
 
-from ... import operators
-from ...builder import Builder
-from ...conditions import FALSE, TRUE, Formula, constant
-from ...refusal import Refusal
-from ...values import (
+from ...deferral.builder import Builder
+from ...expressions import operators
+from ...expressions.conditions import FALSE, TRUE, Formula, constant
+from ...expressions.values import (
     BIT,
     COMPLEX,
     DURATION,
@@ -31,6 +30,7 @@ from ...values import (
     floating,
     from_bits,
 )
+from ...refusal import Refusal
 from . import storage
 from .parsing import called
 from .storage import Cell, Entity, Symbol, View

@@ -10,13 +10,13 @@ from openqasm3 import ast
 
 from certkit.kernel import limits
 
-from ...conditions import TRUE
-from ...inexact import Call
+from ...alphabet_hints import Call
+from ...expressions.conditions import TRUE
+from ...expressions.values import DURATION, FLOAT, Value
+from ...gates.unitaries import CONTROLS, LIBRARY, Sequenced, Unitary
 from ...refusal import TOO_DEEP, TOO_MANY_GATES, Refusal
 from ...steps import Step
 from ...text import NESTING
-from ...unitaries import CONTROLS, LIBRARY, Sequenced, Unitary
-from ...values import DURATION, FLOAT, Value
 from .expressions import Evaluator
 from .sizing import Sizer, inside
 from .storage import Cell, Symbol, View

@@ -15,14 +15,14 @@ from certkit.kernel import limits
 from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.circuit import Circuit
 
-from ... import operators
-from ...builder import Builder
-from ...conditions import FALSE, TRUE, Formula
+from ...deferral.builder import Builder
+from ...expressions import operators
+from ...expressions.conditions import FALSE, TRUE, Formula
+from ...expressions.tape import REAL
+from ...expressions.values import DURATION, INT, Value
 from ...reading import NO_SECOND_READER
 from ...refusal import TEMPLATE_HINT, TOO_MANY_GATES, UNBOUNDED_LOOP, Refusal, require_width
-from ...tape import REAL
 from ...text import Includes, Text
-from ...values import DURATION, INT, Value
 from . import storage
 from .assignment import assign, fill, store
 from .expressions import Evaluator

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ...conditions import FALSE, TRUE, Formula
+from ...expressions.conditions import FALSE, TRUE, Formula
+from ...expressions.values import BIT, Type, Value
 from ...refusal import Refusal
-from ...values import BIT, Type, Value
 
 
 @dataclass(eq=False)

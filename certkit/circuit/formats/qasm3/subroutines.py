@@ -10,11 +10,11 @@ from openqasm3 import ast
 
 from certkit.kernel import limits
 
-from ... import operators
-from ...conditions import Formula
+from ...expressions import operators
+from ...expressions.conditions import Formula
+from ...expressions.values import Value
 from ...refusal import TOO_DEEP, TOO_MANY_GATES, Refusal
 from ...text import NESTING
-from ...values import Value
 from . import storage
 from .assignment import fill
 from .expressions import Evaluator

@@ -17,7 +17,7 @@ from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Clifford, Pauli
 from qiskit.synthesis import synth_circuit_from_stabilizers
 
-from .steps import Matrix, Step, above_noise, distance, error_steps, evolved
+from ..steps import Matrix, Step, above_noise, distance, error_steps, evolved
 
 MOST_QUBITS = 4
 _SEARCHED_QUBITS = 3

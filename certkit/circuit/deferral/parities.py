@@ -12,7 +12,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from itertools import combinations
 
-from .conditions import Formula
+from ..expressions.conditions import Formula
 
 MOST_WIRES = 6  # in one condition
 

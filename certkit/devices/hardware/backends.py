@@ -8,11 +8,11 @@ from dataclasses import replace
 from typing import Any
 
 from certkit.kernel.errors import CertkitError, InputError
-from certkit.protocol.dealer import Deal, Dealer
+from certkit.protocol.circuit_rounds import require_size, script_for
 from certkit.protocol.key import bits_of
 from certkit.protocol.plan import Plan
 from certkit.protocol.rules import no_fault
-from certkit.protocol.scripts import require_size, script_for
+from certkit.protocol.scheduler import Deal, Dealer
 from certkit.protocol.tally import Tally
 from certkit.protocol.verdict import Verdict
 from certkit.work import progress

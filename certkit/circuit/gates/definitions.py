@@ -17,10 +17,10 @@ from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Clifford
 from qiskit.synthesis import synth_permutation_basic
 
+from ..expressions.parameters import parameters_in
+from ..reading import NEGLIGIBLE_MISMATCH
 from .library import QISKIT
-from .meanings import MATRIX_QUBITS, has_own_meaning
-from .parameters import parameters_in
-from .reading import NEGLIGIBLE_MISMATCH
+from .qiskit_matrices import MATRIX_QUBITS, has_own_meaning
 
 
 def is_wait(item: Any) -> bool:

@@ -11,7 +11,7 @@ from operator import and_
 
 from certkit.kernel.quantum.circuit import Gate
 
-from .conditions import FALSE, TRUE, Formula
+from ..expressions.conditions import FALSE, TRUE, Formula
 
 _MOST_TERMS = 16  # a longer function is replaced by a new unknown
 _MOST_FACTORS = 64

@@ -11,9 +11,9 @@ from certkit.kernel import limits
 from certkit.kernel.quantum.angles import lies_on, nearest
 from certkit.kernel.quantum.circuit import Gate
 
-from .conditions import TRUE, Formula
-from .refusal import TOO_MANY_GATES, Refusal, require_width
-from .variables import is_variable, scaled
+from ..expressions.conditions import TRUE, Formula
+from ..expressions.variables import is_variable, scaled
+from ..refusal import TOO_MANY_GATES, Refusal, require_width
 
 _FIRST_ADDED = limits.QUBITS  # a program may still declare qubits, so added wires wait up here
 _HALVES = {"s": ("t", "tdg"), "sdg": ("tdg", "t")}

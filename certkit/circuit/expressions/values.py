@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ..refusal import Refusal
 from .conditions import FALSE, TRUE, Formula, any_set, constant
-from .refusal import Refusal
 
 MACHINE_BITS = 64  # of a type with no width
 MEASURED = "depends on a measurement, but is needed at compile time"

@@ -23,9 +23,9 @@ from qiskit.circuit.library import (
 
 from certkit.kernel.quantum.angles import own_alphabet
 
-from .meanings import MATRIX_QUBITS, Distance, measured
-from .recognise import exact_circuit
-from .steps import Matrix, Step, above_noise, distance, evolved
+from ..steps import Matrix, Step, above_noise, distance, evolved
+from .exact_synthesis import exact_circuit
+from .qiskit_matrices import MATRIX_QUBITS, Distance, measured
 
 _STATE_QUBITS = 14  # of a state that is compared with its amplitudes
 # Qiskit merges two blocks if each entry agrees within 1e-8 and 1e-5 of its size.

@@ -16,13 +16,13 @@ from qiskit.circuit import (
 )
 from qiskit.circuit.library import UnitaryGate
 
+from ..expressions.parameters import is_free, number_of
+from ..refusal import TOO_DEEP, Refusal
+from ..steps import UNDER_CONTROL, Step, error_in, gates_in, is_unitary, unseen_in
+from ..text import NESTING
 from .definitions import definition_of
-from .meanings import MATRIX_QUBITS, after, has_own_meaning, random_states
-from .parameters import is_free, number_of
-from .recognise import MOST_QUBITS
-from .refusal import TOO_DEEP, Refusal
-from .steps import UNDER_CONTROL, Step, error_in, gates_in, is_unitary, unseen_in
-from .text import NESTING
+from .exact_synthesis import MOST_QUBITS
+from .qiskit_matrices import MATRIX_QUBITS, after, has_own_meaning, random_states
 from .unitaries import Leaf, Sequenced, Unitary
 
 StepsOf = Callable[[Any], Sequence[Step]]  # of an instruction, compared with its matrix

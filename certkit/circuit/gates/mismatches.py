@@ -8,11 +8,11 @@ from typing import Any
 
 from qiskit.circuit import AnnotatedOperation, PowerModifier
 
+from ..reading import NEGLIGIBLE_MISMATCH, SMALL_MISMATCH
+from ..refusal import Refusal
+from ..steps import UNDER_CONTROL, Step, error_in, error_steps, gates_in, unseen_in
 from .blocks import distance_from_blocks, merging_error
-from .meanings import HOW_TO_PROCEED, Distance, distance_from_matrix
-from .reading import NEGLIGIBLE_MISMATCH, SMALL_MISMATCH
-from .refusal import Refusal
-from .steps import UNDER_CONTROL, Step, error_in, error_steps, gates_in, unseen_in
+from .qiskit_matrices import HOW_TO_PROCEED, Distance, distance_from_matrix
 
 
 def _counted(operation: Any, found: Distance, allowed: float) -> float:

@@ -6,7 +6,7 @@ this test is a safeguard: it refuses counts that an honest run would give too ra
 
 from __future__ import annotations
 
-from .rules import Rules
+from ..rules import Rules
 
 
 def _noise_and_risk(rules: Rules, failed: int) -> tuple[float, float]:

@@ -6,7 +6,7 @@ Bitwise operators on registers of one size keep that size.
 
 from __future__ import annotations
 
-from .refusal import Refusal
+from ..refusal import Refusal
 from .values import BIT, INT, MACHINE_BITS, Type, Value
 
 INTEGERS = ("int", "uint")

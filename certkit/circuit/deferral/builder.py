@@ -20,16 +20,16 @@ from certkit.kernel.quantum.angles import lies_on
 from certkit.kernel.quantum.circuit import Circuit, Deferral
 from certkit.kernel.quantum.operations import TURN
 
-from .conditions import FALSE, TRUE, Formula
-from .errors import compounded, with_reading_error
-from .inexact import Call, outside_alphabet
+from ..alphabet_hints import Call, outside_alphabet
+from ..expressions.conditions import FALSE, TRUE, Formula
+from ..expressions.variables import at_zero, is_variable
+from ..gates.unroll import Unroller
+from ..reading import Reading
+from ..reading_error import compounded, with_reading_error
+from ..refusal import DYNAMIC_OBSERVABLE, Refusal
+from ..steps import Step, error_in, gates_in
 from .parities import MOST_WIRES, on_parities
-from .reading import Reading
-from .refusal import DYNAMIC_OBSERVABLE, Refusal
-from .restored import WireValues
-from .steps import Step, error_in, gates_in
-from .unroll import Unroller
-from .variables import at_zero, is_variable
+from .reset_analysis import WireValues
 from .wiring import Wiring
 
 _UNDOES = {"s": "sdg", "sdg": "s", "t": "tdg", "tdg": "t"}

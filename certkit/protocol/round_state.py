@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from . import Array
-from .dealer import Deal
 from .pads import Pads, Steering
 from .plan import Plan
+from .scheduler import Deal
 from .tally import Tally, counts_of
 from .tracker import Tracker, adapted, plus_pi
 from .traps import Traps

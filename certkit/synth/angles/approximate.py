@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 
+from certkit.circuit.reading_error import UNSTATED
 from certkit.kernel import limits
 from certkit.kernel.errors import InputError, Unresolved
 from certkit.kernel.quantum import angles
@@ -13,8 +14,6 @@ from certkit.kernel.quantum.source import Source
 from certkit.kernel.wording import counted
 from certkit.libraries import missing_extra
 from certkit.work import progress
-
-from .errors import UNSTATED
 
 SMALLEST_EPSILON = 1e-12
 

@@ -13,8 +13,8 @@ import numpy as np
 
 from certkit.kernel.quantum.geometry import rungs
 from certkit.protocol import Array
+from certkit.protocol.circuit_rounds import Script
 from certkit.protocol.plan import Public
-from certkit.protocol.scripts import Script
 
 NOT_HIDDEN = (
     "these circuits hold the client's part: they test the device, and hide nothing from its "

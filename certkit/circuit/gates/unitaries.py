@@ -14,10 +14,10 @@ from qiskit.synthesis import OneQubitEulerDecomposer
 
 from certkit.kernel import limits
 
+from ..expressions.parameters import is_free
+from ..refusal import TOO_MANY_GATES, Refusal
+from ..steps import Matrix
 from .library import BRAKET, QISKIT, STANDARD
-from .parameters import is_free
-from .refusal import TOO_MANY_GATES, Refusal
-from .steps import Matrix
 
 LIBRARY = STANDARD | BRAKET
 CONTROLS = 32

@@ -13,8 +13,8 @@ from certkit.kernel.quantum.source import Source
 from certkit.kernel.store.certificate import Certificate, PathLike
 from certkit.kernel.store.document import Json, Node, loads
 
-from .reading import Reading
-from .text import Text
+from ..reading import Reading
+from ..text import Text
 
 
 def parse_table(value: Any, where: str) -> Pattern:

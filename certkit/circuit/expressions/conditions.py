@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import reduce
 from operator import and_, or_
 
-from .refusal import Refusal
+from ..refusal import Refusal
 
 Cube = frozenset[tuple[int, bool]]  # the wires that must have these values
 MOST_CUBES = 1024

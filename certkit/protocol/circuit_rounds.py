@@ -18,8 +18,8 @@ from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.pattern import Pattern
 
 from . import Array
-from .dealer import Deal
 from .plan import Plan, Public
+from .scheduler import Deal
 from .secrets import Secrets
 from .tally import Tally, counts_of
 from .tracker import Tracker, across_rungs, adapted, plus_pi

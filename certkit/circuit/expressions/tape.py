@@ -11,8 +11,8 @@ from typing import Any
 from certkit.kernel import limits
 from certkit.kernel.store.document import Json, Node
 
+from ..refusal import Refusal
 from . import operators
-from .refusal import Refusal
 from .values import FLOAT, Symbolic, Type, Value, cast, floating, wrapped
 
 Step = list[Any]  # an operation, then its type or the entries that it reads

@@ -9,7 +9,7 @@ from typing import Any
 
 from qiskit.circuit import Parameter, ParameterExpression
 
-from .refusal import Refusal
+from ..refusal import Refusal
 from .tape import Tape
 from .values import FLOAT, Value, cast, floating
 

@@ -8,9 +8,9 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from ..refusal import Refusal
 from .conditions import FALSE, TRUE, Formula, compared, constant
 from .promotion import INTEGERS, angle_type, bitwise_type, declared_type, promoted_type
-from .refusal import Refusal
 from .values import (
     BIT,
     COMPLEX,

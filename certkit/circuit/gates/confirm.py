@@ -17,11 +17,11 @@ from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.circuit import Circuit
 from certkit.work import counted_off
 
+from ..expressions.tape import Tape
+from ..expressions.variables import variables_of, with_angles
+from ..steps import Matrix, Step, distance, evolved
 from .definitions import definition_of, is_wait
-from .meanings import MATRIX_QUBITS, after_evolution, has_matrix, random_states
-from .steps import Matrix, Step, distance, evolved
-from .tape import Tape
-from .variables import variables_of, with_angles
+from .qiskit_matrices import MATRIX_QUBITS, after_evolution, has_matrix, random_states
 
 MOST_QUBITS = 12
 MOST_GATES = 50_000

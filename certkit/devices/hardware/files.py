@@ -16,10 +16,10 @@ from certkit.kernel.store.certificate import PathLike
 from certkit.kernel.store.document import dumps
 from certkit.outputs import OR_FORCE, Outputs
 from certkit.protocol import Array
-from certkit.protocol.dealer import Dealer
+from certkit.protocol.circuit_rounds import require_size, script_for
 from certkit.protocol.key import key_as_json
 from certkit.protocol.plan import Plan, Public
-from certkit.protocol.scripts import require_size, script_for
+from certkit.protocol.scheduler import Dealer
 from certkit.work import counted_off, note
 
 from .circuits import NOT_HIDDEN, as_qasm3, parameter_names, values_of

@@ -12,10 +12,10 @@ from qiskit.circuit.library import PauliEvolutionGate, UGate
 from qiskit.quantum_info import SparsePauliOp, Statevector
 from qiskit.synthesis import MatrixExponential, SuzukiTrotter
 
-from .parameters import parameters_in
-from .reading import NEGLIGIBLE_MISMATCH, SMALL_MISMATCH
-from .refusal import Refusal
-from .steps import Matrix, Step, above_noise, distance, evolved
+from ..expressions.parameters import parameters_in
+from ..reading import NEGLIGIBLE_MISMATCH, SMALL_MISMATCH
+from ..refusal import Refusal
+from ..steps import Matrix, Step, above_noise, distance, evolved
 
 MATRIX_QUBITS = 10  # of a gate that is compared with its own matrix
 

@@ -18,18 +18,18 @@ from certkit.kernel import limits
 from certkit.kernel.quantum.angles import lies_on
 from certkit.kernel.quantum.circuit import DEFINITIONS
 
+from ..expressions.parameters import Parameters, constant_of, is_free, number_of
+from ..expressions.variables import is_variable
+from ..reading import NEGLIGIBLE_MISMATCH, Reading
+from ..refusal import TEMPLATE_HINT, TOO_DEEP, TOO_MANY_GATES, Refusal
+from ..steps import Step, error_in, error_steps, errors_of, evolved, gates_in, is_unitary, moved
+from ..text import NESTING
 from .definitions import definition_of, is_wait, rebuilt_definition
-from .meanings import base_of, has_own_meaning, require_exact_evolution
+from .exact_synthesis import MOST_QUBITS, exact_circuit, stabiliser_circuit
 from .mismatches import with_base_error, with_mismatch
 from .modifiers import alone, unitary_of
-from .parameters import Parameters, constant_of, is_free, number_of
-from .reading import NEGLIGIBLE_MISMATCH, Reading
-from .recognise import MOST_QUBITS, exact_circuit, stabiliser_circuit
-from .refusal import TEMPLATE_HINT, TOO_DEEP, TOO_MANY_GATES, Refusal
-from .steps import Step, error_in, error_steps, errors_of, evolved, gates_in, is_unitary, moved
-from .text import NESTING
+from .qiskit_matrices import base_of, has_own_meaning, require_exact_evolution
 from .unitaries import Leaf, Unitary, rounding_of
-from .variables import is_variable
 
 _RECOGNISED_STEPS = 4000
 _REMEMBERED = 20_000

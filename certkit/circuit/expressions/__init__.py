@@ -1,0 +1,1 @@
+"""Classical values, the operators on them, and a template's parameters."""
