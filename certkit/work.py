@@ -20,7 +20,7 @@ _log = logging.getLogger("certkit")
 _thread = threading.local()
 
 
-class Step(NamedTuple):
+class ProgressStep(NamedTuple):
     """The `step` of a log record. Work inside a step of other work has a greater depth."""
 
     task: str
@@ -33,7 +33,7 @@ def progress(task: str, done: float, total: float, detail: str = "", depth: int 
     """Depth 0 is for files and certificates, 1 for the work on one, and 2 for its parts."""
     if _log.isEnabledFor(logging.INFO):
         counts = f": {int(done):,} of {int(total):,}" if total > 1 else ""
-        step = {"step": Step(task, done, total, depth)}
+        step = {"step": ProgressStep(task, done, total, depth)}
         _log.info("%s%s%s", task, counts, detail and f"; {detail}", extra=step)
 
 

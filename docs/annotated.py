@@ -5,7 +5,7 @@ from pathlib import Path
 import certkit
 from certkit.audit.pictures import brickwork
 from certkit.audit.pictures.brickwork import LEFT, PITCH, ROW
-from certkit.audit.pictures.drawing import BLUE, LIGHT_BLUE, PALE, Box, Drawing, Text
+from certkit.audit.pictures.drawing import BLUE, LIGHT_BLUE, PALE, Box, Drawing, Label
 from certkit.audit.pictures.formats import as_svg
 
 TOP = 56
@@ -19,7 +19,7 @@ def x_of(column: float) -> float:
 
 def name(drawing: Drawing, words: str, x: float, y: float, pointing_at: float) -> None:
     drawing.line((x, y + 4 if y < pointing_at else y - 12), (x, pointing_at), BLUE, 1)
-    drawing.add(Text(x - 4, y, words, 12, colour=BLUE))
+    drawing.add(Label(x - 4, y, words, 12, colour=BLUE))
 
 
 def annotated(pattern: certkit.Pattern) -> Drawing:
@@ -42,7 +42,7 @@ def annotated(pattern: certkit.Pattern) -> Drawing:
         ("a row carries a qubit", "from its input to", "the black output")
     ):
         drawing.add(
-            Text(
+            Label(
                 x_of(pattern.columns) + 26, FIRST_ROW + ROW - 12 + 16 * line, words, 12, colour=BLUE
             )
         )

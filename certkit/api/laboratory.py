@@ -37,7 +37,7 @@ ONE_TRY = (
 )
 
 
-class Client(client.Client):
+class Client(client.BaseClient):
     """The client of a blind run, with no simulator behind it.
 
     Args:

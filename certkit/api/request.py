@@ -13,7 +13,7 @@ from typing import TypeVar
 from certkit.devices.ideal import Ideal
 from certkit.kernel.errors import InputError
 from certkit.protocol.admission import Admitted
-from certkit.protocol.plan import Plan, require_seed
+from certkit.protocol.plan import RunPlan, require_seed
 from certkit.protocol.rules import (
     ANY_SERVER,
     COLOURING,
@@ -177,11 +177,11 @@ class Request:
             rounds_hint=error.hint,
         )
 
-    def plan(self, program: Admitted) -> Plan:
+    def plan(self, program: Admitted) -> RunPlan:
         """Resolve the options for an admitted pattern."""
         ideal = Ideal(program.source.circuit)
         deferred = program.source.circuit.deferred
-        return Plan(
+        return RunPlan(
             pattern=program.pattern,
             rules=self._rules(program, ideal),
             seed=self.seed,

@@ -24,7 +24,7 @@ from certkit.kernel.store.certificate import Certificate, PathLike
 from certkit.libraries import naming_libraries
 from certkit.outputs import Outputs
 from certkit.parallel import executor
-from certkit.protocol.plan import Plan
+from certkit.protocol.plan import RunPlan
 from certkit.protocol.rules import ANY_SERVER, CIRCUIT_FAULTS, Threat, Verification
 from certkit.protocol.verdict import RunResult, Verdict
 from certkit.solve.interrupts import plain_interrupts
@@ -48,7 +48,7 @@ def threat_on(backend: Any) -> Threat:
 
 
 def execution(
-    plan: Plan, settings: Settings, backend: Any, jobs: int = 1, scheduler: str | None = None
+    plan: RunPlan, settings: Settings, backend: Any, jobs: int = 1, scheduler: str | None = None
 ) -> Callable[[], Verdict]:
     """The call that plays a plan's rounds. After a JobFailed, calling it again plays the rest."""
 

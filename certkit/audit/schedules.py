@@ -14,7 +14,7 @@ MOST_BLOCKS = 17
 MOST_LISTED_CELLS = 2
 
 
-class Step(NamedTuple):
+class ScheduleStep(NamedTuple):
     upper: int
     action: str
     exposes: list[str]
@@ -23,7 +23,7 @@ class Step(NamedTuple):
 
 class Schedule(NamedTuple):
     caption: str
-    steps: list[Step]
+    steps: list[ScheduleStep]
 
 
 class Case(NamedTuple):
@@ -31,17 +31,17 @@ class Case(NamedTuple):
     wanted: list[str]
     schedules: list[Schedule]
     total: int = 0  # the window's schedules, if they are few enough to list
-    returning: Sequence[list[Step]] = ()  # those of them that have the required ending
+    returning: Sequence[list[ScheduleStep]] = ()  # those of them that have the required ending
 
 
-def _steps(cells: int, start: int, actions: Sequence[str]) -> list[Step]:
+def _steps(cells: int, start: int, actions: Sequence[str]) -> list[ScheduleStep]:
     wires: tuple[int, ...] = IDENTITY
     steps = []
     for block, action in zip(blocks(cells, start)[:MOST_BLOCKS], actions):
         exposes = block.span(wires)
         wires = block.after(wires, action)
         joint = [parity_name(parity) for parity in exposes if parity not in IDENTITY]
-        steps.append(Step(block.upper, action, joint, list(map(parity_name, wires))))
+        steps.append(ScheduleStep(block.upper, action, joint, list(map(parity_name, wires))))
     return steps
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple, TextIO
 
 from certkit.facts import wrapped_message
 from certkit.kernel.errors import printable
-from certkit.work import Step
+from certkit.work import ProgressStep
 
 QUIET_SECONDS = 2
 _BAR_SECONDS, _LINE_SECONDS = 0.1, 10
@@ -43,8 +43,8 @@ def complain(message: str, *, wrap: bool = True) -> None:
         silence(sys.stderr)
 
 
-class _Task(NamedTuple):
-    step: Step
+class _Timing(NamedTuple):
+    step: ProgressStep
     began: float
     done_then: float
 
@@ -56,20 +56,20 @@ class Progress(logging.Handler):
         super().__init__()
         self._result_has_caveats = result_has_caveats
         self._due: float | None = None  # counted from the first step, not from loading libraries
-        self._tasks: dict[int, _Task] = {}  # by depth
+        self._tasks: dict[int, _Timing] = {}  # by depth
 
-    def _note(self, step: Step) -> None:
+    def _note(self, step: ProgressStep) -> None:
         known = self._tasks.get(step.depth)
         same = known is not None and (known.step.task, known.step.total) == (step.task, step.total)
         self._tasks = {depth: task for depth, task in self._tasks.items() if depth < step.depth}
         if step.done < step.total:
             begun = known[1:] if known and same else (monotonic(), step.done)
-            self._tasks[step.depth] = _Task(step, *begun)
+            self._tasks[step.depth] = _Timing(step, *begun)
 
-    def _outermost(self) -> _Task | None:
+    def _outermost(self) -> _Timing | None:
         return next((task for task in self._tasks.values() if task.step.total > 1), None)
 
-    def _draw(self, task: _Task, detail: str) -> None:
+    def _draw(self, task: _Timing, detail: str) -> None:
         global _bar_width
         from tqdm import tqdm
 

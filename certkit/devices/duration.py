@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 
-from certkit.protocol.plan import Plan
+from certkit.protocol.plan import RunPlan
 
 from .engines import choice, dense
 from .simulators import fits_in_memory
@@ -24,7 +24,7 @@ def _in_words(seconds: float) -> str:
     return f"{seconds:.0f} seconds"
 
 
-def _one_list(plan: Plan) -> tuple[float, float]:
+def _one_list(plan: RunPlan) -> tuple[float, float]:
     """The seconds for a vertex, at best and at worst."""
     rows = plan.public.rows
     if rows > choice.ALWAYS_DENSE and choice.has_stim() and not plan.pattern.rotation_vertices:
@@ -35,7 +35,7 @@ def _one_list(plan: Plan) -> tuple[float, float]:
     return _PRODUCTS if rows > choice.DENSE_FIRST and choice.has_aer() else amplitudes, amplitudes
 
 
-def announce_duration(plan: Plan, batch: int, by_window: bool, honest: bool) -> None:
+def announce_duration(plan: RunPlan, batch: int, by_window: bool, honest: bool) -> None:
     rows, columns, _, rounds = plan.public
     shots = plan.rules.shots
     least = most = _CLIENT * rounds

@@ -15,7 +15,7 @@ from certkit.protocol import Array
 from certkit.protocol.states import States
 
 from .engines import choice, dense
-from .engines.angle_tables import FINE, Lists
+from .engines.angle_tables import FINE, AngleTables
 from .simulators import Draws, product_state
 
 _SAMPLE = 15  # rounds that vote on what is usual
@@ -124,7 +124,7 @@ class FusedDevice:
         self._phases = fresh.codes
         return outcomes
 
-    def _distinct_lists(self) -> tuple[Lists, Array]:
+    def _distinct_lists(self) -> tuple[AngleTables, Array]:
         """With the list of each round."""
         odd, plain = np.flatnonzero(self._is_odd), np.flatnonzero(~self._is_odd)[:1]
         varying = [self._in_basis, *(each for each, _ in self._columns if each.shape[1] > 1)]
@@ -141,7 +141,7 @@ class FusedDevice:
         for line, (angles, own_turn) in zip(steps, self._columns):
             line[:] = angles.take(chosen, axis=1, mode="clip")
             line *= turn // own_turn
-        return Lists(self._in_basis[:, chosen], steps, turn), which
+        return AngleTables(self._in_basis[:, chosen], steps, turn), which
 
     def state(self) -> Array:
         """[round, basis state], after the current column's rungs, and up to a phase."""

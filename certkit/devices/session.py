@@ -11,10 +11,10 @@ import numpy as np
 
 from certkit.kernel.errors import InputError
 from certkit.kernel.store.document import Json
-from certkit.protocol.plan import Plan, Public
-from certkit.protocol.round_state import Ending
+from certkit.protocol.plan import Public, RunPlan
+from certkit.protocol.round_state import FinishedRounds
 from certkit.protocol.rounds import Round
-from certkit.protocol.scheduler import Deal, Dealer
+from certkit.protocol.scheduler import RoundBatch, RoundScheduler
 from certkit.protocol.tally import Tally
 from certkit.protocol.verdict import RunResult, Verdict
 from certkit.work import Mapper, progress, threaded
@@ -60,7 +60,7 @@ class Settings:
     def device(self) -> Callable[..., Any]:
         return WindowDevice if self.simulator == "window" else FusedDevice
 
-    def batch_size(self, plan: Plan) -> int:
+    def batch_size(self, plan: RunPlan) -> int:
         """It does not depend on the machine, so that a seed gives the same run on any."""
         rows, columns = plan.public.rows, plan.public.columns
         size = min(_MOST_ROUNDS, _COLUMN_ENTRIES // rows)
@@ -71,12 +71,12 @@ class Settings:
         return max(1, size)
 
 
-class _Outcome(NamedTuple):
+class _PlayedBatch(NamedTuple):
     """A batch that was played. Its rounds are either added up in `tally`, or still `untallied`."""
 
     number: int
     tally: Tally
-    untallied: list[Ending]
+    untallied: list[FinishedRounds]
     view: list[Json]
 
 
@@ -84,7 +84,7 @@ def _tell(done: float, public: Public) -> None:
     progress("rounds", min(done, public.rounds), public.rounds)
 
 
-def _run_batch(plan: Plan, settings: Settings, size: int, deal: Deal) -> _Outcome:
+def _run_batch(plan: RunPlan, settings: Settings, size: int, deal: RoundBatch) -> _PlayedBatch:
     number, is_test, _ = deal
     endings: list[Any] = []
     client = Round(plan, deal, endings.append)
@@ -103,12 +103,12 @@ def _run_batch(plan: Plan, settings: Settings, size: int, deal: Deal) -> _Outcom
     ]
     view = [dict(zip(exchange.view, seen)) for seen in zip(*tables)]
     if is_honest(settings.server):
-        return _Outcome(number, endings[0].tally(plan), [], view)
+        return _PlayedBatch(number, endings[0].tally(plan), [], view)
     # A user's server could time the adding up, which depends on the results.
-    return _Outcome(number, Tally(), endings, view)
+    return _PlayedBatch(number, Tally(), endings, view)
 
 
-def play_rounds(plan: Plan, settings: Settings, mapper: Mapper = map) -> Verdict:
+def play_rounds(plan: RunPlan, settings: Settings, mapper: Mapper = map) -> Verdict:
     """Simulate all the rounds of a plan, and return the call that gives their verdict."""
     rows, columns, alphabet, total = plan.public
     if settings.transcript and total * rows * columns > MOST_TRANSCRIPT_VERTICES:
@@ -119,11 +119,11 @@ def play_rounds(plan: Plan, settings: Settings, mapper: Mapper = map) -> Verdict
         settings.require_width(rows)
     size = settings.batch_size(plan)
     announce_duration(plan, size, settings.simulator == "window", is_honest(settings.server))
-    dealer, view, untallied = Dealer(plan), list[Json](), list[Ending]()
+    dealer, view, untallied = RoundScheduler(plan), list[Json](), list[FinishedRounds]()
     # Any other server may keep state, so its batches cannot run in threads.
     if is_honest(settings.server) and rows <= (8 if settings.simulator == "window" else 16):
         mapper = threaded(mapper)
-    task = partial(_run_batch, Plan(plan.pattern, plan.rules, plan.seed), settings, size)
+    task = partial(_run_batch, RunPlan(plan.pattern, plan.rules, plan.seed), settings, size)
     for outcome in mapper(task, dealer.deals(size)):
         dealer.settle(outcome.number)
         dealer.tally.add(outcome.tally)

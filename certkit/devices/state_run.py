@@ -8,9 +8,9 @@ from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.circuit import Circuit
 from certkit.protocol import Array
 from certkit.protocol.admission import Admitted
-from certkit.protocol.plan import Plan
+from certkit.protocol.plan import RunPlan
 from certkit.protocol.rounds import LocalRound
-from certkit.protocol.scheduler import Dealer
+from certkit.protocol.scheduler import RoundScheduler
 from certkit.protocol.tracker import adapted, plus_pi
 
 from .exchange import Exchange
@@ -59,11 +59,13 @@ def _on_rows(state: Array, admitted: Admitted) -> Array:
     return _permuted(np.pad(state, (0, (1 << pattern.rows) - size)), pattern.layout_input)
 
 
-def run_on_state(admitted: Admitted, plan: Plan, state: Array | None, settings: Settings) -> Array:
+def run_on_state(
+    admitted: Admitted, plan: RunPlan, state: Array | None, settings: Settings
+) -> Array:
     pattern, n = admitted.pattern, admitted.pattern.alphabet
     settings.require_amplitudes(pattern.rows)
     placed = None if state is None else _on_rows(state, admitted)
-    client = LocalRound(plan, next(Dealer(plan).deals(1)), None)
+    client = LocalRound(plan, next(RoundScheduler(plan).deals(1)), None)
     exchange = Exchange(client, plan.public, settings.server, plan.seed, 1)
     first = exchange.first_column()
     joint = None if placed is None else _on_each_row(placed, *client.input_pads(), n)[None]

@@ -18,8 +18,8 @@ from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.pattern import Pattern
 
 from . import Array
-from .plan import Plan, Public
-from .scheduler import Deal
+from .plan import Public, RunPlan
+from .scheduler import RoundBatch
 from .secrets import Secrets
 from .tally import Tally, counts_of
 from .tracker import Tracker, across_rungs, adapted, plus_pi
@@ -27,7 +27,7 @@ from .tracker import Tracker, across_rungs, adapted, plus_pi
 MOST_VERTICES = 20_000_000  # in all rounds together
 
 
-class Script(NamedTuple):
+class CircuitSettings(NamedTuple):
     """A vertex starts as |bit> where it is `in_basis`, and otherwise as |0> + (-1)^bit |1>."""
 
     in_basis: Array
@@ -64,7 +64,7 @@ def _parity(bits: Array) -> Array:
     return found
 
 
-def _computations(pattern: Pattern, shots: int, secrets: Secrets) -> tuple[Script, Array]:
+def _computations(pattern: Pattern, shots: int, secrets: Secrets) -> tuple[CircuitSettings, Array]:
     """Also the pads of the output. Every bit that is measured is a fair coin."""
     shape = (pattern.columns, pattern.rows, shots)
     n = pattern.alphabet
@@ -84,17 +84,21 @@ def _computations(pattern: Pattern, shots: int, secrets: Secrets) -> tuple[Scrip
         tracker.advance(flips[column], column + 1)
         tracker.z = tracker.z ^ bits[column + 1]
     pads = tracker.x ^ np.array(pattern.frame[0], np.uint8)[:, None]
-    return Script(in_basis, bits, angles), pads
+    return CircuitSettings(in_basis, bits, angles), pads
 
 
-def _readout_tests(shape: tuple[int, ...], secrets: Secrets) -> tuple[Script, Array, Array]:
+def _readout_tests(
+    shape: tuple[int, ...], secrets: Secrets
+) -> tuple[CircuitSettings, Array, Array]:
     """A pattern of one column has no edge, and only its readout to test."""
     bits, checked = secrets.bits(shape), secrets.bits(shape)
-    script = Script(np.ones(shape, np.uint8), bits, np.zeros(shape, np.int64)[:-1])
+    script = CircuitSettings(np.ones(shape, np.uint8), bits, np.zeros(shape, np.int64)[:-1])
     return script, checked, _parity(bits & checked)
 
 
-def _stabiliser_tests(traps: Array, alphabet: int, secrets: Secrets) -> tuple[Script, Array, Array]:
+def _stabiliser_tests(
+    traps: Array, alphabet: int, secrets: Secrets
+) -> tuple[CircuitSettings, Array, Array]:
     """Measure the product of the traps' stabilisers; the other measured vertices are dummies.
 
     Also the bits to check, and their parity.
@@ -113,7 +117,7 @@ def _stabiliser_tests(traps: Array, alphabet: int, secrets: Secrets) -> tuple[Sc
     halves = (traps & partners).sum(axis=(0, 1)) + in_y.sum(axis=(0, 1))
     sign = _parity(traps[:-1] & traps[1:]) ^ (halves >> 1 & 1).astype(np.uint8)
     pads = _parity(traps & (bits ^ flips)) ^ _parity(dummies & odd & bits)
-    return Script(dummies, bits, angles), checked, sign ^ pads
+    return CircuitSettings(dummies, bits, angles), checked, sign ^ pads
 
 
 def _traps(shape: tuple[int, int, int], layout: str, secrets: Secrets) -> Array:
@@ -124,7 +128,7 @@ def _traps(shape: tuple[int, int, int], layout: str, secrets: Secrets) -> Array:
     return traps
 
 
-def script_for(plan: Plan, deal: Deal) -> tuple[Script, Answers]:
+def script_for(plan: RunPlan, deal: RoundBatch) -> tuple[CircuitSettings, Answers]:
     (_, is_test, secrets), (rows, columns, alphabet, _) = deal, plan.public
     computing, pads = _computations(plan.pattern, int((~is_test).sum()), secrets)
     traps = _traps((columns, rows, int(is_test.sum())), plan.rules.layout, secrets)
@@ -137,4 +141,4 @@ def script_for(plan: Plan, deal: Deal) -> tuple[Script, Answers]:
         both = np.empty((*of_shots.shape[:2], len(is_test)), of_shots.dtype)
         both[:, :, ~is_test], both[:, :, is_test] = of_shots, of_tests
         merged.append(both)
-    return Script(*merged), Answers(is_test, checked, parities, pads, int(traps.sum()))
+    return CircuitSettings(*merged), Answers(is_test, checked, parities, pads, int(traps.sum()))

@@ -8,17 +8,17 @@ from typing import NoReturn
 
 from certkit.kernel.errors import InputError
 
-from .plan import Plan
-from .round_state import Ending
+from .plan import RunPlan
+from .round_state import FinishedRounds
 from .rounds import Round
-from .scheduler import Dealer
+from .scheduler import RoundScheduler
 from .verdict import RunResult
 
 
-class Client:
-    def __init__(self, plan: Plan) -> None:
-        self._plan, self._dealer = plan, Dealer(plan)
-        self._endings: list[Ending] = []
+class BaseClient:
+    def __init__(self, plan: RunPlan) -> None:
+        self._plan, self._dealer = plan, RoundScheduler(plan)
+        self._endings: list[FinishedRounds] = []
         self.public = plan.public
         self.rows, self.columns, self.alphabet, _ = plan.public
         self.shots, self.tests = plan.rules.shots, plan.rules.tests
@@ -38,7 +38,7 @@ class Client:
         for deal in self._dealer.deals(together or 1):
             yield Round(self._plan, deal, partial(self._ended, deal.number), alone=together is None)
 
-    def _ended(self, number: int, ending: Ending | None) -> None:
+    def _ended(self, number: int, ending: FinishedRounds | None) -> None:
         if ending is None:
             self._dealer.take_back(number)
         else:

@@ -18,7 +18,7 @@ def chosen(mask: Array, marked: Array, other: Array) -> Array:
     return result
 
 
-class Steering(NamedTuple):
+class Byproducts(NamedTuple):
     """How the qubits that arrived differ from those that were asked for."""
 
     negated: Array  # the phase
@@ -65,6 +65,6 @@ class Pads(NamedTuple):
         theta, r, bit = (chosen(mask, new, old) for new, old in zip(fresh[:3], self[:3]))
         return Pads(theta, r, bit, self.in_basis)
 
-    def steered(self, steering: Steering, alphabet: int) -> Pads:
+    def steered(self, steering: Byproducts, alphabet: int) -> Pads:
         theta = plus_pi(adapted(self.theta, steering.negated, alphabet), steering.shifted, alphabet)
         return self._replace(theta=theta, bit=self.bit ^ steering.flipped)

@@ -42,7 +42,7 @@ def _unknown() -> None:
 
 
 @dataclass(frozen=True)
-class Plan:
+class RunPlan:
     """The fields are the client's secret. Whatever faces a server is made from `public`."""
 
     pattern: Pattern = field(repr=False)

@@ -12,15 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from . import Array
-from .pads import Pads, Steering
-from .plan import Plan
-from .scheduler import Deal
+from .pads import Byproducts, Pads
+from .plan import RunPlan
+from .scheduler import RoundBatch
 from .tally import Tally, counts_of
 from .tracker import Tracker, adapted, plus_pi
 from .traps import Traps
 
 
-class Ending(NamedTuple):
+class FinishedRounds(NamedTuple):
     """Finished rounds. Adding them up takes a time that depends on their kinds, so it can wait."""
 
     is_test: Array
@@ -29,15 +29,15 @@ class Ending(NamedTuple):
     columns_passed: Array
     traps: Array
 
-    def tally(self, plan: Plan) -> Tally:
+    def tally(self, plan: RunPlan) -> Tally:
         failed = self.passing == 0
         saved = plan.public.columns - 1 - self.columns_passed[failed]
         counts = counts_of(self.output[:, ~self.is_test], plan.rules.reads)
         return Tally(counts, len(saved), int(self.traps.sum()), int(saved.sum()))
 
 
-class Play:
-    def __init__(self, plan: Plan, deal: Deal) -> None:
+class RoundState:
+    def __init__(self, plan: RunPlan, deal: RoundBatch) -> None:
         self._pattern, self._alphabet = plan.pattern, plan.pattern.alphabet
         self._is_test, self._secrets = deal.is_test, deal.secrets
         self._shape = plan.pattern.rows, len(deal.is_test)
@@ -75,12 +75,12 @@ class Play:
         fresh = Pads.draw(self._secrets, self._shape, self._alphabet, self._asked.in_basis)
         self._asked = self._asked.replaced(lost, fresh)
         self._steering = self._steering & (1 ^ lost)
-        self._hold(self._asked.steered(Steering(*self._steering), self._alphabet))
+        self._hold(self._asked.steered(Byproducts(*self._steering), self._alphabet))
         return self._asked
 
-    def steer(self, steering: Steering) -> None:
+    def steer(self, steering: Byproducts) -> None:
         self._steering = self._steering | np.array(steering)
-        self._hold(self._asked.steered(Steering(*self._steering), self._alphabet))
+        self._hold(self._asked.steered(Byproducts(*self._steering), self._alphabet))
 
     def angles(self) -> Array:
         """delta = phi' + theta + r pi. In a test phi' is 0, and a dummy's theta is only a pad."""
@@ -101,9 +101,11 @@ class Play:
         x, z = np.array(self._pattern.frame, np.uint8)[:, :, None]
         return self.tracker.x ^ x, self.tracker.z ^ z
 
-    def finish(self, reported: Array) -> Ending:
+    def finish(self, reported: Array) -> FinishedRounds:
         output, traps = reported ^ self.frame()[0], self._traps
         if traps is None:
-            return Ending(self._is_test, output, *np.zeros((3, 0), np.int32))
+            return FinishedRounds(self._is_test, output, *np.zeros((3, 0), np.int32))
         traps.output(self.columns[0], reported)
-        return Ending(self._is_test, output, traps.passing, traps.columns_passed, traps.checked)
+        return FinishedRounds(
+            self._is_test, output, traps.passing, traps.columns_passed, traps.checked
+        )

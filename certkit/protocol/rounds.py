@@ -14,10 +14,10 @@ from numpy.typing import ArrayLike
 from certkit.kernel.errors import InputError
 
 from . import Array
-from .pads import Steering
-from .plan import Plan
-from .round_state import Ending, Play
-from .scheduler import Deal
+from .pads import Byproducts
+from .plan import RunPlan
+from .round_state import FinishedRounds, RoundState
+from .scheduler import RoundBatch
 from .states import States
 
 
@@ -63,9 +63,9 @@ class Round:
 
     def __init__(
         self,
-        plan: Plan,
-        deal: Deal,
-        on_end: Callable[[Ending | None], None] | None,
+        plan: RunPlan,
+        deal: RoundBatch,
+        on_end: Callable[[FinishedRounds | None], None] | None,
         alone: bool = False,
     ) -> None:
         """`on_end` gets None for a round that is abandoned."""
@@ -81,9 +81,9 @@ class Round:
         return vars(self) | {"_on_end": None}
 
     @cached_property
-    def _play(self) -> Play:
+    def _play(self) -> RoundState:
         self._process = os.getpid()
-        return Play(self._plan, self._deal)
+        return RoundState(self._plan, self._deal)
 
     def _due(self) -> _Due:
         play = self._play
@@ -135,10 +135,10 @@ class Round:
         bits = _as_bits(outcomes, self.shape, (2, *self.shape))
         if bits.shape == self.shape:
             orthogonal = bits.reshape(self._rows, -1)
-            self._play.steer(Steering(np.zeros_like(orthogonal), orthogonal, orthogonal))
+            self._play.steer(Byproducts(np.zeros_like(orthogonal), orthogonal, orthogonal))
         else:
             x, z = bits.reshape(2, self._rows, -1)
-            self._play.steer(Steering(x, z, x))
+            self._play.steer(Byproducts(x, z, x))
 
     def announce(self) -> Array:
         """The angles at which to measure the next column, in steps of 2 pi / alphabet."""
@@ -161,7 +161,7 @@ class Round:
         self._require("abandon", True)
         self._end(None)
 
-    def _end(self, ending: Ending | None) -> None:
+    def _end(self, ending: FinishedRounds | None) -> None:
         self._ended = True
         if self._on_end is not None:
             self._on_end(ending)

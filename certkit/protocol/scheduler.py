@@ -14,13 +14,13 @@ from certkit.kernel.errors import InputError
 from certkit.kernel.wording import counted
 
 from . import Array
-from .plan import Plan
+from .plan import RunPlan
 from .secrets import NoSecrets, Secrets
 from .tally import Tally
 from .verdict import RunResult, verdict
 
 
-class Deal(NamedTuple):
+class RoundBatch(NamedTuple):
     """Some rounds, with a stream of pads that no other deal has."""
 
     number: int
@@ -36,8 +36,8 @@ def shuffled(shots: int, tests: int, secrets: Secrets) -> Array:
     return is_test
 
 
-class Dealer:
-    def __init__(self, plan: Plan) -> None:
+class RoundScheduler:
+    def __init__(self, plan: RunPlan) -> None:
         self._plan = plan
         self._waiting: deque[Array] = deque()
         self._open: dict[int, Array] = {}  # by the deal's number
@@ -49,7 +49,7 @@ class Dealer:
         if self._process not in (None, os.getpid()):
             raise InputError("this run began in another process; a fork would share its order")
 
-    def deals(self, most: int) -> Iterator[Deal]:
+    def deals(self, most: int) -> Iterator[RoundBatch]:
         """All the rounds that are left, up to so many at a time."""
         if self._process is None:
             self._process, rules = os.getpid(), self._plan.rules
@@ -64,7 +64,7 @@ class Dealer:
             self._open[self._dealt] = is_test[:most]
             blind, seed = self._plan.rules.blind, self._plan.seed
             secrets = Secrets(seed, self._dealt) if blind else NoSecrets()
-            yield Deal(self._dealt, is_test[:most], secrets)
+            yield RoundBatch(self._dealt, is_test[:most], secrets)
 
     def take_back(self, number: int) -> None:
         """These rounds are dealt again, with new pads."""

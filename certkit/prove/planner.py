@@ -33,7 +33,7 @@ def _zoomed(
         first, last = grid[max(0, best - 1)], grid[min(len(grid) - 1, best + 1)]
 
 
-class Planner:
+class RoundPlanner:
     def __init__(
         self, soundness: float, error: float, test_failure: float, abort: float, detection: Fraction
     ) -> None:

@@ -26,7 +26,7 @@ def _with(word: str, row: int, letter: str) -> str:
     return word[:row] + letter + word[row + 1 :]
 
 
-class _Script:
+class _RealScript:
     def __init__(self) -> None:
         self.lines: list[str] = []
 
@@ -127,7 +127,7 @@ def _half_anticommutator(first: str, second: str) -> tuple[str, int] | None:
 
 
 def three_block_script(target: Sequence[Operation], case: Json, columns: int) -> str:
-    script = _Script()
+    script = _RealScript()
     lone = case["lone"]
     sign = -1 if case["inverted"] else 1
     front, back = _undoing(case, columns)

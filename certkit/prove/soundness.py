@@ -53,7 +53,7 @@ def prove_fewest(
     abort: Fraction,
     detection: Fraction,
 ) -> Certificate:
-    from .planner import Planner
+    from .planner import RoundPlanner
 
     if test_failure >= threshold(error, detection):
         raise Unresolved(
@@ -61,7 +61,9 @@ def prove_fewest(
             f"{float(threshold(error, detection)):.4g} of the tests may fail; try a lower "
             "--error or --test-failure"
         )
-    planner = Planner(float(soundness), float(error), float(test_failure), float(abort), detection)
+    planner = RoundPlanner(
+        float(soundness), float(error), float(test_failure), float(abort), detection
+    )
     rounds = planner.fewest()
     while rounds is not None:
         found = prove_rounds(rounds, error, test_failure)

@@ -15,7 +15,7 @@ from certkit.kernel.quantum.rotation_form import RotationForm, find_frame
 from certkit.kernel.quantum.targets import Target
 from certkit.kernel.store.certificate import Certificate
 from certkit.solve import sat
-from certkit.solve.steering import Steering, read_steering
+from certkit.solve.steering import SteeringBits, read_steering
 
 from . import certify
 from .paper import paper_table
@@ -23,7 +23,7 @@ from .paper import paper_table
 _log = logging.getLogger("certkit")
 
 
-def signed_pattern(steering: Steering, start: int, operations: Sequence[Operation]) -> Pattern:
+def signed_pattern(steering: SteeringBits, start: int, operations: Sequence[Operation]) -> Pattern:
     """Choose T or T-dagger at each firing vertex of an in-place steering, then find the frame."""
     rows = len(steering.entry)
     wanted = RotationForm(rows, operations).rotations

@@ -8,7 +8,7 @@ from certkit.kernel.logic.rotation_cnf import RotationCnf
 
 
 @dataclass(frozen=True)
-class Steering:
+class SteeringBits:
     """`bits[column][row]` is the vertex's S bit."""
 
     bits: list[list[int]]
@@ -17,7 +17,7 @@ class Steering:
     exit: tuple[int, ...]
 
 
-def read_steering(cnf: RotationCnf, model: frozenset[int]) -> Steering:
+def read_steering(cnf: RotationCnf, model: frozenset[int]) -> SteeringBits:
     columns = min(length for length, chosen in cnf.ends.items() if chosen in model)
     s_bits = [[int(bit in model) for bit in bits] for bits in cnf.s[: columns - 1]]
     fired = {}
@@ -29,4 +29,4 @@ def read_steering(cnf: RotationCnf, model: frozenset[int]) -> Steering:
         tuple(row for (_, row), placed in placement.items() if placed in model)
         for placement in (cnf.entry, cnf.exit)
     )
-    return Steering(s_bits, fired, entry, exit_)
+    return SteeringBits(s_bits, fired, entry, exit_)

@@ -16,8 +16,8 @@ from certkit.kernel.quantum.source import Layout
 
 from .bricks import CLASS_MOVES, PAIR, PREIMAGE, STEPS, SUPPORT
 from .problem import Candidate, Problem
-from .tableau import Frame, dual, words_of
-from .tiling import Plan, Tiler
+from .tableau import Tableau, dual, words_of
+from .tiling import Tiler, TilingPlan
 
 _SUPPORT = SUPPORT[PAIR, CLASS_MOVES]
 _WEIGHT = (_SUPPORT & 1) + (_SUPPORT >> 1)
@@ -32,7 +32,7 @@ def _overlaps(first: NDArray[np.int64], second: NDArray[np.int64]) -> NDArray[np
 
 
 class _Closer:
-    def __init__(self, plan: Plan, wires: Sequence[Wire]) -> None:
+    def __init__(self, plan: TilingPlan, wires: Sequence[Wire]) -> None:
         self._plan, frame, n = plan, plan.frame, plan.frame.rows
         # codes[row, 2q + i]: what qubit q's X (i = 0) or Z (i = 1) has on the row
         goals = words_of([dual(pauli, n) for wire in wires for pauli in wire], n)
@@ -77,7 +77,7 @@ class _Closer:
                 self._brick(min(edge + inward * distance, edge + inward * (distance - 1)), needs)
 
 
-def plan_closing(plan: Plan, wires: Sequence[Wire], exit_: Layout) -> Frame:
+def plan_closing(plan: TilingPlan, wires: Sequence[Wire], exit_: Layout) -> Tableau:
     """Extend the plan until each row holds one of the wires; return the frame to end in."""
     closer, goal = _Closer(plan, wires), plan.frame.copy()
     left = list(range(len(wires)))
@@ -104,21 +104,21 @@ def aligned(candidate: Candidate) -> Candidate:
     return candidate.with_zeros(-(candidate.problem.start + len(candidate.bits)) % STEPS)
 
 
-def opening(problem: Problem, entry: Sequence[int]) -> tuple[Candidate, Plan]:
+def opening(problem: Problem, entry: Sequence[int]) -> tuple[Candidate, TilingPlan]:
     """An empty solution, and a plan that starts with each qubit alone on its entry row."""
     prefix = aligned(Candidate.empty(problem, entry))
-    plan = Plan(prefix.frame_at(len(prefix.bits)))
+    plan = TilingPlan(prefix.frame_at(len(prefix.bits)))
     # A window that opens on a rung, or inside a brick, has entangled the rows already.
-    plan.frame = plan_closing(plan, Frame(range(problem.qubits)).wires(), entry)
+    plan.frame = plan_closing(plan, Tableau(range(problem.qubits)).wires(), entry)
     return prefix, plan
 
 
 def completed(
-    prefix: Candidate, plan: Plan | None, wires: Sequence[Wire], exit_: Layout
+    prefix: Candidate, plan: TilingPlan | None, wires: Sequence[Wire], exit_: Layout
 ) -> Candidate:
     """An aligned prefix, then a plan that starts from its last frame, then the closing."""
     frame = prefix.frame_at(len(prefix.bits))
-    plan = plan or Plan(frame)
+    plan = plan or TilingPlan(frame)
     goal = plan_closing(plan, wires, exit_)
     tiler = Tiler(frame, prefix.problem.start + len(prefix.bits))
     tiler.run(plan, goal)

@@ -16,7 +16,7 @@ from certkit.kernel.quantum.source import Layout
 
 from .conflicts import Conflicts
 from .phases import amount_of, is_rotation, rotation_part
-from .tableau import Frame, SignedFrame, dual, words_of
+from .tableau import SignedTableau, Tableau, dual, words_of
 
 Bits = NDArray[np.uint8]
 
@@ -62,7 +62,7 @@ class Problem:
     ) -> None:
         self.qubits, self.start, self.entry, self.exit = qubits, start, entry, exit_
         self.operations = list(operations)
-        self.last = SignedFrame(range(qubits))
+        self.last = SignedTableau(range(qubits))
         self.sums = {n: Sum({n: 1}) for name, _, n in operations if name == "v"}
         self._kept: dict[int, _Rotation] = {}  # by position
         self._merge_all()
@@ -79,14 +79,14 @@ class Problem:
         return words_of(self.rotations, self.qubits), words_of(duals, self.qubits)
 
     @cached_property
-    def _milestones(self) -> list[Frame]:
-        frames = [Frame(range(self.qubits))]
+    def _milestones(self) -> list[Tableau]:
+        frames = [Tableau(range(self.qubits))]
         for position in range(_MILESTONE, len(self.operations) + 1, _MILESTONE):
             frames.append(frames[-1].copy())
             frames[-1].apply(self.operations[position - _MILESTONE : position])
         return frames
 
-    def moved(self, frame: Frame, position: int, to: int) -> Frame:
+    def moved(self, frame: Tableau, position: int, to: int) -> Tableau:
         """The circuit's own frame at a later position. The one given is used up."""
         if to - position > _MILESTONE:
             frame = self._milestones[to // _MILESTONE].copy()
@@ -148,7 +148,7 @@ class Candidate:
     problem: Problem
     entry: tuple[int, ...]
     bits: Bits = field(compare=False)
-    landmark: tuple[int, Frame] | None = field(default=None, compare=False)  # a column's frame
+    landmark: tuple[int, Tableau] | None = field(default=None, compare=False)  # a column's frame
 
     @staticmethod
     def empty(problem: Problem, entry: Sequence[int]) -> Candidate:
@@ -158,10 +158,10 @@ class Candidate:
     def columns(self) -> int:
         return len(self.bits) + 1
 
-    def frame_at(self, column: int) -> Frame:
+    def frame_at(self, column: int) -> Tableau:
         """The frame in a column, after its rungs."""
         first = 0
-        frame = Frame(self.entry)
+        frame = Tableau(self.entry)
         start = self.problem.start
         frame.cross_rungs(start)
         if self.landmark and self.landmark[0] <= column:

@@ -10,10 +10,10 @@ from certkit.kernel.quantum.pattern import Pattern
 from .conflicts import Conflicts
 from .phases import rotation_part
 from .problem import Candidate, Problem
-from .tableau import SignedFrame
+from .tableau import SignedTableau
 
 
-class Agenda:
+class PendingRotations:
     """The rotations that have yet to fire."""
 
     def __init__(self, problem: Problem, fired: Sequence[bool] = ()) -> None:
@@ -46,7 +46,7 @@ class Agenda:
 
 
 def firing_columns(candidate: Candidate) -> list[int | None]:
-    agenda = Agenda(candidate.problem)
+    agenda = PendingRotations(candidate.problem)
     frame = candidate.frame_at(0)
     for column, bits in enumerate(candidate.bits.tolist()):
         for axis in frame.z:
@@ -68,8 +68,8 @@ def replayed(
 ) -> tuple[Pattern, dict[int, Vertex]]:
     """The pattern with every variable at 0, and each variable's vertex."""
     problem, vertices = candidate.problem, {}
-    agenda = Agenda(problem)
-    frame = SignedFrame(candidate.entry)
+    agenda = PendingRotations(problem)
+    frame = SignedTableau(candidate.entry)
     angles: list[list[int]] = [[] for _ in range(problem.qubits)]
     for column, bits in enumerate(candidate.bits.tolist()):
         frame.cross_rungs(problem.start + column)

@@ -31,7 +31,7 @@ def anticommute(first: int, second: int, qubits: int) -> bool:
     return (first & second >> qubits ^ second & first >> qubits).bit_count() % 2 == 1
 
 
-class Frame:
+class Tableau:
     """Vectors only. Row `layout[q]` starts with qubit q."""
 
     def __init__(self, layout: Sequence[int]) -> None:
@@ -40,8 +40,8 @@ class Frame:
         self.x = [1 << qubit for qubit in qubit_on]
         self.z = [1 << self.rows + qubit for qubit in qubit_on]
 
-    def copy(self) -> Frame:
-        other = Frame(range(self.rows))
+    def copy(self) -> Tableau:
+        other = Tableau(range(self.rows))
         other.x, other.z = list(self.x), list(self.z)
         return other
 
@@ -94,7 +94,7 @@ class Frame:
         self.cross_rungs(next_column)
 
 
-class SignedFrame(Frame):
+class SignedTableau(Tableau):
     """A vector stands for a tensor product of I, X, Y and Z, negated if its sign is 1."""
 
     def __init__(self, layout: Sequence[int]) -> None:

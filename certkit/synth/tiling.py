@@ -15,7 +15,7 @@ from certkit.kernel.quantum.operations import Operation
 from .bricks import LOWER_Z, MOVES, PAIR, PREIMAGE, SINGLE, STEPS, UPPER_Z, groups, move_bits
 from .phases import is_rotation
 from .problem import Bits
-from .tableau import Frame
+from .tableau import Tableau
 
 Codes = tuple[int, ...]
 
@@ -27,10 +27,10 @@ class Brick:
     span: tuple[int, int]
 
 
-class Plan:
+class TilingPlan:
     """For each row, a queue of bricks and of the axes of one-row rotations."""
 
-    def __init__(self, frame: Frame) -> None:
+    def __init__(self, frame: Tableau) -> None:
         self.frame = frame.copy()
         self.queues: list[deque[Brick | int]] = [deque() for _ in range(frame.rows)]
 
@@ -89,7 +89,7 @@ def _exact_move(kind: int, wanted: Codes) -> int | None:
 class Tiler:
     """Lays out a plan from a column that is a multiple of 4."""
 
-    def __init__(self, frame: Frame, column: int) -> None:
+    def __init__(self, frame: Tableau, column: int) -> None:
         self.frame, self.column = frame.copy(), column
         self._layers: list[Bits] = [np.zeros((0, frame.rows), np.uint8)]
 
@@ -103,7 +103,7 @@ class Tiler:
             self.column += 1
             self.frame.advance(bits, self.column)
 
-    def _drop_idle_bricks(self, plan: Plan) -> None:
+    def _drop_idle_bricks(self, plan: TilingPlan) -> None:
         for upper, (above, below) in enumerate(zip(plan.queues, plan.queues[1:])):
             wire = self.frame.x[upper], self.frame.z[upper]
             while above and below and isinstance(above[0], Brick) and above[0] is below[0]:
@@ -112,7 +112,7 @@ class Tiler:
                 above.popleft()
                 below.popleft()
 
-    def _move(self, plan: Plan, upper: int, lower: int) -> int:
+    def _move(self, plan: TilingPlan, upper: int, lower: int) -> int:
         queues = [plan.queues[row] if row < self.frame.rows else deque() for row in (upper, lower)]
         if not any(queues):
             return 0
@@ -129,7 +129,7 @@ class Tiler:
                 queue.popleft()
         return move
 
-    def _finishing_moves(self, goal: Frame) -> list[int] | None:
+    def _finishing_moves(self, goal: Tableau) -> list[int] | None:
         moves = []
         for upper, lower in groups(goal.rows, self.column):
             paulis, wanted = self.frame.local_paulis(upper, lower), goal.local_paulis(upper, lower)
@@ -142,7 +142,7 @@ class Tiler:
             moves.append(move)
         return moves
 
-    def run(self, plan: Plan, goal: Frame) -> None:
+    def run(self, plan: TilingPlan, goal: Tableau) -> None:
         """Lay the plan, then end exactly in `goal`: the plan's frame up to one-row Cliffords."""
         while True:
             self._drop_idle_bricks(plan)

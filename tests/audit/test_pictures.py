@@ -10,7 +10,7 @@ from support import PROOFS, certificate_for, cli, random_table
 import certkit
 from certkit.audit.explain import explain
 from certkit.audit.pictures import brickwork, sheets
-from certkit.audit.pictures.drawing import ORANGE, Box, Discs, Text
+from certkit.audit.pictures.drawing import ORANGE, Box, Discs, Label
 
 NOGO, BELL = PROOFS / "nogo-ccz-2.cert.json", PROOFS / "patterns/bell.cert.json"
 GROVER = PROOFS / "patterns/grover3.cert.json"
@@ -45,7 +45,7 @@ def test_an_overview_shows_a_lone_rotation_where_it_is():
 def test_a_figure_is_bare_in_every_format(tmp_path):
     certificate = certkit.load(GROVER)
     shapes = sheets.figure(certificate).shapes
-    assert max(len(s.words) for s in shapes if isinstance(s, Text) and s.words[0].isalpha()) <= 5
+    assert max(len(s.words) for s in shapes if isinstance(s, Label) and s.words[0].isalpha()) <= 5
     (rotations,) = (s.centres for s in shapes if isinstance(s, Discs) and s.colour == ORANGE)
     assert len(rotations) == sum(k % 2 for row in certificate.pattern.angles for k in row)
     tikz, pdf, png = (certkit.export(GROVER, tmp_path / f"a.{s}")[0] for s in ("tex", "pdf", "png"))

@@ -28,7 +28,7 @@ from support import (
 import certkit
 from certkit import Verification
 from certkit.devices.hardware import targets
-from certkit.devices.hardware.targets import Target
+from certkit.devices.hardware.targets import BackendAdapter
 
 GROVER = PROOFS / "patterns/grover2.cert.json"
 RELEASED = ROOT / "tests/released"
@@ -101,7 +101,7 @@ def fez():
 @pytest.mark.parametrize(("rows", "columns"), [(4, 33), (7, 12)])
 def test_on_a_heavy_hex_device_a_round_has_a_cz_for_each_edge(fez, rows, columns):
     edges = rows * (columns - 1) + sum(len(rung_pairs(rows, c)) for c in range(columns))
-    circuit = Target(Spy(fez), certkit.Public(rows, columns, 8, 1), None)._circuit
+    circuit = BackendAdapter(Spy(fez), certkit.Public(rows, columns, 8, 1), None)._circuit
     assert circuit.count_ops()["cz"] == edges
     assert {item.name for item in circuit.data if len(item.qubits) > 1} == {"cz"}
 
@@ -116,14 +116,14 @@ def test_aers_sampler_of_a_device():
 
 def test_jobs_stay_within_ibms_limits(fez, monkeypatch):
     public = certkit.Public(2, 6, 8, 1000)
-    assert Target(Spy(fez), public, None).size == 300
-    cost = max(cost_by_qubit(Target(Spy(fez), public, None)._circuit))
+    assert BackendAdapter(Spy(fez), public, None).size == 300
+    cost = max(cost_by_qubit(BackendAdapter(Spy(fez), public, None)._circuit))
     monkeypatch.setattr(targets, "IBM_INSTRUCTIONS", 10 * cost + 1)
-    assert Target(Spy(fez), public, None).size == 10
+    assert BackendAdapter(Spy(fez), public, None).size == 10
     monkeypatch.setattr(targets, "IBM_INSTRUCTIONS", cost - 1)
     with pytest.raises(certkit.InputError, match="IBM's limits"):
-        Target(Spy(fez), public, None)
-    assert Target(AerSimulator(), public, None).size == 300
+        BackendAdapter(Spy(fez), public, None)
+    assert BackendAdapter(AerSimulator(), public, None).size == 300
 
 
 def cost_by_qubit(circuit):

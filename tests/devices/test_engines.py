@@ -22,8 +22,8 @@ import certkit
 from certkit.circuit.reader import read_source
 from certkit.devices import ideal, session
 from certkit.devices.engines import choice, dense
-from certkit.devices.engines.angle_tables import Lists
-from certkit.protocol.round_state import Play
+from certkit.devices.engines.angle_tables import AngleTables
+from certkit.protocol.round_state import RoundState
 from certkit.protocol.tracker import Tracker
 
 
@@ -167,7 +167,7 @@ def test_every_server_gives_the_distribution_that_qiskit_predicts(alphabet):
 def test_a_fault_in_the_client_gives_wrong_counts(monkeypatch, fault):
     given = sparse_table(3, 12, 8, 8, input="zero")
     client = certificate_for(given)
-    advance, announce = Tracker.advance, Play.angles
+    advance, announce = Tracker.advance, RoundState.angles
 
     def forgetful(self, outcomes, column):
         advance(self, outcomes, column)
@@ -181,7 +181,7 @@ def test_a_fault_in_the_client_gives_wrong_counts(monkeypatch, fault):
     if fault == "tracker":
         monkeypatch.setattr(Tracker, "advance", forgetful)
     else:
-        monkeypatch.setattr(Play, "angles", angles)
+        monkeypatch.setattr(RoundState, "angles", angles)
     fused, window = (
         certkit.run(client, shots=6000, blind=True, seed=seed, simulator=kind).counts
         for seed, kind in enumerate(["fused", "window"])
@@ -194,7 +194,7 @@ def test_diamonds_and_bricks_give_qiskits_state(monkeypatch, rows):
     for columns in range(1, 23):
         given = random_table(rows, columns, columns, input="zero")
         steps = np.array(given["angles"], np.uint8).T[:, :, None]
-        lists = Lists(np.zeros((rows, 1), np.uint8), steps, 8)
+        lists = AngleTables(np.zeros((rows, 1), np.uint8), steps, 8)
         circuit = disturbed(given, lambda *_: None)
         for pair in rung_pairs(rows, columns - 1):
             circuit.cz(*pair)

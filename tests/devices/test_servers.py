@@ -5,7 +5,7 @@ from support import PROOFS
 
 import certkit
 from certkit.protocol import verdict
-from certkit.protocol.round_state import Ending
+from certkit.protocol.round_state import FinishedRounds
 
 GROVER = PROOFS / "patterns/grover2.cert.json"
 FIRST_ROW = [[True], [False]]
@@ -83,7 +83,11 @@ def test_an_estimate_does_no_statistics_before_its_last_round(monkeypatch, cheat
             events.append("round")
             return outcomes ^ cheats
 
-    for owner, name in (Ending, "tally"), (verdict, "attack_chance"), (verdict, "TrapReport"):
+    for owner, name in (
+        (FinishedRounds, "tally"),
+        (verdict, "attack_chance"),
+        (verdict, "TrapReport"),
+    ):
 
         def noted(*arguments, work=getattr(owner, name), **options):  # noqa: B008
             events.append("statistics")

@@ -30,11 +30,11 @@ from certkit.circuit.formats.pattern_json import read_table
 from certkit.devices.fused import FusedDevice
 from certkit.devices.simulators import ProductDevice, WindowDevice
 from certkit.protocol import admission, secrets
-from certkit.protocol.plan import Plan
-from certkit.protocol.round_state import Play
+from certkit.protocol.plan import RunPlan
+from certkit.protocol.round_state import RoundState
 from certkit.protocol.rounds import Round
 from certkit.protocol.rules import Rules
-from certkit.protocol.scheduler import Deal
+from certkit.protocol.scheduler import RoundBatch
 from certkit.protocol.states import States
 
 GROVER = PROOFS / "patterns/grover3.cert.json"
@@ -203,8 +203,8 @@ def server_view(angles, mode, n, mask=255):
     for reports in range(4):
         pads = EverySecret(n, mask)
         rounds = len(pads.values)
-        deal = Deal(1, np.zeros(rounds, bool), pads)
-        sender = Round(Plan(pattern, Rules((), rounds, blind=True)), deal, None)
+        deal = RoundBatch(1, np.zeros(rounds, bool), pads)
+        sender = Round(RunPlan(pattern, Rules((), rounds, blind=True)), deal, None)
         codes, seen = [sender.prepare().codes[0]], 0
         for column in range(2):
             codes.append(sender.prepare().codes[0])
@@ -289,9 +289,9 @@ def test_every_decoder_term_is_needed(monkeypatch, dropped):
         Statevector(logical_circuit(given)).probabilities_dict(decimals=6), 200
     )
     assert certkit.run(certificate_for(given), shots=200, blind=True, seed=0).counts == expected
-    monkeypatch.setattr(Play, "record", record)
+    monkeypatch.setattr(RoundState, "record", record)
     if dropped == "static":
-        monkeypatch.setattr(Play, "frame", lambda self: (self.tracker.x, self.tracker.z))
+        monkeypatch.setattr(RoundState, "frame", lambda self: (self.tracker.x, self.tracker.z))
     counts = certkit.run(certificate_for(given), shots=200, blind=True, seed=0).counts
     assert (counts == expected) == (dropped is None)
 

@@ -8,11 +8,11 @@ import pytest
 from support import table
 
 from certkit.circuit.formats.pattern_json import read_table
-from certkit.protocol.plan import Plan
-from certkit.protocol.round_state import Play
+from certkit.protocol.plan import RunPlan
+from certkit.protocol.round_state import RoundState
 from certkit.protocol.rounds import Round
 from certkit.protocol.rules import Rules
-from certkit.protocol.scheduler import Deal
+from certkit.protocol.scheduler import RoundBatch
 from certkit.protocol.secrets import Secrets
 
 PADS = [theta + r for theta in range(8) for r in (0, 128)]
@@ -66,10 +66,10 @@ def teleporting(round_, column, secrets):
 def view(angles, send, mode="zero", is_test=None):
     """For each way to report and each delta seen, the unnormalised state of the server's qubits."""
     pattern = read_table(table([angles], input=mode))
-    plan = Plan(pattern, Rules((), 1, blind=True, tests=int(is_test is not None)))
+    plan = RunPlan(pattern, Rules((), 1, blind=True, tests=int(is_test is not None)))
 
     def play(reports, secrets):
-        round_ = Round(plan, Deal(1, np.full(secrets.rounds, bool(is_test)), secrets), None)
+        round_ = Round(plan, RoundBatch(1, np.full(secrets.rounds, bool(is_test)), secrets), None)
         held, seen = send(round_, 0, secrets), 0
         for column, report in enumerate(reports):
             held += send(round_, column + 1, secrets)
@@ -107,5 +107,5 @@ def test_a_test_gives_the_view_of_a_computation(link):
 
 
 def test_a_resend_with_the_old_pads_would_not_be_blind(monkeypatch):
-    monkeypatch.setattr(Play, "resend", lambda self, lost: self.columns[-1])
+    monkeypatch.setattr(RoundState, "resend", lambda self, lost: self.columns[-1])
     assert not np.allclose(view([1, 2], resending(1)), view([6, 3], resending(1)))

@@ -8,7 +8,7 @@ from certkit.kernel.logic.demand import JOINT_PARITIES, parity_name
 from certkit.kernel.logic.peeling import rung_blocks
 from certkit.kernel.store.document import Json
 
-from ..schedules import Step
+from ..schedules import ScheduleStep
 from .brickwork import LEFT, PITCH, ROW, band_width, grid
 from .drawing import (
     BLUE,
@@ -23,8 +23,8 @@ from .drawing import (
     Box,
     Discs,
     Drawing,
+    Label,
     Lines,
-    Text,
 )
 
 SCHEDULE_KEY = (
@@ -62,12 +62,12 @@ def schedules_width(blocks: int) -> int:
 
 
 def schedule_table(
-    drawing: Drawing, schedules: Sequence[Sequence[Step]], wanted: Sequence[str]
+    drawing: Drawing, schedules: Sequence[Sequence[ScheduleStep]], wanted: Sequence[str]
 ) -> None:
     names = list(map(parity_name, JOINT_PARITIES))
     end = 12 + _BLOCK * len(schedules[0])
     xs = [end + 24 + _CELL * index + 4 * name.count("+") - 4 for index, name in enumerate(names)]
-    drawing.add(*(Text(x, drawing.height + 12, name, 9, "middle") for x, name in zip(xs, names)))
+    drawing.add(*(Label(x, drawing.height + 12, name, 9, "middle") for x, name in zip(xs, names)))
     drawing.height += 18
     for steps in schedules:
         top = drawing.height + 6
@@ -102,11 +102,11 @@ def window(case: Json, columns: int) -> Drawing:
             Box(x, 19 + ROW * upper, width, ROW + 18, LIGHT_BLUE if index in left else "#dfe2e7")
         )
         name = f"G{index - left.start + 1}" if index in left else "undone"
-        drawing.add(Text(x + width / 2, 53 + 2 * ROW, name, 10, "middle", FAINT))
+        drawing.add(Label(x + width / 2, 53 + 2 * ROW, name, 10, "middle", FAINT))
     points = grid(drawing, 3, case["start"], range(columns), columns)
     drawing.add(Discs([point for row in points for point in row], FAINT, 5))
     unknown = [points[row][column] for row, column in peel.get("angles", ())]
     drawing.ringed(unknown, BROWN, ORANGE)
-    drawing.add(*(Text(x, y + 3.5, "?", 10, "middle") for x, y in unknown))
+    drawing.add(*(Label(x, y + 3.5, "?", 10, "middle") for x, y in unknown))
     drawing.height += 18
     return drawing

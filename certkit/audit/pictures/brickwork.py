@@ -21,9 +21,9 @@ from .drawing import (
     Box,
     Discs,
     Drawing,
+    Label,
     Lines,
     Point,
-    Text,
 )
 
 PITCH, ROW, LEFT = 17, 27, 72
@@ -48,12 +48,12 @@ def grid(drawing: Drawing, rows: int, start: int, columns: range, total: int) ->
     xs = [LEFT + PITCH * index for index in range(len(columns))]
     ys = [top + 28 + ROW * row for row in range(rows)]
     for x, column in zip(xs[::8], columns[::8]):
-        drawing.add(Text(x, top + 12, str(start + column), 10, "middle", FAINT))
+        drawing.add(Label(x, top + 12, str(start + column), 10, "middle", FAINT))
     ends = xs[0] - 10 * (columns[0] > 0), xs[-1] + 10 * (columns[-1] < total - 1)
     drawing.add(Lines([((ends[0], y), (ends[1], y)) for y in ys], FAINT, 1.5))
     placed = [(x, ys[row]) for x, c in zip(xs, columns) for row in rungs(rows, start + c)]
     drawing.add(Lines([((x, y), (x, y + ROW)) for x, y in placed], INK, 2.5))
-    drawing.add(*(Text(12, y + 3.5, f"row {row}", 10, colour=FAINT) for row, y in enumerate(ys)))
+    drawing.add(*(Label(12, y + 3.5, f"row {row}", 10, colour=FAINT) for row, y in enumerate(ys)))
     drawing.height = ys[-1] + 16
     return [[(x, y) for x in xs] for y in ys]
 
@@ -69,14 +69,14 @@ def band(drawing: Drawing, pattern: Pattern, columns: range) -> None:
             by_kind[kind_of(k, n) if k else None].append(place)
         (first, y), (last, _) = places[0], places[-1]
         if marks := "".join(mark_of(k, n) for k, _ in shown if k):
-            texts.append(Text([x for k, (x, _) in shown if k], y + 3.5, marks, 10, "middle"))
+            texts.append(Label([x for k, (x, _) in shown if k], y + 3.5, marks, 10, "middle"))
         if not columns[0]:
             texts.append(
-                Text(first - 10, y + 3.5, f"q{pattern.layout_input.index(row)}", 10, "end")
+                Label(first - 10, y + 3.5, f"q{pattern.layout_input.index(row)}", 10, "end")
             )
         if columns[-1] == pattern.columns - 1:
             drawing.add(Discs([places[-1]], INK, 15))
-            texts.append(Text(last + 11, y + 3.5, f"q{pattern.layout_output.index(row)}", 10))
+            texts.append(Label(last + 11, y + 3.5, f"q{pattern.layout_output.index(row)}", 10))
     drawing.add(Discs(by_kind[None], FAINT, 5))
     for kind, style in _STYLES.items():
         drawing.ringed(by_kind[kind], *style)
@@ -107,10 +107,10 @@ def overview(drawing: Drawing, pattern: Pattern) -> None:
             x += count
     bottom = top + height * -(-pattern.rows // down)
     drawing.add(
-        Text(LEFT, top - 5, f"column {pattern.start}", 10, colour=FAINT),
-        Text(LEFT + room, top - 5, f"{pattern.start + measured:,}", 10, "end", FAINT),
-        Text(12, top + 9, "row 0", 10, colour=FAINT),
+        Label(LEFT, top - 5, f"column {pattern.start}", 10, colour=FAINT),
+        Label(LEFT + room, top - 5, f"{pattern.start + measured:,}", 10, "end", FAINT),
+        Label(12, top + 9, "row 0", 10, colour=FAINT),
     )
     if pattern.rows > 1:
-        drawing.add(Text(12, bottom - 1, f"row {pattern.rows - 1}", 10, colour=FAINT))
+        drawing.add(Label(12, bottom - 1, f"row {pattern.rows - 1}", 10, colour=FAINT))
     drawing.height = bottom + 10

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from certkit.kernel.quantum.circuit import Circuit, Gate
 
-from .drawing import FAINT, INK, LIGHT_BLUE, ORANGE, WHITE, Box, Discs, Drawing, Lines, Text
+from .drawing import FAINT, INK, LIGHT_BLUE, ORANGE, WHITE, Box, Discs, Drawing, Label, Lines
 
 MOST_QUBITS, MOST_GATES = 10, 150
 
@@ -19,7 +19,7 @@ def _draw(drawing: Drawing, gate: Gate, x: float) -> None:
     if len(ys) == 1:
         colour = ORANGE if gate.name in ("t", "tdg", "rz") else LIGHT_BLUE
         drawing.add(Box(x - 11, ys[0] - 10, 22, 20, colour))
-        drawing.add(Text(x, ys[0] + 4, _NAMES.get(gate.name, gate.name.upper()), 11, "middle"))
+        drawing.add(Label(x, ys[0] + 4, _NAMES.get(gate.name, gate.name.upper()), 11, "middle"))
         return
     drawing.line((x, min(ys)), (x, max(ys)), INK)
     if gate.name == "swap":
@@ -45,7 +45,7 @@ def circuit_pieces(circuit: Circuit) -> Iterator[Drawing]:
         drawing = Drawing(width, "The circuit", 6 + _WIRE * circuit.qubits)
         for qubit in range(circuit.qubits):
             drawing.line((22, 16 + _WIRE * qubit), (width - 4, 16 + _WIRE * qubit))
-            drawing.add(Text(1, 20 + _WIRE * qubit, f"q{qubit}", 10, colour=FAINT))
+            drawing.add(Label(1, 20 + _WIRE * qubit, f"q{qubit}", 10, colour=FAINT))
         for step, gate in placed:
             if first <= step < first + _STEPS:
                 _draw(drawing, gate, 42 + _STEP * (step - first))

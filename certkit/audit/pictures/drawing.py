@@ -34,7 +34,7 @@ class Box(NamedTuple):
     colour: str
 
 
-class Text(NamedTuple):
+class Label(NamedTuple):
     """With several values of x, each character stands at its own."""
 
     x: float | list[float]
@@ -46,7 +46,7 @@ class Text(NamedTuple):
     bold: bool = False
 
 
-Shape = Lines | Discs | Box | Text
+Shape = Lines | Discs | Box | Label
 
 
 class Drawing:
@@ -57,7 +57,7 @@ class Drawing:
         self.shapes: list[Shape] = []
 
     def add(self, *shapes: Shape) -> None:
-        self.shapes += [shape for shape in shapes if isinstance(shape, Box | Text) or shape[0]]
+        self.shapes += [shape for shape in shapes if isinstance(shape, Box | Label) or shape[0]]
 
     def line(self, start: Point, end: Point, colour: str = FAINT, width: float = 1.5) -> None:
         self.add(Lines([(start, end)], colour, width))
@@ -79,5 +79,5 @@ class Drawing:
     def paragraph(self, words: str, colour: str = INK, bold: bool = False) -> None:
         for line in textwrap.wrap(printable(words), int(self.width / (7.6 if bold else 7))):
             self.height += 18
-            self.add(Text(16, self.height - 4, line, colour=colour, bold=bold))
+            self.add(Label(16, self.height - 4, line, colour=colour, bold=bold))
         self.height += 6

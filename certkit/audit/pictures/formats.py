@@ -11,14 +11,14 @@ from certkit.file_kinds import MARK
 from certkit.kernel.errors import printable
 from certkit.libraries import missing_extra
 
-from .drawing import WHITE, Box, Discs, Drawing, Lines, Shape, Text
+from .drawing import WHITE, Box, Discs, Drawing, Label, Lines, Shape
 
 MOST_PIXELS = 60_000_000
 _POINTS = 0.75  # in a pixel
 _TEX = {c: f"\\symbol{{{ord(c)}}}" for c in '\\{}$&#%_~^<>|"'}
 
 
-def _characters(text: Text) -> Iterator[tuple[float, str]]:
+def _characters(text: Label) -> Iterator[tuple[float, str]]:
     return zip(text.x, text.words) if isinstance(text.x, list) else iter([(text.x, text.words)])
 
 

@@ -12,7 +12,7 @@ from ..blocks import window_in_words, windows_of
 from ..explain import lengths
 from ..vertices import fine_angles
 from . import arguments, brickwork
-from .drawing import BLUE, FAINT, ORANGE, RULE, Box, Drawing, Text
+from .drawing import BLUE, FAINT, ORANGE, RULE, Box, Drawing, Label
 
 BAND_COLUMNS = 56  # whole periods, so the rungs of all bands line up
 MOST_VERTICES = 40_000
@@ -52,8 +52,8 @@ def _lengths(drawing: Drawing, certificate: Certificate) -> None:
     for label, columns in bars if len(bars) > 1 else ():
         width = max(2, round(780 * columns / max(n for _, n in bars)))
         y = drawing.height
-        drawing.add(Text(16, y + 13, label), Box(170, y, width, 17, _BARS.get(label, ORANGE)))
-        drawing.add(Text(176 + width, y + 13, f"{columns:,}"))
+        drawing.add(Label(16, y + 13, label), Box(170, y, width, 17, _BARS.get(label, ORANGE)))
+        drawing.add(Label(176 + width, y + 13, f"{columns:,}"))
         drawing.height += 23
 
 

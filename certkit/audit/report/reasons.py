@@ -68,7 +68,7 @@ def _note(link: Linker, words: str) -> str:
     return f'<p class="key">{link(words)}</p>'
 
 
-def _table(steps: list[list[schedules.Step]], wanted: list[str]) -> Drawing:
+def _table(steps: list[list[schedules.ScheduleStep]], wanted: list[str]) -> Drawing:
     drawing = Drawing(arguments.schedules_width(len(steps[0])), "Schedules, and what each exposes")
     arguments.schedule_table(drawing, steps, wanted)
     return drawing

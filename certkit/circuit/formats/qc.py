@@ -30,7 +30,7 @@ _MOST_WIRES = 32  # of one gate
 _BEGIN = re.compile(r"begin(?:\s+([^\s(]+)\s*\(([^()]*)\))?", re.IGNORECASE)
 
 
-class _Block(NamedTuple):
+class _Subcircuit(NamedTuple):
     wires: dict[str, int]
     steps: list[Step]
 
@@ -56,8 +56,8 @@ def _lines(text: Text) -> Iterator[tuple[int, str]]:
 class _Reader:
     def __init__(self, builder: Builder) -> None:
         self._builder, self._wires = builder, dict[str, int]()
-        self._blocks: dict[str, _Block] = {}
-        self._open: tuple[str, _Block] | None = None  # the main block has no name
+        self._blocks: dict[str, _Subcircuit] = {}
+        self._open: tuple[str, _Subcircuit] | None = None  # the main block has no name
         self._controlled_x = cache(self._many_controlled_x)
         self._held, self.ended = 0, False
 
@@ -90,7 +90,7 @@ class _Reader:
             return [Step("h", last), *self._controlled_x(wires), Step("h", last)]
         raise Refusal(f"{name[:40]!r} on {wires} wire(s) is no gate of the .qc format")
 
-    def _call(self, line: str, block: _Block, place: str) -> None:
+    def _call(self, line: str, block: _Subcircuit, place: str) -> None:
         head, *operands = _names(line) or [line]
         name, _, power = head.partition("^")
         if power and not re.fullmatch("[0-9]{1,9}", power):
@@ -132,7 +132,7 @@ class _Reader:
             raise Refusal("text follows the last END")
         if self._open is None and (begin := _BEGIN.fullmatch(line)):
             wires = _numbered(_names(begin[2])) if begin[1] else self._wires
-            self._open = begin[1] or "", _Block(wires, [])
+            self._open = begin[1] or "", _Subcircuit(wires, [])
         elif self._open is None:
             self._header(line)
         elif re.fullmatch(r"end(\s+\S+)?", line, re.IGNORECASE):

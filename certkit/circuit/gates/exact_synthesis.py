@@ -28,7 +28,7 @@ _MOST_ROTATIONS, _BEAM, _PATIENCE = 48, 4, 3
 _ROOT_TWO = 2**0.5
 
 
-class _Paulis(NamedTuple):
+class _PauliTable(NamedTuple):
     """Pauli p has its X bits below its Z bits."""
 
     labels: list[str]
@@ -37,7 +37,7 @@ class _Paulis(NamedTuple):
 
 
 @cache
-def _paulis(qubits: int) -> _Paulis:
+def _paulis(qubits: int) -> _PauliTable:
     wires, count = range(qubits)[::-1], 4**qubits
     labels = [
         "".join("IXZY"[(p >> q & 1) + 2 * (p >> qubits + q & 1)] for q in wires)
@@ -47,7 +47,7 @@ def _paulis(qubits: int) -> _Paulis:
     index = np.arange(count)
     first_rows = np.einsum("pj,qjk->pqk", matrices[:, 0], matrices)
     phases = (first_rows * matrices[index[:, None] ^ index, 0].conj()).sum(axis=2)
-    return _Paulis(labels, matrices, np.round((1j * phases).real))
+    return _PauliTable(labels, matrices, np.round((1j * phases).real))
 
 
 @cache
@@ -74,7 +74,7 @@ def _exponents(entries: Matrix) -> Matrix:
     return exponents
 
 
-def _channel(matrix: Matrix, paulis: _Paulis) -> Matrix:
+def _channel(matrix: Matrix, paulis: _PauliTable) -> Matrix:
     """[q, p]: the part of Pauli q in the image of Pauli p."""
     images = (matrix @ paulis.matrices @ matrix.conj().T).reshape(len(paulis.labels), -1)
     channel: Matrix = (paulis.matrices.reshape(images.shape).conj() @ images.T).real / len(matrix)
@@ -100,7 +100,7 @@ def _rotation(label: str, gate: str) -> list[Step]:
     return [*into, Step(gate, (last,)), *back]
 
 
-def _commuting(candidates: Sequence[int], paulis: _Paulis) -> list[int]:
+def _commuting(candidates: Sequence[int], paulis: _PauliTable) -> list[int]:
     """Generators of a largest commuting group among Paulis that form a group."""
     generators, span = list[int](), {0}
     for pauli in candidates:
@@ -157,7 +157,7 @@ def _nearly_diagonal(matrix: Matrix, channel: Matrix, qubits: int) -> list[Step]
     return _clifford_steps(rest) + [step for label in labels for step in _rotation(label, "t")]
 
 
-def _undone(channel: Matrix, paulis: _Paulis) -> Matrix:
+def _undone(channel: Matrix, paulis: _PauliTable) -> Matrix:
     """For each Pauli but the identity, the channel followed by T-dagger about it."""
     index = np.arange(len(channel))
     signs = paulis.turned[1:, :, None]

@@ -16,7 +16,7 @@ FINE = 1 << 62  # steps in a turn, for angles that lie on no alphabet: finer tha
 Layer = dict[int, Array]  # by its first row, each gate's matrices as [list, out, in]
 
 
-class Lists(NamedTuple):
+class AngleTables(NamedTuple):
     """Each row starts in |+>, or in |0> if it is `in_basis`. A vertex applies a phase, then H."""
 
     in_basis: Array  # [row, list]
@@ -35,8 +35,8 @@ class Lists(NamedTuple):
     def is_clifford(self) -> bool:
         return not (self.steps & self.turn // 4 - 1).any()
 
-    def part(self, first: int, end: int) -> Lists:
-        return Lists(self.in_basis[:, first:end], self.steps[:, :, first:end], self.turn)
+    def part(self, first: int, end: int) -> AngleTables:
+        return AngleTables(self.in_basis[:, first:end], self.steps[:, :, first:end], self.turn)
 
     def phases(self, column: int) -> Array:
         step = -2j * np.pi / self.turn
@@ -47,7 +47,7 @@ class Lists(NamedTuple):
         return phases
 
 
-def _two_columns(lists: Lists, column: int) -> Array:
+def _two_columns(lists: AngleTables, column: int) -> Array:
     """What this column and the next do to each row, as [out, in, row, list]."""
     gate = np.zeros((2, 2, *lists.in_basis.shape), complex)
     left = len(lists.steps) - column
@@ -71,7 +71,7 @@ def _paired(upper: Array, lower: Array) -> Array:
     return product.reshape(4, 4, *upper.shape[2:])
 
 
-def _layer(lists: Lists, column: int) -> Layer:
+def _layer(lists: AngleTables, column: int) -> Layer:
     """Four columns, and the rungs of the third and of the one after them."""
     before, after = _two_columns(lists, column), _two_columns(lists, column + 2)
     through_0, through_1 = (after[:, bit, None] * before[None, bit] for bit in (0, 1))
@@ -95,5 +95,5 @@ def _layer(lists: Lists, column: int) -> Layer:
     return layer
 
 
-def layers(lists: Lists) -> Iterator[Layer]:
+def layers(lists: AngleTables) -> Iterator[Layer]:
     return (_layer(lists, column) for column in range(0, len(lists.steps), 4))

@@ -13,7 +13,7 @@ from certkit.work import progress
 
 from ..simulators import Draws, fits_in_memory
 from . import dense, products, stabilisers
-from .angle_tables import Lists
+from .angle_tables import AngleTables
 
 ALWAYS_DENSE = 14  # rows
 DENSE_FIRST = 22  # up to here, only Stim is quicker for sure
@@ -38,7 +38,7 @@ def require_engine(rows: int) -> None:
         raise missing_extra(f"{_beyond_amplitudes(rows)}; any other way", "wide")
 
 
-def _sample_one(one: Lists, shots: int, draws: Draws) -> Array:
+def _sample_one(one: AngleTables, shots: int, draws: Draws) -> Array:
     if one.is_clifford and has_stim():
         return stabilisers.sample(one, shots, draws)
     fits = fits_in_memory(one.rows, DENSE_COPIES)
@@ -57,7 +57,7 @@ def _sample_one(one: Lists, shots: int, draws: Draws) -> Array:
     return dense.sample(one, np.zeros(shots, int), draws)
 
 
-def sample(lists: Lists, which: Array, draws: Draws) -> Array:
+def sample(lists: AngleTables, which: Array, draws: Draws) -> Array:
     """The output bits, as [row, round], of rounds with these lists."""
     if lists.rows <= ALWAYS_DENSE:
         return dense.sample(lists, which, draws)

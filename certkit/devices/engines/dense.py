@@ -11,7 +11,7 @@ from certkit.protocol import Array
 from certkit.work import checkpoint, progress
 
 from ..simulators import Draws, bits_of, product_state
-from .angle_tables import Layer, Lists, layers
+from .angle_tables import AngleTables, Layer, layers
 
 SECONDS_A_STEP = 3e-10  # for one amplitude and one vertex, roughly
 
@@ -55,7 +55,7 @@ def _in_diamonds(stream: Iterator[Layer], rows: int) -> Iterator[Layer]:
         before = after
 
 
-def states_of(lists: Lists, joint: Array | None = None) -> Array:
+def states_of(lists: AngleTables, joint: Array | None = None) -> Array:
     """[list, basis state], from the lists' own first column or from a joint state of it."""
     if joint is None:
         one = (1 - lists.in_basis) * 0.5**0.5
@@ -91,7 +91,7 @@ def _drawn(states: Array, which: Array, uniform: Array) -> Array:
     return drawn
 
 
-def sample(lists: Lists, which: Array, draws: Draws) -> Array:
+def sample(lists: AngleTables, which: Array, draws: Draws) -> Array:
     uniform, drawn = draws.uniform((1, len(which)))[0], np.empty_like(which)
     together = max(1, min(_LISTS_AT_ONCE, _AMPLITUDES_AT_ONCE >> lists.rows))
     for first in range(0, lists.number, together):

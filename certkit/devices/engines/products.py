@@ -15,7 +15,7 @@ from certkit.protocol import Array
 from certkit.work import checkpoint, progress
 
 from ..simulators import Draws
-from .angle_tables import Lists, layers
+from .angle_tables import AngleTables, layers
 
 Gate = tuple[tuple[int, ...], Array]  # its qubits, from the low bit; its matrix
 
@@ -99,7 +99,7 @@ def outcomes_of(tensors: list[Array], most: int) -> dict[int, float] | None:
     return dict(zip(states, weights[kept].tolist()))
 
 
-def _gates(one: Lists) -> Iterator[Gate]:
+def _gates(one: AngleTables) -> Iterator[Gate]:
     yield from (((row,), HADAMARD) for row in range(one.rows) if not one.in_basis[row, 0])
     for done, layer in enumerate(layers(one)):
         progress("columns simulated", 4 * done, len(one.steps), depth=3)
@@ -107,7 +107,7 @@ def _gates(one: Lists) -> Iterator[Gate]:
             yield (row,) if len(matrix) == 2 else (row, row + 1), matrix
 
 
-def sample(one: Lists, shots: int, draws: Draws, most_bond: int) -> Array:
+def sample(one: AngleTables, shots: int, draws: Draws, most_bond: int) -> Array:
     tensors = tensors_of(_gates(one), one.rows, most_bond)
     bits, uniform = np.empty((one.rows, shots), np.uint8), draws.uniform((one.rows, shots))
     prefixes, each = np.ones((shots, 1)), np.arange(shots)

@@ -11,7 +11,7 @@ from certkit.kernel.quantum.geometry import rungs
 from certkit.protocol import Array
 
 from ..simulators import Draws
-from .angle_tables import Lists
+from .angle_tables import AngleTables
 
 
 class Support(NamedTuple):
@@ -36,7 +36,7 @@ def support_of(lines: Iterable[str], qubits: int) -> Support:
     return Support(outcome, flips[flips.any(axis=1)])
 
 
-def _lines(one: Lists) -> Iterator[str]:
+def _lines(one: AngleTables) -> Iterator[str]:
     names = np.array(list(map(str, range(one.rows))), object)
     everywhere = "H " + " ".join(names)
     crossings = [
@@ -48,7 +48,7 @@ def _lines(one: Lists) -> Iterator[str]:
         yield from ("S_DAG " + " ".join(names[steps != 0]), everywhere, crossings[column % 8])
 
 
-def sample(one: Lists, shots: int, draws: Draws) -> Array:
+def sample(one: AngleTables, shots: int, draws: Draws) -> Array:
     outcome, flips = support_of(_lines(one), one.rows)
     sums = flips.T.astype(np.float32) @ draws.coins((len(flips), shots)).astype(np.float32)
     bits: Array = (sums % 2).astype(np.uint8) ^ outcome[:, None]

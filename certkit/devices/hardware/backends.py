@@ -10,9 +10,9 @@ from typing import Any
 from certkit.kernel.errors import CertkitError, InputError
 from certkit.protocol.circuit_rounds import require_size, script_for
 from certkit.protocol.key import bits_of
-from certkit.protocol.plan import Plan
+from certkit.protocol.plan import RunPlan
 from certkit.protocol.rules import no_fault
-from certkit.protocol.scheduler import Deal, Dealer
+from certkit.protocol.scheduler import RoundBatch, RoundScheduler
 from certkit.protocol.tally import Tally
 from certkit.protocol.verdict import Verdict
 from certkit.work import progress
@@ -48,7 +48,7 @@ def _cancel(job: Any) -> None:
         _log.debug("the job was not cancelled: %s", error)
 
 
-def _without_guarantee(plan: Plan, flaw: str) -> Plan:
+def _without_guarantee(plan: RunPlan, flaw: str) -> RunPlan:
     """The plan for a circuit that the soundness bound does not cover. A target is refused."""
     if not plan.rules.tests:
         return plan
@@ -62,17 +62,17 @@ def _without_guarantee(plan: Plan, flaw: str) -> Plan:
 class BackendRun:
     """The rounds of one plan on a backend or sampler."""
 
-    def __init__(self, plan: Plan, backend: Any) -> None:
-        from .targets import Target
+    def __init__(self, plan: RunPlan, backend: Any) -> None:
+        from .targets import BackendAdapter
 
         require_size(plan.public)
-        self._target = Target(backend, plan.public, plan.seed)
+        self._target = BackendAdapter(backend, plan.public, plan.seed)
         self._plan = _without_guarantee(plan, self._target.flaw) if self._target.flaw else plan
-        self._dealer = Dealer(self._plan)
+        self._dealer = RoundScheduler(self._plan)
         if plan.rules.blind:
             _log.warning(NOT_HIDDEN)
 
-    def _tally(self, deal: Deal) -> Tally:
+    def _tally(self, deal: RoundBatch) -> Tally:
         rows, columns, alphabet, _ = self._plan.public
         script, answers = script_for(self._plan, deal)
         job = self._target.submit(values_of(script, alphabet), deal.number)

@@ -13,7 +13,7 @@ import numpy as np
 
 from certkit.kernel.quantum.geometry import rungs
 from certkit.protocol import Array
-from certkit.protocol.circuit_rounds import Script
+from certkit.protocol.circuit_rounds import CircuitSettings
 from certkit.protocol.plan import Public
 
 NOT_HIDDEN = (
@@ -63,7 +63,7 @@ def parameter_names(public: Public) -> list[str]:
     return [f"p{number:0{digits}}" for number in range(count)]
 
 
-def values_of(script: Script, alphabet: int) -> Array:
+def values_of(script: CircuitSettings, alphabet: int) -> Array:
     """[round, parameter], in radians."""
     # sx rz(a) sx takes |0> to |1>, |+>, |0> or |->, as a grows from 0 in steps of pi/2.
     preparing = (1 + script.in_basis + 2 * script.bits) % 4 * (np.pi / 2)

@@ -18,8 +18,8 @@ from certkit.outputs import OR_FORCE, Outputs
 from certkit.protocol import Array
 from certkit.protocol.circuit_rounds import require_size, script_for
 from certkit.protocol.key import key_as_json
-from certkit.protocol.plan import Plan, Public
-from certkit.protocol.scheduler import Dealer
+from certkit.protocol.plan import Public, RunPlan
+from certkit.protocol.scheduler import RoundScheduler
 from certkit.work import counted_off, note
 
 from .circuits import NOT_HIDDEN, as_qasm3, parameter_names, values_of
@@ -117,13 +117,13 @@ def _write_all(
 
 
 def save_rounds(
-    plan: Plan, folder: PathLike, key: PathLike, *, table: bool, outputs: Outputs
+    plan: RunPlan, folder: PathLike, key: PathLike, *, table: bool, outputs: Outputs
 ) -> list[Path]:
     public = plan.public
     if public.rounds > MOST_FILES:
         raise InputError(f"{public.rounds:,} rounds are past the limit of {MOST_FILES:,} in files")
     require_size(public)
-    (deal,) = Dealer(plan).deals(public.rounds)
+    (deal,) = RoundScheduler(plan).deals(public.rounds)
     script, answers = script_for(plan, deal)
     files = _files(public, values_of(script, public.alphabet), table)
     secret = dumps(key_as_json(public, plan.rules, answers))

@@ -27,7 +27,7 @@ def parse_results(text: str, where: str) -> Any:
     """JSON, or else a line for each round."""
     if not text.lstrip().startswith(("[", "{")):
         lines = enumerate(text.splitlines(), 1)
-        return [_Line(line.strip(), f"{where}:{n}") for n, line in lines if line.strip()]
+        return [_ResultLine(line.strip(), f"{where}:{n}") for n, line in lines if line.strip()]
     try:
         return json.loads(text, object_pairs_hook=_unique)
     except json.JSONDecodeError as error:
@@ -36,14 +36,14 @@ def parse_results(text: str, where: str) -> Any:
         raise InputError(f"{where}: {error}") from None
 
 
-class _Line:
+class _ResultLine:
     def __init__(self, text: str, place: str) -> None:
         self.text, self.place = text, place
 
 
 def _one_shot(entry: Any, width: int, place: str) -> str:
     """From bits, or from the counts or the memory of a single shot."""
-    if isinstance(entry, _Line):
+    if isinstance(entry, _ResultLine):
         entry, place = entry.text, entry.place
     if isinstance(entry, Mapping | list):
         shots = list(entry.values()) if isinstance(entry, Mapping) else [1] * len(entry)

@@ -75,7 +75,7 @@ def _most_for_ibm(circuit: Any) -> int:
     return IBM_INSTRUCTIONS // cost
 
 
-class Target:
+class BackendAdapter:
     """A backend or sampler, with the round's circuit as it takes it.
 
     `size` is the most rounds in one job, and `flaw` says why the soundness bound does not cover

@@ -27,7 +27,7 @@ _LARGEST = 1 << 256  # of an integer in an identity
 
 
 @dataclass(frozen=True)
-class _Window(TargetClaim):
+class _LengthClaim(TargetClaim):
     columns: int
 
     def figures(self) -> Terms:
@@ -42,7 +42,7 @@ class _Window(TargetClaim):
 
 
 @dataclass(frozen=True)
-class NoGo(_Window):
+class NoGo(_LengthClaim):
     name = "nogo"
     reasons: tuple[str, ...]
 
@@ -57,7 +57,7 @@ class NoGo(_Window):
 
 
 @dataclass(frozen=True)
-class PatternFound(_Window):
+class RealPatternFound(_LengthClaim):
     name = "nogo-refuted"
     counts_reading = True
 
@@ -72,7 +72,7 @@ class PatternFound(_Window):
 
 
 @dataclass(frozen=True)
-class ExactCells(LeastCells):
+class ExactCellsForAll(LeastCells):
     name = "cells"
 
     def headline(self) -> str:
@@ -206,7 +206,7 @@ def check_nogo(root: Node, evidence: Evidence) -> Claim:
     if root["verdict"].choice(("proved", "refuted")) == "refuted":
         root.only(*head, "verdict", "pattern")
         pattern = _witness(root["pattern"], target, starts, columns)
-        return PatternFound(_scope((pattern.start,)), target.subject(), columns)
+        return RealPatternFound(_scope((pattern.start,)), target.subject(), columns)
     root.only(*head, "verdict", "windows")
     reasons = _check_cases(root["windows"], operations, starts, columns)
     return NoGo(_scope(starts), target.subject(), columns, reasons)
@@ -220,4 +220,4 @@ def check_cells(root: Node, evidence: Evidence) -> Claim:
     pattern = _witness(root["pattern"], target, starts, window_columns(cells))
     for fewer, cases in enumerate(root["shorter"].items(cells)):
         _check_cases(cases, operations, starts, window_columns(fewer))
-    return ExactCells(_scope(starts), target.subject(), cells, (pattern.start,))
+    return ExactCellsForAll(_scope(starts), target.subject(), cells, (pattern.start,))

@@ -9,7 +9,7 @@ from .. import limits
 from ..claims import Claim, Scope, TargetClaim, Terms
 from ..logic.demand import IDENTITY, RETURN, RUNG, Demand, distinct_demands
 from ..logic.rotation_cnf import Goal, RotationCnf
-from ..logic.schedule import Block, ScheduleCnf, blocks, enumerated, members_met
+from ..logic.schedule import ScheduleBlock, ScheduleCnf, blocks, enumerated, members_met
 from ..quantum.geometry import CLEAN_STARTS, window_columns
 from ..quantum.pattern import Pattern
 from ..quantum.rotation_form import check_implements
@@ -116,7 +116,7 @@ def fills_window(pattern: Pattern, cells: int, starts: Sequence[int]) -> bool:
 
 
 def check_schedule(
-    node: Node, window: Sequence[Block], demand: Demand, members: Sequence[str]
+    node: Node, window: Sequence[ScheduleBlock], demand: Demand, members: Sequence[str]
 ) -> None:
     schedule = [item.choice(block.menu) for item, block in zip(node.items(len(window)), window)]
     met = members_met(demand, window, schedule)
@@ -139,7 +139,7 @@ def core_in_words(demand: Demand, core: Sequence[str]) -> str:
     return "no schedule " + " and also ".join(needs)
 
 
-def _check_core(case: Node, window: Sequence[Block], demand: Demand) -> list[str]:
+def _check_core(case: Node, window: Sequence[ScheduleBlock], demand: Demand) -> list[str]:
     """A core is minimal when each member comes with a schedule that meets all the others."""
     entries = case["core"].items(most=len(demand.members))
     core = [entry["member"].choice(demand.members) for entry in entries]

@@ -30,7 +30,7 @@ ACTIONS = {
 }
 
 
-class Block(NamedTuple):
+class ScheduleBlock(NamedTuple):
     upper: int
     columns: tuple[int, ...]  # of its rungs, from the window's first column
 
@@ -47,17 +47,21 @@ class Block(NamedTuple):
         return (*wires[: self.upper], *pair, *wires[self.upper + 2 :])
 
 
-def blocks(cells: int, start: int) -> list[Block]:
+def blocks(cells: int, start: int) -> list[ScheduleBlock]:
     runs = rung_blocks(start, window_columns(cells))
-    return [Block(run[0][0], tuple(column for _, column in run)) for run in runs]
+    return [ScheduleBlock(run[0][0], tuple(column for _, column in run)) for run in runs]
 
 
-def _members_met(demand: Demand, window: Sequence[Block], wires: Wires, seen: set[int]) -> set[str]:
+def _members_met(
+    demand: Demand, window: Sequence[ScheduleBlock], wires: Wires, seen: set[int]
+) -> set[str]:
     extra = ([RETURN] if wires == demand.skeleton else []) + ([RUNG] if window else [])
     return {*map(parity_name, seen), *extra}
 
 
-def members_met(demand: Demand, window: Sequence[Block], schedule: Sequence[str]) -> set[str]:
+def members_met(
+    demand: Demand, window: Sequence[ScheduleBlock], schedule: Sequence[str]
+) -> set[str]:
     wires: Wires = IDENTITY
     seen: set[int] = set()
     for block, action in zip(window, schedule, strict=True):

@@ -33,7 +33,7 @@ class Prices(NamedTuple):
         return sum(self.angle if k is None else k % 2 for k in ks)
 
 
-class _Run(NamedTuple):
+class _GateRun(NamedTuple):
     indices: list[int]
     at: int
     first: str = "z"  # for one qubit: the axes that commute with the gates before and after it
@@ -44,7 +44,7 @@ def _is_fixed_on(gate: Gate, qubits: int) -> bool:
     return len(gate.qubits) == qubits and not is_variable(gate.angle)
 
 
-def _one_qubit_runs(circuit: Circuit) -> Iterator[_Run]:
+def _one_qubit_runs(circuit: Circuit) -> Iterator[_GateRun]:
     pending = [list[int]() for _ in range(circuit.qubits)]
     axis = ["z"] * circuit.qubits
     for index, gate in enumerate(circuit.gates):
@@ -54,14 +54,14 @@ def _one_qubit_runs(circuit: Circuit) -> Iterator[_Run]:
         for qubit in gate.qubits:
             passes = "x" if gate.name in ("cx", "ccx") and qubit == gate.qubits[-1] else "z"
             if pending[qubit]:
-                yield _Run(pending[qubit], pending[qubit][0], axis[qubit], passes)
+                yield _GateRun(pending[qubit], pending[qubit][0], axis[qubit], passes)
             pending[qubit], axis[qubit] = [], passes
-    yield from (_Run(run, run[0], first) for run, first in zip(pending, axis) if run)
+    yield from (_GateRun(run, run[0], first) for run, first in zip(pending, axis) if run)
 
 
-def _two_qubit_runs(circuit: Circuit) -> list[_Run]:
+def _two_qubit_runs(circuit: Circuit) -> list[_GateRun]:
     """A one-qubit gate joins the run before it on its wire, or else the one after it."""
-    runs, current = list[_Run](), dict[int, _Run]()
+    runs, current = list[_GateRun](), dict[int, _GateRun]()
     pending = [list[int]() for _ in range(circuit.qubits)]
     for index, gate in enumerate(circuit.gates):
         a, b = gate.qubits[0], gate.qubits[-1]
@@ -69,7 +69,7 @@ def _two_qubit_runs(circuit: Circuit) -> list[_Run]:
             (current[a].indices if a in current else pending[a]).append(index)
         elif _is_fixed_on(gate, 2):
             if a not in current or current[a] is not current.get(b):
-                current[a] = current[b] = _Run(sorted(pending[a] + pending[b]), index)
+                current[a] = current[b] = _GateRun(sorted(pending[a] + pending[b]), index)
                 pending[a], pending[b] = [], []
                 runs.append(current[a])
             current[a].indices.append(index)
@@ -109,7 +109,7 @@ class Shortener:
         others = (merged(form, qubits, tolerance) for form in forms)
         return [own, *(f for f in others if distance(matrix_of(f, qubits), matrix) <= allowed)]
 
-    def _better(self, gates: tuple[Gate, ...], run: _Run, hopeful: bool) -> list[Gate] | None:
+    def _better(self, gates: tuple[Gate, ...], run: _GateRun, hopeful: bool) -> list[Gate] | None:
         """A hopeful choice counts on its outer rotations merging with those of its neighbours."""
         price = self._prices.of
         qubits = 1 + max(max(gate.qubits) for gate in gates)
@@ -120,7 +120,7 @@ class Shortener:
             best = min([*others, own] if hopeful else forms, key=price)
         return best if best is not own or price(own) < self._prices.as_given(gates) else None
 
-    def _blocks(self, circuit: Circuit, runs: Sequence[_Run], hopeful: bool) -> Iterator[Block]:
+    def _blocks(self, circuit: Circuit, runs: Sequence[_GateRun], hopeful: bool) -> Iterator[Block]:
         for done, run in enumerate(runs):
             progress("runs shortened", done, len(runs))
             gates = [circuit.gates[index] for index in run.indices]

@@ -10,7 +10,7 @@ from certkit.kernel import limits
 from certkit.kernel.errors import Unresolved
 from certkit.kernel.logic.rotation_cnf import Goal, RotationCnf
 from certkit.solve import sat
-from certkit.solve.steering import Steering, read_steering
+from certkit.solve.steering import SteeringBits, read_steering
 from certkit.solve.trim import drat_to_lrat
 from certkit.work import Mapper, progress
 
@@ -22,7 +22,7 @@ _log = logging.getLogger("certkit")
 
 def _decide(
     goal: Goal, problem: Problem, task: tuple[int, int]
-) -> tuple[sat.Proof | Steering | None, int]:
+) -> tuple[sat.Proof | SteeringBits | None, int]:
     """For a length and a budget: a proof, a steering or neither, and the work that it took."""
     columns, budget = task
     try:
@@ -51,7 +51,7 @@ def refutations(
         left, room = left - work, room - len(str(outcome))
         if outcome is None or left <= 0 or room < 0:
             return
-        if isinstance(outcome, Steering):
+        if isinstance(outcome, SteeringBits):
             yield Candidate.empty(problem, outcome.entry).with_bits(outcome.bits)
             return
         progress("shorter lengths refuted", length, lengths.stop - 1)

@@ -14,36 +14,38 @@ from .events import Event
 
 
 @dataclass
-class Era:
+class CommutingBlock:
     letter: int
     alone: int = 0  # rotations on this qubit only
-    meetings: dict[tuple[int, int], list[Event]] = field(default_factory=dict)  # by partner's era
+    pair_rotations: dict[tuple[int, int], list[Event]] = field(
+        default_factory=dict
+    )  # by partner's era
 
 
-class Agenda:
+class PairQueue:
     def __init__(self, qubits: int, events: Iterable[Event]) -> None:
-        self._eras: list[list[Era]] = [[Era(0)] for _ in range(qubits)]
+        self._eras: list[list[CommutingBlock]] = [[CommutingBlock(0)] for _ in range(qubits)]
         for event in events:
             self._add(event)
         self._current = [0] * qubits
         self._unmet = [0] * qubits  # in the current era
         self.alone = [0] * qubits  # likewise
         self.ready: list[set[int]] = [set() for _ in range(qubits)]  # the partners
-        self.left = sum(len(era.meetings) for eras in self._eras for era in eras) // 2
+        self.left = sum(len(era.pair_rotations) for eras in self._eras for era in eras) // 2
 
     def _add(self, event: Event) -> None:
         for qubit, letter in event.letters.items():
             if self._eras[qubit][-1].letter != letter:
-                self._eras[qubit].append(Era(letter))
+                self._eras[qubit].append(CommutingBlock(letter))
         if len(event.letters) == 1:
             self._eras[min(event.letters)][-1].alone += 1
             return
         a, b = event.letters
         for qubit, partner in (a, b), (b, a):
             key = partner, len(self._eras[partner]) - 1
-            self._eras[qubit][-1].meetings.setdefault(key, []).append(event)
+            self._eras[qubit][-1].pair_rotations.setdefault(key, []).append(event)
 
-    def copy(self) -> Agenda:
+    def copy(self) -> PairQueue:
         other = copy(self)
         other._current = list(self._current)
         other._unmet = list(self._unmet)
@@ -51,10 +53,10 @@ class Agenda:
         other.ready = [set(partners) for partners in self.ready]
         return other
 
-    def era(self, qubit: int) -> Era:
+    def era(self, qubit: int) -> CommutingBlock:
         return self._eras[qubit][self._current[qubit]]
 
-    def next_era(self, qubit: int) -> Era | None:
+    def next_era(self, qubit: int) -> CommutingBlock | None:
         eras, index = self._eras[qubit], self._current[qubit] + 1
         return eras[index] if index < len(eras) else None
 
@@ -65,8 +67,8 @@ class Agenda:
     def advance(self, qubit: int) -> None:
         self._current[qubit] += 1
         era = self.era(qubit)
-        self._unmet[qubit], self.alone[qubit] = len(era.meetings), era.alone
-        for partner, index in era.meetings:
+        self._unmet[qubit], self.alone[qubit] = len(era.pair_rotations), era.alone
+        for partner, index in era.pair_rotations:
             if self._current[partner] == index:
                 self.ready[qubit].add(partner)
                 self.ready[partner].add(qubit)
@@ -79,4 +81,4 @@ class Agenda:
         return self.events(a, b)
 
     def events(self, a: int, b: int) -> list[Event]:
-        return self.era(a).meetings[b, self._current[b]]
+        return self.era(a).pair_rotations[b, self._current[b]]

@@ -14,7 +14,7 @@ from certkit.kernel.quantum.operations import QUARTER, Operation
 
 from ..phases import amount_of, is_rotation
 from ..problem import Problem
-from ..tableau import Frame, anticommute
+from ..tableau import Tableau, anticommute
 
 X, Z, Y = LETTERS = 1, 2, 3  # the product of two is their XOR
 
@@ -48,7 +48,7 @@ def _run_ends(operations: Sequence[Operation]) -> set[int]:
     return ends
 
 
-def _disentangled(frame: Frame, position: int, a: int, b: int) -> Iterator[Event]:
+def _disentangled(frame: Tableau, position: int, a: int, b: int) -> Iterator[Event]:
     """Up to a swap and one-qubit gates, a Clifford on two qubits is at most one S about a pair."""
     n = frame.rows
     paulis = [frame.x[a], frame.z[a], frame.x[b], frame.z[b]]
@@ -65,7 +65,7 @@ def _disentangled(frame: Frame, position: int, a: int, b: int) -> Iterator[Event
 
 
 def events_of(problem: Problem) -> Iterator[Event]:
-    frame, ends = Frame(range(problem.qubits)), _run_ends(problem.operations)
+    frame, ends = Tableau(range(problem.qubits)), _run_ends(problem.operations)
     for position, operation in enumerate(problem.operations):
         name, a, b = operation
         if name in ("p", "r", "v"):

@@ -12,10 +12,10 @@ from ..replay import firing_columns
 from ..search.beam import Beam, beam_search
 from ..search.placement import interactions, placements
 from ..search.tunings import portfolio
-from ..tiling import Plan
-from .agenda import Agenda
+from ..tiling import TilingPlan
+from .agenda import PairQueue
 from .events import events_of
-from .planner import Part, Planner, Route
+from .planner import NetworkPlanner, Part, Route
 
 LEAST_ROWS = 6
 
@@ -62,7 +62,7 @@ def _tiled(problem: Problem, prefix: Candidate | None, part: Part, is_last: bool
     if prefix is None:
         prefix, plan = opening(problem, rows)
     else:
-        plan = Plan(prefix.frame_at(len(prefix.bits)))
+        plan = TilingPlan(prefix.frame_at(len(prefix.bits)))
     for operation in relabelled(part.operations, rows):
         plan.apply(operation)
     if is_last:
@@ -82,12 +82,12 @@ def _laid(problem: Problem, route: Route, most: int, whole_layers: bool) -> Cand
 
 def _routes(problem: Problem, most_layers: int) -> Iterator[Route]:
     """The best of networks alone, then one that leaves the sparse stretches to the beam."""
-    agenda = Agenda(problem.qubits, events_of(problem))
-    tries = (Planner(agenda, problem.entry, trims, False) for trims in (False, True))
+    agenda = PairQueue(problem.qubits, events_of(problem))
+    tries = (NetworkPlanner(agenda, problem.entry, trims, False) for trims in (False, True))
     routes = [route for planner in tries if (route := planner.route(most_layers))]
     if routes:
         yield min(routes, key=lambda route: route.layers)
-    mixed = Planner(agenda, problem.entry, True, True).route(most_layers)
+    mixed = NetworkPlanner(agenda, problem.entry, True, True).route(most_layers)
     if mixed and mixed not in routes:
         yield mixed
 

@@ -7,7 +7,7 @@ from copy import copy
 
 from certkit.kernel.quantum.operations import Operation
 
-from .agenda import Agenda
+from .agenda import PairQueue
 from .events import Event, X, Z
 
 _CROWDED = 5  # partners in an era, from which a triangle may pay
@@ -20,7 +20,7 @@ class Line:
     beam moves a wire to another row.
     """
 
-    def __init__(self, agenda: Agenda) -> None:
+    def __init__(self, agenda: PairQueue) -> None:
         rows = len(agenda.ready)
         self.agenda = agenda
         self.order = list(range(rows))  # the qubit on each row
@@ -83,13 +83,13 @@ class Line:
                 break
             agenda.advance(qubit)
             self._make_z(row, following.letter)
-        self._make_x(row, following.letter ^ (self._z[qubit] if following.meetings else 0))
+        self._make_x(row, following.letter ^ (self._z[qubit] if following.pair_rotations else 0))
 
     def _turn(self, qubit: int, row: int) -> None:
         """A row that has the only parity with this qubit in it also has the qubit's X."""
         agenda = self.agenda
         while agenda.is_through(qubit) and (following := agenda.next_era(qubit)):
-            if following.letter == self._x[qubit] and following.meetings:
+            if following.letter == self._x[qubit] and following.pair_rotations:
                 return
             agenda.advance(qubit)
             if following.letter == self._x[qubit]:
@@ -164,7 +164,10 @@ class Line:
         waiting = list(self.order)
         for a in waiting:
             for b in sorted(agenda.ready[a]):
-                if max(len(agenda.era(a).meetings), len(agenda.era(b).meetings)) < _CROWDED:
+                if (
+                    max(len(agenda.era(a).pair_rotations), len(agenda.era(b).pair_rotations))
+                    < _CROWDED
+                ):
                     self._meet_apart(row_of[a], row_of[b])
                     waiting += [a, b]
                     break

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from certkit.kernel.quantum.operations import Operation
 from certkit.kernel.quantum.source import Layout
 
-from .agenda import Agenda
+from .agenda import PairQueue
 from .line import Line
 
 _WORTH_A_TRIANGLE = 1.5  # meetings for each row
@@ -43,8 +43,8 @@ def _stretches(met: Sequence[tuple[int, int]]) -> list[range]:
     return found
 
 
-class Planner:
-    def __init__(self, agenda: Agenda, entry: Layout, trims: bool, leaves_gaps: bool) -> None:
+class NetworkPlanner:
+    def __init__(self, agenda: PairQueue, entry: Layout, trims: bool, leaves_gaps: bool) -> None:
         """With `trims`, a triangle spans only the rows that need it."""
         self._line = Line(agenda.copy())
         self._rows = range(len(self._line.order))

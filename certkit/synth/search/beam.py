@@ -12,7 +12,7 @@ from certkit.work import checkpoint, progress
 from .. import bricks
 from ..closing import aligned, completed
 from ..problem import Candidate
-from ..tableau import Frame, dual, words_of
+from ..tableau import Tableau, dual, words_of
 from .loops import children, ending, scoring
 from .loops import window as slots
 from .loops.bits import Array
@@ -29,12 +29,12 @@ def _span_costs(rows: int, parity: int, tuning: Tuning) -> Array:
     return np.round(cost, 9)  # so that libraries which round pow differently agree
 
 
-def _empty_window(size: int) -> slots.Window:
+def _empty_window(size: int) -> slots.RotationWindow:
     def of(value: float, *shape: int) -> Array:
         return np.full(shape, value, np.float64 if isinstance(value, float) else np.int64)
 
     words = size // 64
-    return slots.Window(
+    return slots.RotationWindow(
         rotation=of(-1, size), blockers=of(0, size, words), anchor=of(-1, size),
         weight=of(0.0, size), reward=of(0.0, size), occupied=of(0, words), shallow=of(0, words),
     )  # fmt: skip
@@ -73,7 +73,7 @@ class Beam:
         self._load(
             np.arange(2 * n, 4 * n), [pauli for wire in problem.last.wires() for pauli in wire]
         )
-        self._guide, self._guide_position = Frame(range(n)), 0
+        self._guide, self._guide_position = Tableau(range(n)), 0
         self._load(np.arange(4 * n, 6 * n), self._guide.x + self._guide.z)
         self._oldest, self._age = -1, 0  # the leader's first pending rotation, and its wait
         self.left = len(self._axes)  # rotations, in the leading state

@@ -8,7 +8,7 @@ from typing import Any
 from certkit.kernel.quantum.geometry import rungs
 
 from ..problem import Candidate, Problem
-from ..tableau import Frame, anticommute
+from ..tableau import Tableau, anticommute
 
 MOST_ROTATIONS = 40  # on two rows; past that, loading the beam search is quicker
 
@@ -52,7 +52,7 @@ def shortest(problem: Problem, whole_layers: bool) -> Candidate:
     everything = (1 << len(axes)) - 1
     endings = {tuple(last[rows.index(r)] for r in range(n)) for rows in layouts(problem.exit)}
     states: dict[Wires, dict[int, Trail]] = {  # by frame, then by the rotations fired
-        _crossed(tuple(Frame(entry).wires()), column): {0: (entry,)}
+        _crossed(tuple(Tableau(entry).wires()), column): {0: (entry,)}
         for entry in layouts(problem.entry)
     }
     while True:

@@ -33,7 +33,7 @@ _FULL_ROWS = 100
 _FULL_LAYERS = 250  # longer solutions get narrower beams, down to a floor
 
 
-class _Run(NamedTuple):
+class _BeamRun(NamedTuple):
     prefixes: Sequence[Candidate]
     tuning: Tuning
     width: int
@@ -42,7 +42,7 @@ class _Run(NamedTuple):
     fired: Sequence[bool] | None = None
 
 
-def _execute(run: _Run) -> Candidate | None:
+def _execute(run: _BeamRun) -> Candidate | None:
     fired = run.fired or [False] * len(run.prefixes[0].problem.rotations)
     beam = Beam(run.prefixes, fired, run.tuning, run.width)
     return beam_search(beam, run.most_columns, run.whole_layers)
@@ -63,7 +63,7 @@ class Portfolio:
         self._tunings = portfolio(problem.qubits)
         self._routed = best.entry
         self._tunings += nearest_first(problem.qubits) if effort.sweeps else []
-        self._ranking: list[tuple[int, int, _Run]] = []
+        self._ranking: list[tuple[int, int, _BeamRun]] = []
         self._done = 0
         self._held: Candidate | None = None
         free = problem.waits_for.count(0)
@@ -95,7 +95,7 @@ class Portfolio:
         self._done += work
         progress("searching", self._done, self._total, f"{self.best.columns:,} columns so far")
 
-    def _runs(self, runs: Sequence[_Run], work: int = 1) -> Iterator[Candidate]:
+    def _runs(self, runs: Sequence[_BeamRun], work: int = 1) -> Iterator[Candidate]:
         for run, found in zip(runs, threaded(self._mapper)(_execute, runs)):
             yield from self._keep(found, work)
             if found is not None:
@@ -120,13 +120,13 @@ class Portfolio:
         problems = [self._problem, self._reordered(1), self._reordered(2)]
         return [(problem, interactions(problem)) for problem in problems]
 
-    def _trial(self, index: int) -> _Run:
+    def _trial(self, index: int) -> _BeamRun:
         (problem, pairs), tunings = self._orders[(index + 1) % 3], self._tunings
         entries = dict.fromkeys([*placements(problem, pairs, 3, index), self._routed])
         prefixes = [Candidate.empty(problem, entry) for entry in entries]
         tuning = tunings[(index + index // 3 // len(tunings)) % len(tunings)]
         most = self.best.columns * 5 // 4 + 8
-        return _Run(prefixes, tuning, self._width(), most, self._whole_layers)
+        return _BeamRun(prefixes, tuning, self._width(), most, self._whole_layers)
 
     def first_trial(self) -> Iterator[Candidate]:
         """Its result is far shorter than the routed one, and sizes the other beams."""
@@ -178,7 +178,7 @@ class Portfolio:
             prefix, fired = self._cut(columns - 1 - int(rest * columns) - 8, None)
             sizes = _RESTART_WIDTH * self._width(), columns, self._whole_layers
             pair = (tunings[(2 * index + i) % len(tunings)] for i in (0, 1))
-            yield from self._runs([_Run([prefix], tuning, *sizes, fired) for tuning in pair])
+            yield from self._runs([_BeamRun([prefix], tuning, *sizes, fired) for tuning in pair])
 
     def _favourites(self) -> list[Tuning]:
         leading = sorted(self._ranking)[: min(6, self._effort.trials // 2)]
@@ -217,7 +217,7 @@ class Portfolio:
                 prefix, fired = self._cut(columns - rest, mirror)
                 sizes = 2 * self._width(), columns + 1, bool(backward) or self._whole_layers
                 rivals = [varied(rng.choice(tunings[-6:]), rng) for _ in range(_RIVALS)]
-                runs = [_Run([prefix], tuning, *sizes, fired) for tuning in rivals]
+                runs = [_BeamRun([prefix], tuning, *sizes, fired) for tuning in rivals]
                 for tuning, found in zip(rivals, threaded(self._mapper)(_execute, runs)):
                     found = mirror.solution(found) if mirror and found else found
                     if found and found.columns == self.best.columns:

@@ -15,7 +15,7 @@ import numpy as np
 from certkit.work import in_threads
 
 from ..problem import Candidate
-from ..replay import Agenda
+from ..replay import PendingRotations
 from .beam import Beam, beam_search
 from .efforts import Reach
 from .loops.bits import Array
@@ -32,29 +32,29 @@ class _Rollout(NamedTuple):
     whole_layers: bool
 
 
-class _Outcome(NamedTuple):
+class _Lookahead(NamedTuple):
     finished: bool
     remaining: float  # columns in all if it is finished, or else the rotations left
     path: Candidate
     tuning: Tuning
 
 
-def _roll(task: _Rollout) -> _Outcome | None:
+def _roll(task: _Rollout) -> _Lookahead | None:
     beam = Beam([task.prefix], task.fired, task.tuning, task.width)
     lefts = []
     while beam.layers < task.layers and beam.left and beam.columns < task.most_columns:
         if found := beam.advance(task.whole_layers):
-            return _Outcome(True, found.columns, found, task.tuning)
+            return _Lookahead(True, found.columns, found, task.tuning)
         lefts.append(beam.left)
     if beam.left and beam.columns >= task.most_columns:
         return None
     if beam.left:
-        return _Outcome(False, lefts[-1] + sum(lefts[-6:]) / 6, beam.path(), task.tuning)
+        return _Lookahead(False, lefts[-1] + sum(lefts[-6:]) / 6, beam.path(), task.tuning)
     found = beam_search(beam, task.most_columns, task.whole_layers)
-    return None if found is None else _Outcome(True, found.columns, found, task.tuning)
+    return None if found is None else _Lookahead(True, found.columns, found, task.tuning)
 
 
-def _fire(agenda: Agenda, prefix: Candidate, longer: Candidate) -> list[int]:
+def _fire(agenda: PendingRotations, prefix: Candidate, longer: Candidate) -> list[int]:
     """The rotations that fire in the further columns."""
     first, fired = len(prefix.bits), list[int | None]()
     frame = prefix.frame_at(first)
@@ -76,8 +76,8 @@ def rolled_out(
     """From a prefix of whole layers. The last winner stays in the race, so no gain is lost."""
     rng = random.Random(0)
     leader = None
-    ended = list[_Outcome]()
-    agenda = Agenda(prefix.problem)
+    ended = list[_Lookahead]()
+    agenda = PendingRotations(prefix.problem)
     fired = np.zeros(len(prefix.problem.rotations), bool)
     fired[_fire(agenda, prefix.with_bits([]), prefix)] = True
     while prefix.columns < min([most_columns, *(each.remaining - 4 for each in ended)]):

@@ -11,7 +11,7 @@ from certkit.work import progress
 
 from ..problem import Candidate
 from ..replay import firing_columns
-from ..tableau import Frame, anticommute
+from ..tableau import Tableau, anticommute
 
 MOST_ROWS = 8  # a window's formula grows with the square of the rows
 
@@ -29,7 +29,7 @@ class Windows:
     def _goal(self, first: int, last: int | None) -> Goal:
         """What the columns from `first` to `last` achieve, seen from the frame before `first`."""
         problem, rows = self.best.problem, self.best.problem.qubits
-        opening = self.best.frame_at(first) if first else Frame(range(rows))
+        opening = self.best.frame_at(first) if first else Tableau(range(rows))
         if first:
             opening.cross_rungs(problem.start + first)  # undone: the formula crosses them itself
 
@@ -44,7 +44,7 @@ class Windows:
             if column is not None and first <= column and (last is None or column < last)
         ]
         ending = [(local(x), local(z)) for x, z in closing.wires()]
-        return Goal(Frame(range(rows)).wires(), rotations, ending)
+        return Goal(Tableau(range(rows)).wires(), rotations, ending)
 
     def rewrite(self, first: int, last: int | None, lengths: Sequence[int]) -> bool:
         """Replace the columns from `first` to `last`, or to the end, by one of these lengths."""

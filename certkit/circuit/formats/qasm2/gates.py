@@ -66,7 +66,7 @@ def _is_wait(name: str, signature: str) -> bool:
     return bool(_OPAQUE_WAIT.fullmatch(words(name + signature)))
 
 
-class Gates:
+class Qasm2Gates:
     """The gates in force at one point of a file: its own, then its header's, then the library's."""
 
     def __init__(self) -> None:

@@ -9,7 +9,7 @@ from certkit.kernel.errors import InputError
 
 from ...refusal import TOO_DEEP, TOO_MANY_GATES, Refusal, require_width
 from ...text import NESTING, Includes, Text
-from .gates import PARAMETER_CHARACTERS, Gates, is_blank
+from .gates import PARAMETER_CHARACTERS, Qasm2Gates, is_blank
 from .places import Places
 from .statements import QUANTINUUM_INCLUDE, Statement, statements
 
@@ -51,7 +51,7 @@ class Rewriting:
     def __init__(self, text: Text) -> None:
         self.places = Places()
         self.conditions: dict[int, Condition] = {}  # by first instruction
-        self.gates = Gates()
+        self.gates = Qasm2Gates()
         self._sizes: dict[str, int] = {}  # of the registers
         self._classical: set[str] = set()
         self._declared = {"q": 0, "c": 0}

@@ -70,7 +70,7 @@ def _broadcast(operands: Sequence[View]) -> Iterator[list[int]]:
         yield qubits
 
 
-class Gates:
+class Qasm3Gates:
     def __init__(self, context: Evaluator, run: Callable[[Sequence[Any]], None]) -> None:
         self._context, self._run = context, run
         self._definitions: dict[str, _Definition] = {}

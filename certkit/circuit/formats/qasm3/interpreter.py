@@ -26,7 +26,7 @@ from ...text import Includes, Text
 from . import storage
 from .assignment import assign, fill, store
 from .expressions import Evaluator
-from .gates import Gates
+from .gates import Qasm3Gates
 from .parsing import called
 from .sizing import Sizer, inclusive
 from .storage import Cell, Entity, Symbol, View
@@ -55,7 +55,7 @@ class _End(_Jump): ...
 class Interpreter(Evaluator):
     def __init__(self, builder: Builder, place: str) -> None:
         super().__init__(builder, place)
-        self.gates = Gates(self, self.block)
+        self.gates = Qasm3Gates(self, self.block)
         self._subroutines = Subroutines(self, self.block)
         self._sizer = Sizer(self, self.gates.size, self._subroutines.sizes)
         self._registers: list[tuple[str, int]] = []

@@ -8,7 +8,7 @@ from ... import bricks
 from ...bricks import STEPS
 from .bits import Array, code_of, fill_extents, has
 from .firing import Firing, follow_moves, pick
-from .window import Window
+from .window import RotationWindow
 
 _IMAGE = bricks.IMAGE.astype(np.uint8)
 
@@ -51,7 +51,7 @@ def _ends_well(state: Array, upper: int, lower: int, anchor: Array, image: Array
 
 @step
 def _last_move(
-    state: Array, upper: int, lower: int, steps: int, window: Window, firing: Firing
+    state: Array, upper: int, lower: int, steps: int, window: RotationWindow, firing: Firing
 ) -> int:
     """The first move of so many steps that finishes the brick, or -1."""
     kind = int(lower == len(state) // 2 - 1)
@@ -71,7 +71,12 @@ def _last_move(
 
 @loop
 def finish(
-    states: Array, groups: Array, window: Window, firing: Firing, fewest_steps: int, moves: Array
+    states: Array,
+    groups: Array,
+    window: RotationWindow,
+    firing: Firing,
+    fewest_steps: int,
+    moves: Array,
 ) -> tuple[int, int]:
     """The first state that can end soonest, or -1, and its steps. Its moves go into `moves`."""
     rows, wanted = states.shape[1] // 2 - 1, np.zeros(states.shape[2], np.int64)

@@ -13,7 +13,7 @@ from ... import bricks
 from ...bricks import MOVES, STEPS
 from .bits import Array, U, fill_extents, mixed, trailing_zeros
 from .firing import MOST_FIRING, Firing, follow_moves, pick
-from .window import Window
+from .window import RotationWindow
 
 _CLASSES = len(bricks.CLASS_MOVES)
 _CLASS = bricks.CLASS.astype(np.uint8)
@@ -71,7 +71,7 @@ class _Items(NamedTuple):
 
 @step
 def _spread(
-    state: Array, brick: int, layer: Layer, window: Window, items: _Items, table: Array,
+    state: Array, brick: int, layer: Layer, window: RotationWindow, items: _Items, table: Array,
     inside: Array,
 ) -> float:  # fmt: skip
     """The brick's part of the score. `table[code, support]` becomes the change if the items with
@@ -152,7 +152,13 @@ def _menu(kind: int, count: int, layer: Layer, firing: Firing, menus: Menus) -> 
 
 @step
 def _gains(
-    upper: int, bottom: int, count: int, layer: Layer, window: Window, firing: Firing, gain: Array
+    upper: int,
+    bottom: int,
+    count: int,
+    layer: Layer,
+    window: RotationWindow,
+    firing: Firing,
+    gain: Array,
 ) -> None:
     """`gain[picked, support]`: the reward, and the cost that the item would have had there."""
     span, row_cost = layer.span_cost, layer.row_cost
@@ -164,7 +170,7 @@ def _gains(
 
 
 @allocating_step
-def _items_of(window: Window, row_cost: float, rows: int) -> _Items:
+def _items_of(window: RotationWindow, row_cost: float, rows: int) -> _Items:
     slots = len(window.weight)
     low, high = np.zeros(slots, np.int64), np.zeros(slots, np.int64)
     active, row_costs = np.zeros(slots // 64, np.int64), np.zeros(16)
@@ -189,7 +195,12 @@ def _locate(state: Array, anchor: Array, items: _Items) -> None:
 
 @loop
 def evaluate(
-    states: Array, layer: Layer, window: Window, firing: Firing, menus: Menus, scores: Scores
+    states: Array,
+    layer: Layer,
+    window: RotationWindow,
+    firing: Firing,
+    menus: Menus,
+    scores: Scores,
 ) -> None:
     rows = states.shape[1] // 2 - 1
     items, change = _items_of(window, layer.row_cost, rows), scores.change

@@ -11,7 +11,7 @@ from .bits import Array, U, count_ones, has, trailing_zeros
 _FIRING_DEPTH = 12  # deeper rotations are not tried in a brick
 
 
-class Window(NamedTuple):
+class RotationWindow(NamedTuple):
     """Arrays by slot, and masks of slots."""
 
     rotation: Array  # its number, or -1
@@ -56,7 +56,7 @@ def load(states: Array, slots: Array, paulis: Array) -> None:
 
 
 @step
-def _order_behind_earlier(window: Window, slot: int, axes: Array, duals: Array) -> None:
+def _order_behind_earlier(window: RotationWindow, slot: int, axes: Array, duals: Array) -> None:
     rotation, blockers = window.rotation, window.blockers
     for w in range(blockers.shape[1]):
         blockers[slot, w] = 0
@@ -70,7 +70,7 @@ def _order_behind_earlier(window: Window, slot: int, axes: Array, duals: Array) 
 
 
 @loop
-def refill(states: Array, window: Window, axes: Array, duals: Array, loaded: int) -> int:
+def refill(states: Array, window: RotationWindow, axes: Array, duals: Array, loaded: int) -> int:
     """Give the slots that every state has fired to the next rotations; return the new `loaded`."""
     first, occupied = 6 * (states.shape[1] // 2 - 1), window.occupied
     for w in range(len(occupied)):
@@ -111,7 +111,9 @@ def _chains(blockers: Array, order: Array, pending: Array) -> tuple[Array, Array
 
 
 @loop
-def weigh(window: Window, order: Array, pending: Array, by: Weighting, urgency: float) -> None:
+def weigh(
+    window: RotationWindow, order: Array, pending: Array, by: Weighting, urgency: float
+) -> None:
     """As seen from the state with these slots pending. `order` has the slots in circuit order."""
     depth, height = _chains(window.blockers, order, pending)
     longest = rank = 0
