@@ -116,8 +116,9 @@ def _run_facts(result: certkit.RunResult, rules: Rules, where: str) -> Iterator[
         )
     elif result.public:
         rows, columns, alphabet, rounds = result.public
-        shape = f"{counted(rows, 'row')}, {counted(columns, 'column')}, {alphabet:,} angles"
-        yield Fact("Server saw", f"{shape} and {counted(rounds, 'round')}")
+        shape = f"{counted(rows, 'row')}, {counted(columns, 'column')}"
+        sizes = f"{shape}, an alphabet of {alphabet:,} angles, and {counted(rounds, 'round')}"
+        yield Fact("Server saw", sizes)
     yield Fact("Note", rules.rounds_hint)
 
 

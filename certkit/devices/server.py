@@ -88,7 +88,10 @@ class _Aimed(Server):
     def begin(self, rows: int, columns: int, rounds: int, rng: np.random.Generator) -> None:
         super().begin(rows, columns, rounds, rng)
         if not (0 <= (self.row or 0) < rows and 0 <= (self.column or 0) < columns):
-            raise InputError(f"the server aims outside the {rows}x{columns} pattern")
+            raise InputError(
+                f"the server aims outside the {rows}x{columns} pattern; give the column first, and "
+                "then the row"
+            )
         self._aim = (
             rng.integers(max(1, columns - 1), size=rounds) if self.column is None else self.column
         )

@@ -187,7 +187,7 @@ def _compare(
     steps = [Step(name, tuple(axes[q] for q in on), angle) for name, on, angle in read.gates]
     tolerance = TOLERANCE + float(read.reading_error or 0)
     first = 0
-    items = counted_off("instructions confirmed", program.data, len(ends), depth=2)
+    items = counted_off("instructions compared with Qiskit", program.data, len(ends), depth=2)
     for index, (item, end) in enumerate(zip(items, ends)):
         ours = evolved(reference.state.data[:, None], steps[first:end])
         numbers = ([program.find_bit(b).index for b in bits] for bits in (item.qubits, item.clbits))
