@@ -36,21 +36,6 @@ if TYPE_CHECKING:
 _log = logging.getLogger("certkit")
 
 
-def options_of(
-    input_mode: str | None,
-    layout: str,
-    effort: str,
-    optimal: bool,
-    budget: int,
-    start: int | None,
-    pad: str | int | None,
-) -> Options:
-    padding = None if pad is None else Padding.parse(pad)
-    return Options(
-        input_mode, layout, effort, start, padding, require_budget(budget) if optimal else None
-    )
-
-
 @for_each
 @naming_libraries()
 def compile(
@@ -91,7 +76,14 @@ def compile(
     >>> certkit.compile("examples/bell.qasm", input="quantum", optimal=True).terms["columns"]
     5
     """
-    options = options_of(input, layout, effort, optimal, budget, start, pad)
+    options = Options(
+        input=input,
+        layout=layout,
+        effort=effort,
+        start=start,
+        padding=None if pad is None else Padding.parse(pad),
+        budget=require_budget(budget) if optimal else None,
+    )
     source = Accuracy(alphabet, epsilon, drop_idle).source(circuit, options.rows)
     with executor(jobs, scheduler) as pool:
         try:
@@ -142,7 +134,7 @@ def compile_alike(
     >>> bell.pattern.columns == grover.pattern.columns
     True
     """
-    options = options_of(input, layout, effort, False, DEFAULT_BUDGET, None, None)
+    options = Options(input=input, layout=layout, effort=effort)
     return _alike(list(circuits), options, Accuracy(alphabet, epsilon, drop_idle), jobs, scheduler)
 
 

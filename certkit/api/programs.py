@@ -71,4 +71,4 @@ def admitted(
     source = Accuracy(alphabet, epsilon, drop_idle).source(program)
     _require_fit(source, require_width)
     circuit = replace(source, original=None, keeps_circuit=False)
-    return admit(compile_source(circuit, Options(input_mode, "free", "default", 0, None, None)))
+    return admit(compile_source(circuit, Options(input=input_mode, start=0)))

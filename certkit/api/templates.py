@@ -18,11 +18,11 @@ from certkit.kernel.wording import counted
 from certkit.libraries import naming_libraries
 from certkit.outputs import Outputs
 from certkit.parallel import executor
+from certkit.synth.compiler import Options
+from certkit.synth.padding import Padding
 from certkit.synth.template import Shape, find_shape
 
-from . import DEFAULT_BUDGET
 from .certificate import Certificate
-from .compiling import options_of
 from .sources import Accuracy, with_rows
 
 if TYPE_CHECKING:
@@ -156,7 +156,8 @@ def compile_template(
     """
     if epsilon is None and str(alphabet).lower() == "auto":
         raise InputError("a template needs --epsilon, or an --alphabet that its angles will lie on")
-    options = options_of(input, layout, effort, False, DEFAULT_BUDGET, None, pad)
+    padding = None if pad is None else Padding.parse(pad)
+    options = Options(input=input, layout=layout, effort=effort, padding=padding)
     epsilon = None if epsilon is None else float(epsilon)
     tape = Tape()
     where = place_of(circuit)

@@ -137,18 +137,15 @@ def compile(
 ) -> None:
     """Find a short pattern for a circuit, and certify it. Ctrl-C keeps the best so far."""
     with reporting(as_json):
-        from certkit.api.compiling import (
-            certificate_name,
-            compile_batch,
-            compile_batch_alike,
-            options_of,
-        )
+        from certkit.api import require_budget
+        from certkit.api.compiling import certificate_name, compile_batch, compile_batch_alike
         from certkit.api.saving import save, save_interrupted
         from certkit.api.sources import Accuracy
         from certkit.circuit.text import files_behind, shown
         from certkit.file_kinds import FileKind
         from certkit.outputs import Outputs
-        from certkit.synth.padding import SHARED
+        from certkit.synth.compiler import Options
+        from certkit.synth.padding import SHARED, Padding
 
         shared = (pad or "").lower() == SHARED
         into_folder = output is not None and (
@@ -157,8 +154,14 @@ def compile(
         if len(files) > 1 or os.path.isdir(files[0]) or into_folder:
             if output and output.endswith(".json"):
                 raise certkit.InputError(f"{output}: a batch needs a folder for its output")
-            rule = None if shared else pad
-            options = options_of(input_mode, layout, effort, optimal, budget, start, rule)
+            options = Options(
+                input=input_mode,
+                layout=layout,
+                effort=effort,
+                start=start,
+                padding=None if shared or pad is None else Padding.parse(pad),
+                budget=require_budget(budget) if optimal else None,
+            )
             batch = compile_batch_alike if shared else compile_batch
             accuracy = Accuracy(alphabet, epsilon, drop_idle)
             items = batch(

@@ -33,16 +33,26 @@ if TYPE_CHECKING:
 _log = logging.getLogger("certkit")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Options:
-    """`input` and `start` default to those of an original pattern, or else to "zero" and 0."""
+    """What the user asks of a compile, apart from the circuit and its accuracy.
 
-    input: str | None
-    layout: str
-    effort: str
-    start: int | None
-    padding: Padding | None
-    budget: int | None  # conflicts for the proof of optimality; None asks for no proof
+    Attributes:
+        input: "zero" starts from |0...0>, and "quantum" from any state. None takes an original
+            pattern's own, or else "zero".
+        layout: "free" chooses each qubit's rows, and "fixed" keeps qubit i on row i.
+        effort: How much work the search may do: "fast", "default" or "best".
+        start: The first column. None takes an original pattern's own, or else 0.
+        padding: The lengths that the pattern may have. None allows any.
+        budget: The solver conflicts for a proof of optimality. None asks for no proof.
+    """
+
+    input: str | None = None
+    layout: str = "free"
+    effort: str = "default"
+    start: int | None = None
+    padding: Padding | None = None
+    budget: int | None = None
 
     def __post_init__(self) -> None:
         for name, allowed in (("input", (*INPUTS, None)), ("layout", LAYOUTS), ("effort", EFFORTS)):
@@ -68,6 +78,22 @@ class Options:
             "budget": self.budget,
             "finished": finished,
         }
+
+
+class CompiledCertificate(Certificate):
+    """A certificate fresh from the compiler, with two facts about how it was made.
+
+    Nothing could check these, so they stay out of the file.
+
+    Attributes:
+        routed_columns: The columns that routing and tiling alone takes.
+        reading: Whether a second reader confirmed the circuit's reading, and which.
+    """
+
+    def __init__(self, document: Json, *, routed_columns: int | None, reading: str | None) -> None:
+        super().__init__(document)
+        self.routed_columns = routed_columns
+        self.reading = reading
 
 
 class Interrupted(KeyboardInterrupt):
@@ -188,15 +214,17 @@ class Compilation:
             raise InputError(f"the pattern is past the limit of {limits.VERTICES:,} vertices")
         return self.found[-1]
 
-    def certificate(self, finished: bool = True, pattern: Pattern | None = None) -> Certificate:
+    def certificate(
+        self, finished: bool = True, pattern: Pattern | None = None
+    ) -> CompiledCertificate:
         pattern = pattern or self._pattern(self.best())
         bound = None if self.options.budget is None else self._lower_bound(pattern.columns)
         progress(f"checking the {pattern.rows}x{pattern.columns} pattern", 0, 1)
-        made = Certificate(document_of(self.source, pattern, self.options.to_json(finished), bound))
-        # Nothing could check these, so they stay out of the file.
-        vars(made)["routed_columns"] = min(self.routed, default=None)
-        vars(made)["reading"] = self.source.circuit.confirmation or None
-        return made
+        return CompiledCertificate(
+            document_of(self.source, pattern, self.options.to_json(finished), bound),
+            routed_columns=min(self.routed, default=None),
+            reading=self.source.circuit.confirmation or None,
+        )
 
 
 def document_of(source: Source, pattern: Pattern, options: Json, bound: Json | None = None) -> Json:
@@ -211,7 +239,7 @@ def document_of(source: Source, pattern: Pattern, options: Json, bound: Json | N
     return {"format": least_format(document), **document}
 
 
-def compile_source(source: Source, options: Options, mapper: Mapper = map) -> Certificate:
+def compile_source(source: Source, options: Options, mapper: Mapper = map) -> CompiledCertificate:
     if options.layout == "fixed" and source.original and not source.original.in_place:
         _log.warning("the original moves qubits between rows; --layout fixed keeps those rows")
     compilation = Compilation(source, options)

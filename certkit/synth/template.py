@@ -1,4 +1,8 @@
-"""A pattern whose shape is found once, and whose angles follow from parameters."""
+"""A pattern whose shape is found once, and whose angles follow from parameters.
+
+`find_shape` runs the search and returns a `Shape`. `Shape.document` binds values to it, with no
+further search.
+"""
 
 from __future__ import annotations
 
@@ -36,7 +40,11 @@ _log = logging.getLogger("certkit")
 
 
 class Slot(NamedTuple):
-    """A gate's angle is a multiple of an entry of the tape, and adds to one vertex's angle."""
+    """The place where one variable gate's angle enters the pattern.
+
+    The gate's angle is `factor` times an `entry` of the tape. It adds, with `sign`, to the angle of
+    the vertex at `row` and `column`.
+    """
 
     gate: int
     entry: int
@@ -47,6 +55,7 @@ class Slot(NamedTuple):
 
 
 def _with_amounts(pattern: Pattern, amounts: Sequence[tuple[int, int, int]]) -> Pattern:
+    """Add to some vertices' angles. Each amount is (row, column, angle in units of 1/TURN turn)."""
     table = list(map(list, pattern.angles))
     alphabet = pattern.alphabet
     for row, column, amount in amounts:
@@ -56,6 +65,12 @@ def _with_amounts(pattern: Pattern, amounts: Sequence[tuple[int, int, int]]) -> 
 
 @dataclass(frozen=True)
 class Shape:
+    """A compiled template: a pattern, and the vertices that its parameters turn.
+
+    `tape` computes the gates' angles from the parameters, and `epsilon` is the error that a binding
+    may have.
+    """
+
     at_zero: Certificate  # with the angle 0 in every slot
     epsilon: str | None
     tape: Tape
@@ -71,16 +86,18 @@ class Shape:
 
     @cached_property
     def worst_error(self) -> Fraction:
-        """Of a binding, whatever its values."""
+        """The largest error that a binding can have, whatever its values."""
         source = self.source
         fixed = source.error_bound() + source.circuit.rounding(source.alphabet).error
         return fixed + worst_rounding(len(self.slots), source.alphabet)
 
     @cached_property
     def serves_all_values(self) -> bool:
+        """Whether every binding stays within `epsilon`, so that none needs its own estimate."""
         return not self.slots or self.worst_error <= Fraction(self.epsilon or 0)
 
     def _angles(self, values: Sequence[float]) -> list[str]:
+        """Compute each slot's angle in radians, as decimal text, from the parameters' values."""
         try:
             entries = self.tape.run(values)
             numbers = [float(slot.factor) * entries[slot.entry].real() for slot in self.slots]
@@ -92,6 +109,7 @@ class Shape:
         return [f"{n:.20e}" if repr(n) in self.source.words else repr(n) for n in numbers]
 
     def _bound_source(self, texts: Sequence[str]) -> Source:
+        """The circuit with these angles in its slots. Raises if rounding them costs too much."""
         circuit = with_angles(self.source.circuit, zip((slot.gate for slot in self.slots), texts))
         circuit = with_reading_error(circuit, 0, texts)
         source = replace(self.source, circuit=circuit, epsilon=self.epsilon)
@@ -113,7 +131,7 @@ class Shape:
         return source
 
     def document(self, values: Sequence[float]) -> Json:
-        """For the kernel to check."""
+        """The certificate's fields for these values of the parameters, not yet checked."""
         texts = self._angles(values)
         source = self._bound_source(texts)
         amounts = [
@@ -136,6 +154,7 @@ class Shape:
 
     @staticmethod
     def parse(root: Node) -> Shape:
+        """Read a template file, and have the kernel check the certificate inside it."""
         version = root["template"].integer(1, 1 << 30)
         root["template"].require(version <= FORMAT, "it is of a newer format; upgrade certkit")
         root.only("template", "epsilon", "tape", "slots", "at_zero")
@@ -150,6 +169,7 @@ class Shape:
         return replace(shape, slots=slots)
 
     def _slot(self, node: Node) -> Slot:
+        """Read one slot of a template file, and check that it points into this shape."""
         node.only(*Slot._fields)
         gates = self.source.circuit.gates
         gate = node["gate"].integer(0, len(gates) - 1)
@@ -169,7 +189,10 @@ def find_shape(
     options: Options,
     mapper: Mapper,
 ) -> Shape:
-    """`circuit` has the variables, and `source` is its fit with each of them at 0."""
+    """Search for one pattern that serves a circuit at all values of its parameters.
+
+    `circuit` has the variables, and `source` is its fit to the alphabet with each of them at 0.
+    """
     variables = variables_of(circuit)
     operations = operations_of(shortened(circuit, source.passes), source.words, source.alphabet)
     compilation = Compilation(source, options, operations)

@@ -14,7 +14,7 @@ from support import HEADER, HEADER3, distribution, operator, random_circuit, see
 import certkit
 from certkit.circuit.reader import read_source
 from certkit.kernel.quantum.rotation_form import RotationForm
-from certkit.synth.compiler import compile_source
+from certkit.synth.compiler import Options, compile_source
 
 
 def alone(gate):
@@ -207,11 +207,10 @@ def test_the_suggested_epsilon_accepts_near_angles(write):
 
 
 def test_a_certificate_that_approximates_a_now_exact_gate_still_matches_its_file(write):
-    from certkit.api.compiling import options_of
     from certkit.synth.angles.approximate import approximated
 
     path = write("a.qasm", HEADER + "gate g a { rz(0.3) a; rz(-0.3) a; } qreg q[1]; g q;")
     source = approximated(read_source(path, alphabet=None, recognise=False), 0.1, "a")
-    older = compile_source(source, options_of(None, "free", "fast", False, 1, None, None))
+    older = compile_source(source, Options(effort="fast"))
     assert "approximation" in json.loads(bytes(older)) and not read_source(path).circuit.gates
     assert certkit.check(write("a.cert.json", bytes(older)), circuit=path)
