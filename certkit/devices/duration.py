@@ -1,4 +1,7 @@
-"""Say at the start if a simulated run will take long. The rates are those of one modern core."""
+"""Warn at the start of a simulated run that will take long: `announce_duration`.
+
+The rates are those of one modern core.
+"""
 
 from __future__ import annotations
 
@@ -11,8 +14,11 @@ from .simulators import fits_in_memory
 
 LONG_SECONDS = 30
 
-_CLIENT, _STIM, _WINDOW = 5e-9, 3e-7, 2e-8  # seconds a vertex; the last, an amplitude too
-_PRODUCTS = 5e-5  # likewise, while the bonds are small
+# Seconds for one vertex
+_CLIENT = 5e-9
+_STIM = 3e-7
+_WINDOW = 2e-8  # for each amplitude
+_PRODUCTS = 5e-5  # in a matrix product state, while its bonds are small
 
 _log = logging.getLogger("certkit")
 
@@ -24,8 +30,8 @@ def _in_words(seconds: float) -> str:
     return f"{seconds:.0f} seconds"
 
 
-def _one_list(plan: RunPlan) -> tuple[float, float]:
-    """The seconds for a vertex, at best and at worst."""
+def _seconds_a_vertex(plan: RunPlan) -> tuple[float, float]:
+    """The seconds to simulate one vertex of one angle table, at best and at worst."""
     rows = plan.public.rows
     if rows > choice.ALWAYS_DENSE and choice.has_stim() and not plan.pattern.rotation_vertices:
         return _STIM, _STIM
@@ -36,13 +42,17 @@ def _one_list(plan: RunPlan) -> tuple[float, float]:
 
 
 def announce_duration(plan: RunPlan, batch: int, by_window: bool, honest: bool) -> None:
+    """Log an estimate of the run's time, if it may reach `LONG_SECONDS`.
+
+    `batch` is the number of rounds in a batch, and `by_window` selects the window simulator's rate.
+    """
     rows, columns, _, rounds = plan.public
     shots = plan.rules.shots
     least = most = _CLIENT * rounds
     if shots and by_window:
         least = most = least + _WINDOW * shots * 4**rows / rows
     elif shots:
-        (best, worst), batches = _one_list(plan), min(shots, -(-rounds // batch))
+        (best, worst), batches = _seconds_a_vertex(plan), min(shots, -(-rounds // batch))
         least, most = least + best * batches, most + worst * (batches if honest else shots)
     least, most = least * rows * columns, most * rows * columns
     if most < LONG_SECONDS:

@@ -1,4 +1,4 @@
-"""The exchange between a client's round, a server and a simulated device.
+"""`Exchange` carries the messages between a client's round, a server and a simulated device.
 
 The server gets copies and objects of its own. None leads to the pads or to the device's draws.
 """
@@ -24,11 +24,16 @@ from .simulators import Device, Draws
 
 
 def generator(seed: int | None, purpose: str, stream: int) -> np.random.Generator:
+    """A NumPy generator for one purpose and stream, independent of all others of the seed."""
     return np.random.default_rng(int.from_bytes(key_for(seed, purpose, stream)))
 
 
 class Exchange:
-    """`view` lists what the server saw, if that is kept."""
+    """Runs one batch of rounds between a client, a server and a simulated device.
+
+    Call `first_column`, build the device from its states, and then call `measure` and `output`.
+    With `keep_view`, `view` lists the angles and outcomes that the server saw.
+    """
 
     def __init__(
         self,
@@ -48,17 +53,19 @@ class Exchange:
         server.begin(rows, public.columns, rounds, generator(seed, "server", stream))
 
     def _sent(self, column: int) -> tuple[States, Qubits]:
+        """Send the next column. Return its true states, and the server's handle on them."""
         states = self._client.prepare()
         held = Qubits(self._client.shape)
         self._server.receive(column, held)
         return states, held
 
     def first_column(self) -> States:
+        """Send column 0, and return its states as the server leaves them."""
         states, self._held = self._sent(0)  # the next column to be measured
         return entangle(states, self._held)
 
     def measure(self, device: Device, tell: Callable[[float], None] | None = None) -> None:
-        """Every column but the output. Now and then, `tell` gets the share that is done."""
+        """Measure every column but the output. Now and then, `tell` gets the share done."""
         shape = self._client.shape
         for column in range(self._columns - 1):
             checkpoint()
@@ -76,6 +83,7 @@ class Exchange:
             self._client.record(self._reported(column, outcomes))
 
     def _offsets(self, column: int, delta: Array) -> Array | None:
+        """Ask the server how many radians it adds to a column's angles, and check its answer."""
         if (offset := self._server.offset(column, delta.copy())) is None:
             return None
         try:
@@ -90,6 +98,7 @@ class Exchange:
         )
 
     def _reported(self, column: int, outcomes: Array) -> Array:
+        """Ask the server which bits it reports for these outcomes, and check its answer."""
         bits, shape = outcomes, outcomes.shape
         if not self._honest:
             bits = np.asarray(self._server.report(column, outcomes.copy()))
@@ -104,6 +113,7 @@ class Exchange:
         return bits
 
     def output(self, device: Device) -> Array:
+        """Read the output column, and return the bits that the server reports."""
         measure(self._held)  # Z does not change a reading in the computational basis
         read = device.read(self._draws)
         return self._reported(self._columns - 1, read)

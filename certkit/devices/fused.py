@@ -1,9 +1,9 @@
-"""The fast device: it simulates each distinct list of angles once, and draws all its shots.
+"""`FusedDevice`, the fast simulator: it evolves each distinct table of angles only once.
 
 A fresh qubit on the equator makes the outcome before it a fair coin, by Born's rule. Its phase
 commutes with every CZ, so it only shifts the angle at which that qubit is measured. A vertex thus
-applies a phase and H, up to Paulis. Pushed to the end, those leave a list of angles modulo pi, and
-a frame. Honest rounds all have one list. The device sees nothing but states and angles.
+applies a phase and H, up to Paulis. Pushed to the end, those leave a table of angles modulo pi,
+and a frame. Honest rounds all have one table. The device sees nothing but states and angles.
 """
 
 from __future__ import annotations
@@ -18,17 +18,20 @@ from .engines import choice, dense
 from .engines.angle_tables import FINE, AngleTables
 from .simulators import Draws, product_state
 
-_SAMPLE = 15  # rounds that vote on what is usual
+_SAMPLE = 15  # rounds that vote on what is usual: more guess better, and take longer to sort
 
 
 def _usual(values: Array) -> Array:
-    """As [row, 1]. Any answer is exact; the most common one saves the most work."""
+    """Guess each row's commonest value, as the median of a sample: [row, round] gives [row, 1].
+
+    The simulation is exact with any guess. The commonest value saves the most work.
+    """
     sample = np.sort(values[:, :: -(-values.shape[1] // _SAMPLE)])
     return sample[:, sample.shape[1] // 2, None]
 
 
 def _signed(angles: Array, x: Array) -> Array:
-    """Negated where x is 1. It wraps by whole turns."""
+    """Negate the angles where x is 1. The result may wrap by whole turns."""
     ones = x.astype(angles.dtype, copy=False)
     signed: Array = angles ^ -ones
     signed += ones
@@ -36,13 +39,13 @@ def _signed(angles: Array, x: Array) -> Array:
 
 
 class _Paulis:
-    """X^x Z^z, with arrays of [row, which]."""
+    """Several Pauli operators X^x Z^z on the rows, as bit arrays of [row, operator]."""
 
     def __init__(self, x: Array, z: Array) -> None:
         self.x, self.z = x, z
 
     def advance(self, next_column: int) -> None:
-        """Through H on each row, and that column's rungs."""
+        """Push the operators through H on each row, and then through that column's rungs."""
         self.x, self.z = self.z, self.x
         if upper := rungs(len(self.x), next_column):
             above, below = slice(upper.start, upper.stop, 2), slice(upper.start + 1, None, 2)
@@ -63,6 +66,10 @@ class _Symmetries(_Paulis):
         self.shared = (in_basis == usual).all(axis=0)
 
     def _spend(self, row: int, where: Array, frame: _Paulis) -> None:
+        """Use up one symmetry that has X on `row`, multiplying it into the frames in `where`.
+
+        The other symmetries with X there are multiplied by it too, so that they lose that X.
+        """
         crossing = np.flatnonzero(self.x[row])
         for own, framed in (self.x, frame.x), (self.z, frame.z):
             pivot = own[:, crossing[:1]]
@@ -71,7 +78,7 @@ class _Symmetries(_Paulis):
         self.x, self.z = (np.delete(own, crossing[0], axis=1) for own in (self.x, self.z))
 
     def settle(self, angles: Array, turn: int, frame: _Paulis) -> None:
-        """Change the frames for a column's angles, and pass those angles."""
+        """Spend symmetries on a column's rotations, and push the rest through its angles."""
         quarter = turn // 4
         is_rotation = np.minimum(angles & quarter - 1, 1)
         kinds = (angles >> quarter.bit_length() - 1 | is_rotation) & 1
@@ -86,8 +93,13 @@ class _Symmetries(_Paulis):
 
 
 class FusedDevice:
+    """A simulator that records the rounds' angles, and evolves a state only at the end.
+
+    Rounds whose angles agree up to Paulis share one simulation, as the module's docstring explains.
+    """
+
     def __init__(self, first: States, joint: Array | None = None) -> None:
-        """A `joint` state stands in for the first column's, in a batch of one round."""
+        """Start from the first column's states, or from a `joint` state in a batch of one round."""
         self._alphabet, self._joint = first.alphabet, joint
         codes = first.codes if joint is None else np.zeros_like(first.codes)
         self._in_basis = (codes >= first.alphabet).view(np.uint8)
@@ -99,7 +111,10 @@ class FusedDevice:
         self._columns: list[tuple[Array, int]] = []  # angles by round or for all; their turn
 
     def measure(self, fresh: States, delta: Array, offset: Array | None, draws: Draws) -> Array:
-        """Every fresh qubit must be on the equator, as in a computation round."""
+        """Draw a column's outcomes as fair coins, and record its angles. Arrays are [row, round].
+
+        Every fresh qubit must be on the equator, as in a computation round.
+        """
         angles: Array = delta - self._phases
         turn = self._alphabet
         if offset is not None:
@@ -124,8 +139,8 @@ class FusedDevice:
         self._phases = fresh.codes
         return outcomes
 
-    def _distinct_lists(self) -> tuple[AngleTables, Array]:
-        """With the list of each round."""
+    def _distinct_tables(self) -> tuple[AngleTables, Array]:
+        """The distinct angle tables of the batch, and the index of each round's table."""
         odd, plain = np.flatnonzero(self._is_odd), np.flatnonzero(~self._is_odd)[:1]
         varying = [self._in_basis, *(each for each, _ in self._columns if each.shape[1] > 1)]
         keys = np.concatenate([each.take(odd, axis=1) for each in varying]).T.copy()
@@ -144,9 +159,11 @@ class FusedDevice:
         return AngleTables(self._in_basis[:, chosen], steps, turn), which
 
     def state(self) -> Array:
-        """[round, basis state], after the current column's rungs, and up to a phase."""
-        lists, which = self._distinct_lists()
-        states = dense.states_of(lists, self._joint)[which]
+        """Each round's state after the current column's rungs: [round, basis state], up to
+        a phase.
+        """
+        tables, which = self._distinct_tables()
+        states = dense.states_of(tables, self._joint)[which]
         x, z = self._frame.x, self._frame.z
         states *= product_state(np.ones(z.shape), 1 - 2.0 * z).T
         for state, flips in zip(states, x.T):
@@ -157,5 +174,6 @@ class FusedDevice:
         return states
 
     def read(self, draws: Draws) -> Array:
-        bits: Array = choice.sample(*self._distinct_lists(), draws) ^ self._frame.x
+        """Simulate the recorded angles, and draw the output bits as [row, round]."""
+        bits: Array = choice.sample(*self._distinct_tables(), draws) ^ self._frame.x
         return bits

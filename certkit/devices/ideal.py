@@ -1,4 +1,4 @@
-"""The circuit's own output distribution, to show beside a run. No run samples from it."""
+"""`Ideal` computes a circuit's own output distribution. No run samples from it."""
 
 from __future__ import annotations
 
@@ -29,12 +29,14 @@ Step = tuple[str, tuple[int, ...], float]  # h, x, cx, or p with its radians
 
 
 class _Outcomes(NamedTuple):
+    """A circuit's output distribution and its largest probability, each None if unknown."""
+
     distribution: Distribution | None = None  # None if there are too many to list
     likeliest: float | None = None
 
 
 def _steps(circuit: Circuit) -> Iterator[Step]:
-    """With each phase as the circuit has it, and not as a pattern rounds it."""
+    """Break a circuit into h, x, cx and phase steps, with phases as written and not rounded."""
     for name, qubits, angle in circuit.gates:
         if angle is not None:
             yield "p", qubits, float(angle)
@@ -50,7 +52,7 @@ def _read_qubits(circuit: Circuit) -> list[int]:
 
 
 def _listed(shares: Iterable[tuple[int, float]], circuit: Circuit) -> _Outcomes:
-    """From probabilities by basis state."""
+    """Sum the probabilities of basis states into those of the circuit's classical outcomes."""
     sums: defaultdict[str, float] = defaultdict(float)
     for basis, share in shares:
         sums[bit_string(basis, circuit.decoder)] += share
@@ -59,7 +61,7 @@ def _listed(shares: Iterable[tuple[int, float]], circuit: Circuit) -> _Outcomes:
 
 
 def _final_state(circuit: Circuit) -> Array:
-    """With an axis for each qubit."""
+    """The state vector that the circuit makes from |0...0>, with an axis for each qubit."""
     state = np.zeros((2,) * circuit.qubits, complex)
     state.flat[0] = 1
     for name, qubits, radians in _steps(circuit):
@@ -79,6 +81,7 @@ def _final_state(circuit: Circuit) -> Array:
 
 
 def _by_amplitudes(circuit: Circuit) -> _Outcomes:
+    """Compute the outcomes from the full state vector."""
     read = _read_qubits(circuit)
     unread = tuple(set(range(circuit.qubits)) - set(read))
     shares = (abs(_final_state(circuit)) ** 2).sum(axis=unread, keepdims=True)
@@ -90,6 +93,7 @@ def _by_amplitudes(circuit: Circuit) -> _Outcomes:
 
 
 def _clifford_lines(circuit: Circuit) -> list[str] | None:
+    """The circuit in Stim's language, or None if it has a phase that is not Clifford."""
     lines = []
     for name, qubits, radians in _steps(circuit):
         if name == "p":
@@ -102,6 +106,7 @@ def _clifford_lines(circuit: Circuit) -> list[str] | None:
 
 
 def _by_stabilisers(lines: list[str], circuit: Circuit) -> _Outcomes:
+    """Compute a Clifford circuit's outcomes, which are uniform on an affine space of bits."""
     outcome, flips = stabilisers.support_of(lines, circuit.qubits)
     read = _read_qubits(circuit)
     first, *vectors = (sum(int(bits[q]) << q for q in read) for bits in (outcome, *flips))
@@ -120,6 +125,7 @@ def _by_stabilisers(lines: list[str], circuit: Circuit) -> _Outcomes:
 
 
 def _by_products(circuit: Circuit) -> _Outcomes:
+    """Compute the outcomes from a matrix product state, unless it gets too entangled."""
     gates = (
         (qubits, np.diag([1, np.exp(1j * radians)]) if name == "p" else _MATRICES[name])
         for name, qubits, radians in _steps(circuit)
@@ -149,13 +155,17 @@ def _within_light_cone(circuit: Circuit) -> Circuit:
 
 
 class Ideal:
-    """From |0...0>, and None where that is not cheap. It is computed once, when it is asked for."""
+    """A circuit's output distribution from |0...0>, computed once and on demand.
+
+    Call it to get the distribution, or None where that is not cheap.
+    """
 
     def __init__(self, circuit: Circuit) -> None:
         self._circuit = circuit
 
     @cached_property
     def _outcomes(self) -> _Outcomes:
+        """Simulate the circuit with the cheapest engine that can hold it."""
         circuit = _within_light_cone(self._circuit)
         qubits = circuit.qubits
         steps = sum(1 if gate.angle else len(DEFINITIONS[gate.name]) for gate in circuit.gates)

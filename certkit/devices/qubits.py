@@ -1,4 +1,4 @@
-"""A column of qubits as a server holds it."""
+"""`Qubits`, a server's handle on a column, and the simulator's `entangle` and `measure`."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from certkit.protocol.states import States
 
 
 class _Stage(Enum):
+    """How far a column has got, which decides what a server may still do to it."""
+
     ARRIVED = auto()
     ENTANGLED = auto()
     MEASURED = auto()
@@ -35,14 +37,14 @@ class Qubits:
     """
 
     def __init__(self, codes: Array | tuple[int, ...]) -> None:
-        """Of an array, only the shape is kept."""
+        """Make a handle from a shape, or from an array, of which only the shape is kept."""
         self._shape = codes if isinstance(codes, tuple) else np.shape(codes)
         self._flips: dict[str, Array] = {}
         self._stage = _Stage.ARRIVED
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """(rows, rounds)."""
+        """The size of the column: (rows, rounds)."""
         return self._shape
 
     def _flip(self, axis: str, where: Array) -> None:
@@ -66,7 +68,10 @@ class Qubits:
 
 
 def entangle(states: States, held: Qubits) -> States:
-    """What the server has made of the states so far. Only plain arrays are taken from it."""
+    """Mark a column as entangled, and return its states with the server's X and Z applied.
+
+    Only plain arrays are taken from the server's handle.
+    """
     flips, held._flips, held._stage = held._flips, {}, _Stage.ENTANGLED
     if not flips:
         return states

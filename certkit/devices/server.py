@@ -1,4 +1,7 @@
-"""Servers, honest and not. A server sees the shape, the qubits and delta, and nothing else."""
+"""The honest `Server` and those that deviate from it. `server_of` makes one from its name.
+
+A server sees the shape, the qubits and the announced angles, and nothing else.
+"""
 
 from __future__ import annotations
 
@@ -80,7 +83,10 @@ class AngleOffset(Server):
 
 
 class _Aimed(Server):
-    """Acts on a vertex, on a column (no row), or on a random measured column (neither)."""
+    """A server that attacks one vertex, or a whole column if no row is given.
+
+    If no column is given, it picks a random measured one in each round.
+    """
 
     def __init__(self, column: int | None = None, row: int | None = None) -> None:
         self.column, self.row = column, row
@@ -97,6 +103,7 @@ class _Aimed(Server):
         )
 
     def _hits(self, column: int) -> Array:
+        """A mask of the attacked vertices in this column, [row, round]."""
         hits = np.zeros((self.rows, self.rounds), bool)
         hits[slice(None) if self.row is None else self.row] = self._aim == column
         return hits
@@ -139,7 +146,7 @@ class FlipRounds(Server):
 
     Args:
         attacked: In so many rounds, from the first.
-        row: The bit's.
+        row: The row whose bit is flipped.
 
     >>> server = certkit.FlipRounds(1000)
     >>> certkit.run("proofs/patterns/grover2.cert.json", verify=True, server=server).aborted
@@ -158,7 +165,7 @@ class FlipRounds(Server):
 
 
 class Depolarising(Server):
-    """Each arriving qubit suffers X, Y or Z, each as likely.
+    """A noisy server: each arriving qubit may suffer X, Y or Z, each as likely.
 
     Args:
         probability: That of the three together.
@@ -199,6 +206,7 @@ FORMS = (
 
 
 def parse_server(text: str) -> Server:
+    """Build a server from the text of `--server`, in one of the `FORMS`."""
     name, _, arguments = text.partition(":")
     try:
         if name in _NAMED:
@@ -213,6 +221,7 @@ def parse_server(text: str) -> Server:
 
 
 def server_of(given: Server | str | None) -> Server:
+    """The server that a user gave as an object or as text. None gives the honest one."""
     if not isinstance(given, Server | str | None):
         raise InputError(f"a server is a certkit.Server object, or text: {FORMS}")
     if given is None:

@@ -1,4 +1,4 @@
-"""A whole simulated run: a client's rounds in batches, against a server."""
+"""Simulate a whole run, in batches of rounds against a server: `play_rounds`."""
 
 from __future__ import annotations
 
@@ -29,6 +29,7 @@ from .simulators import SplitDevice, WindowDevice, require_memory
 MOST_TRANSCRIPT_VERTICES = 20_000_000
 SIMULATORS = ("fused", "window")
 
+# A larger batch spreads Python's overhead over more rounds, and takes more memory.
 _MOST_ROUNDS = 32768  # in a batch
 _COLUMN_ENTRIES = 1 << 19  # rows times rounds: a column stays in the cache
 _KEPT_ANGLES = 1 << 26  # of a batch in which every round may differ
@@ -36,6 +37,8 @@ _KEPT_ANGLES = 1 << 26  # of a batch in which every round may differ
 
 @dataclass(frozen=True)
 class Settings:
+    """How to simulate a run: the server, the simulator, and whether to keep a transcript."""
+
     server: Server
     simulator: str = "fused"
     transcript: bool = False
@@ -45,12 +48,14 @@ class Settings:
             raise InputError(f"--simulator must be one of {', '.join(SIMULATORS)}")
 
     def require_amplitudes(self, rows: int) -> None:
+        """Refuse a width whose state vector does not fit in memory."""
         if self.simulator == "window":
             require_memory(rows, 2 * rows, copies=4)
         else:
             require_memory(rows, rows, copies=3)
 
     def require_width(self, rows: int) -> None:
+        """Refuse a width that this simulator cannot hold with any installed engine."""
         if self.simulator == "window":
             self.require_amplitudes(rows)
         else:
@@ -58,14 +63,20 @@ class Settings:
 
     @property
     def device(self) -> Callable[..., Any]:
+        """The class of the chosen simulator."""
         return WindowDevice if self.simulator == "window" else FusedDevice
 
     def batch_size(self, plan: RunPlan) -> int:
-        """It does not depend on the machine, so that a seed gives the same run on any."""
+        """The number of rounds to simulate side by side.
+
+        It does not depend on the machine, so that a seed gives the same run on any.
+        """
         rows, columns = plan.public.rows, plan.public.columns
         size = min(_MOST_ROUNDS, _COLUMN_ENTRIES // rows)
         if self.simulator == "window" and plan.rules.shots:
-            size = min(size, max(1 << 19 >> 2 * rows, min(16, 1 << 24 >> 2 * rows)))
+            # A round has 4^rows amplitudes. Stay in the cache, but take 16 rounds if they fit.
+            in_cache, in_memory = (1 << 19) >> 2 * rows, (1 << 24) >> 2 * rows
+            size = min(size, max(in_cache, min(16, in_memory)))
         elif not is_honest(self.server):
             size = min(size, _KEPT_ANGLES // (rows * columns))
         return max(1, size)
@@ -84,14 +95,17 @@ def _tell(done: float, public: Public) -> None:
     progress("rounds", min(done, public.rounds), public.rounds)
 
 
-def _run_batch(plan: RunPlan, settings: Settings, size: int, deal: RoundBatch) -> _PlayedBatch:
-    number, is_test, _ = deal
-    endings: list[Any] = []
-    client = Round(plan, deal, endings.append)
+def _run_batch(plan: RunPlan, settings: Settings, size: int, batch: RoundBatch) -> _PlayedBatch:
+    """Simulate one batch. `size` is that of a full batch, which places this one in the run."""
+    number, is_test, _ = batch
+    finished: list[Any] = []
+    client = Round(plan, batch, finished.append)
     simulator, keep_view = settings.device, settings.transcript
     server = Server() if is_honest(settings.server) else settings.server
     server.first_round = before = (number - 1) * size
-    exchange = Exchange(client, plan.public, server, plan.seed, number, keep_view)
+    exchange = Exchange(
+        client, plan.public, server, seed=plan.seed, stream=number, keep_view=keep_view
+    )
     first = exchange.first_column()
     device = SplitDevice(first, is_test, simulator) if is_test.any() else simulator(first)
     exchange.measure(device, lambda share: _tell(before + share * len(is_test), plan.public))
@@ -103,9 +117,9 @@ def _run_batch(plan: RunPlan, settings: Settings, size: int, deal: RoundBatch) -
     ]
     view = [dict(zip(exchange.view, seen)) for seen in zip(*tables)]
     if is_honest(settings.server):
-        return _PlayedBatch(number, endings[0].tally(plan), [], view)
+        return _PlayedBatch(number, finished[0].tally(plan), [], view)
     # A user's server could time the adding up, which depends on the results.
-    return _PlayedBatch(number, Tally(), endings, view)
+    return _PlayedBatch(number, Tally(), finished, view)
 
 
 def play_rounds(plan: RunPlan, settings: Settings, mapper: Mapper = map) -> Verdict:
@@ -118,15 +132,17 @@ def play_rounds(plan: RunPlan, settings: Settings, mapper: Mapper = map) -> Verd
     if plan.rules.shots:
         settings.require_width(rows)
     size = settings.batch_size(plan)
-    announce_duration(plan, size, settings.simulator == "window", is_honest(settings.server))
-    dealer, view, untallied = RoundScheduler(plan), list[Json](), list[FinishedRounds]()
+    announce_duration(
+        plan, size, by_window=settings.simulator == "window", honest=is_honest(settings.server)
+    )
+    scheduler, view, untallied = RoundScheduler(plan), list[Json](), list[FinishedRounds]()
     # Any other server may keep state, so its batches cannot run in threads.
     if is_honest(settings.server) and rows <= (8 if settings.simulator == "window" else 16):
         mapper = threaded(mapper)
     task = partial(_run_batch, RunPlan(plan.pattern, plan.rules, plan.seed), settings, size)
-    for outcome in mapper(task, dealer.deals(size)):
-        dealer.settle(outcome.number)
-        dealer.tally.add(outcome.tally)
+    for outcome in mapper(task, scheduler.batches(size)):
+        scheduler.settle(outcome.number)
+        scheduler.tally.add(outcome.tally)
         untallied += outcome.untallied
         view += outcome.view
         _tell(outcome.number * size, plan.public)
@@ -135,7 +151,7 @@ def play_rounds(plan: RunPlan, settings: Settings, mapper: Mapper = map) -> Verd
 
     def verdict() -> RunResult:
         while untallied:
-            dealer.tally.add(untallied.pop().tally(plan))
-        return replace(dealer.verdict(), transcript=transcript if settings.transcript else None)
+            scheduler.tally.add(untallied.pop().tally(plan))
+        return replace(scheduler.verdict(), transcript=transcript if settings.transcript else None)
 
     return verdict

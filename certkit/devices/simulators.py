@@ -1,4 +1,7 @@
-"""The simulated hardware. It measures every vertex, and never sees the circuit.
+"""The simulated hardware: the `Device` interface, and its plain implementations.
+
+`WindowDevice` is the reference, `ProductDevice` runs test rounds, and `SplitDevice` divides a batch
+between two devices. Each measures every vertex, and never sees the circuit.
 
 A device is built from the first column's states, or from a `joint` state of that column.
 """
@@ -22,7 +25,10 @@ MOST_QUBITS = 28  # held at once: 4 GiB of amplitudes
 
 
 class Draws:
-    """Nature's randomness. Outcome 1 comes when a uniform draw is at least the chance of 0."""
+    """The random numbers that decide simulated measurements.
+
+    Outcome 1 comes when a uniform draw is at least the chance of 0.
+    """
 
     def __init__(self, generator: np.random.Generator) -> None:
         self._generator = generator
@@ -33,7 +39,7 @@ class Draws:
         return self._generator.random(shape)
 
     def coins(self, shape: tuple[int, ...]) -> Array:
-        """Outcomes whose chance is known to be a half."""
+        """Draw fair bits, for outcomes whose chance is known to be a half."""
         count = math.prod(shape)
         if self._bit == 8 or 8 * len(self._words) < count:  # a random byte serves eight calls
             self._words = self._generator.bit_generator.random_raw(-(-count // 8))
@@ -44,6 +50,8 @@ class Draws:
 
 
 class Device(Protocol):
+    """Simulated hardware that measures a batch of rounds by column. Arrays are [row, round]."""
+
     def measure(self, fresh: States, delta: Array, offset: Array | None, draws: Draws) -> Array:
         """Entangle the next column's qubits, and measure this column at delta steps + offset."""
 
@@ -52,6 +60,7 @@ class Device(Protocol):
 
 
 def fits_in_memory(qubits: int, copies: int) -> bool:
+    """Whether so many copies of a state vector fit in half of the machine's memory."""
     if qubits > MOST_QUBITS or not hasattr(os, "sysconf"):
         return qubits <= MOST_QUBITS
     return copies * 16 << qubits <= os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2
@@ -66,7 +75,7 @@ def require_memory(rows: int, qubits: int, copies: int) -> None:
 
 
 def negated_by_rungs(rows: int, column: int) -> Array:
-    """1 for each basis state to which a column's rungs give a sign."""
+    """A mask of the basis states whose sign the CZs of a column's rungs flip."""
     odd = np.zeros(1 << rows, np.uint8)
     for row in rungs(rows, column):
         odd.reshape(-1, 4, 1 << row)[:, 3] ^= 1
@@ -74,12 +83,16 @@ def negated_by_rungs(rows: int, column: int) -> Array:
 
 
 def bits_of(states: Array, rows: int) -> Array:
+    """Split each round's basis state, an integer, into bits of [row, round]."""
     bits: Array = (states >> np.arange(rows)[:, None] & 1).astype(np.uint8)
     return bits
 
 
 def product_state(zero: Array, one: Array) -> Array:
-    """[basis state, round], from each qubit's two amplitudes as [row, round]."""
+    """The tensor product of one-qubit states, as [basis state, round].
+
+    `zero` and `one` are each qubit's two amplitudes, as [row, round].
+    """
     state = np.ones((1 << len(zero), zero.shape[1]), one.dtype)
     for row in range(len(zero)):
         np.multiply(state[: 1 << row], one[row], out=state[1 << row : 2 << row])
@@ -88,12 +101,15 @@ def product_state(zero: Array, one: Array) -> Array:
 
 
 def _product_state(states: States) -> Array:
-    """[round, basis state]."""
+    """The state vector of a column of unentangled qubits, as [round, basis state]."""
     return product_state(*np.moveaxis(states.amplitudes, -1, 0)).T
 
 
 class WindowDevice:
-    """The paper's two-column window, 2^(2 rows) amplitudes a round: the plain reference."""
+    """The reference simulator: it holds the paper's window of two columns as a state vector.
+
+    That takes 2^(2 rows) amplitudes a round.
+    """
 
     def __init__(self, first: States, joint: Array | None = None) -> None:
         self._rows, self._column = len(first.codes), 0
@@ -120,7 +136,7 @@ class WindowDevice:
         return outcomes
 
     def state(self) -> Array:
-        """[round, basis state], after the current column's rungs."""
+        """Each round's state after the current column's rungs, as [round, basis state]."""
         state: Array = self._state * (1 - 2.0 * negated_by_rungs(self._rows, self._column))
         return state
 
@@ -131,7 +147,10 @@ class WindowDevice:
 
 
 class ProductDevice:
-    """For rounds in which every edge ends in a basis state, so nothing is ever entangled."""
+    """A simulator for test rounds, which tracks each qubit alone.
+
+    Every edge of such a round ends in a basis state, so nothing is ever entangled.
+    """
 
     def __init__(self, first: States) -> None:
         self._codes, self._column, self._alphabet = first.codes, 0, first.alphabet

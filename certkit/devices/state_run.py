@@ -1,4 +1,7 @@
-"""One round on a state vector. Here the simulation also plays the client's quantum side."""
+"""Run one round on a state vector, and return its output state: `run_on_state`.
+
+Here the simulation also plays the client's quantum side.
+"""
 
 from __future__ import annotations
 
@@ -25,7 +28,7 @@ def _permuted(state: Array, layout: tuple[int, ...]) -> Array:
 
 
 def _on_each_row(state: Array, flips: Array, turns: Array, alphabet: int) -> Array:
-    """X^flips, then the phase 2 pi turns / alphabet, on each row of a state vector."""
+    """Apply X^flips, then the phase 2 pi turns / alphabet, to each row of a state vector."""
     result = state.astype(complex)
     for row, (flip, turn) in enumerate(zip(flips.ravel(), turns.ravel())):
         halves = result.reshape(-1, 2, 1 << row)
@@ -35,7 +38,11 @@ def _on_each_row(state: Array, flips: Array, turns: Array, alphabet: int) -> Arr
 
 
 def _with_added_rows(state: Array, circuit: Circuit) -> Array:
-    """A deferred circuit stands for its program only from |0> on the added and the reset qubits."""
+    """Extend an input state with |0> on the qubits that deferring measurements added.
+
+    A deferred circuit stands for its program only from |0> on the added and the reset qubits, so
+    any other input there is refused.
+    """
     if circuit.deferred is None:
         return state
     own, size = circuit.qubits - circuit.deferred.added, 1 << circuit.qubits
@@ -49,6 +56,7 @@ def _with_added_rows(state: Array, circuit: Circuit) -> Array:
 
 
 def _on_rows(state: Array, admitted: Admitted) -> Array:
+    """Check a user's input state, and move its qubits to the pattern's input rows."""
     pattern = admitted.pattern
     size = 1 << admitted.source.circuit.qubits
     if pattern.input != "quantum":
@@ -62,16 +70,22 @@ def _on_rows(state: Array, admitted: Admitted) -> Array:
 def run_on_state(
     admitted: Admitted, plan: RunPlan, state: Array | None, settings: Settings
 ) -> Array:
+    """Run one round on `state`, or on the pattern's own input, and return the output state.
+
+    The input is padded before the server gets it, and the output's pads are undone. Both vectors
+    are in the order of the circuit's qubits.
+    """
     pattern, n = admitted.pattern, admitted.pattern.alphabet
     settings.require_amplitudes(pattern.rows)
     placed = None if state is None else _on_rows(state, admitted)
-    client = LocalRound(plan, next(RoundScheduler(plan).deals(1)), None)
-    exchange = Exchange(client, plan.public, settings.server, plan.seed, 1)
+    client = LocalRound(plan, next(RoundScheduler(plan).batches(1)), None)
+    exchange = Exchange(client, plan.public, settings.server, seed=plan.seed, stream=1)
     first = exchange.first_column()
     joint = None if placed is None else _on_each_row(placed, *client.input_pads(), n)[None]
     device = settings.device(first, joint)
     exchange.measure(device)
     x, z, theta = client.output_pads()
-    rows = _on_each_row(device.state()[0], x, plus_pi(adapted(n - theta, x, n), z, n), n)
+    undoing_phase = plus_pi(adapted(n - theta, x, n), z, n)
+    rows = _on_each_row(device.state()[0], flips=x, turns=undoing_phase, alphabet=n)
     output = _permuted(rows, tuple(np.argsort(pattern.layout_output).tolist()))
     return output[: 1 << admitted.source.circuit.qubits]  # idle qubits start and end in |0>

@@ -1,4 +1,4 @@
-"""Nothing runs unless it passes these gates and the kernel."""
+"""Decide whether a certificate's pattern may run. The entry point is `admit`."""
 
 from __future__ import annotations
 
@@ -42,6 +42,8 @@ class Refused(Rejected):
 
 @dataclass(frozen=True)
 class Admitted:
+    """A pattern that may run, with the circuit and the options that it was compiled from."""
+
     pattern: Pattern
     source: Source
     options: Json  # of its compile
@@ -54,6 +56,7 @@ class Admitted:
 
 @contextmanager
 def _gate(reason: str) -> Iterator[None]:
+    """Turn a rejection inside the block into a `Refused` that names this check."""
     try:
         yield
     except Rejected as error:
@@ -61,7 +64,10 @@ def _gate(reason: str) -> Iterator[None]:
 
 
 def _replay_a_branch(pattern: Pattern, source: Source) -> None:
-    """The tracker must predict the frame that the kernel finds on an arbitrary branch."""
+    """Check the client's `Tracker` against the kernel, on one arbitrary set of outcomes.
+
+    The tracker must predict the Pauli frame that the kernel finds for those outcomes.
+    """
     rng = np.random.default_rng(0)
     tracker = Tracker(np.zeros((pattern.rows, 1), np.uint8))
     columns = []
@@ -78,7 +84,10 @@ def _replay_a_branch(pattern: Pattern, source: Source) -> None:
 
 
 def admit(certificate: Certificate | bytes) -> Admitted:
-    """Each gate comes before the kernel's full check, so that a refusal can name it."""
+    """Check that a certificate holds a pattern that may run, or raise `Refused`.
+
+    The named checks come before the kernel's full check, so that a refusal can say which failed.
+    """
     with _gate("malformed"):
         root = Node(loads(bytes(certificate)))
         kind = root["kind"].text(40)

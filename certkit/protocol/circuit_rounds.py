@@ -1,4 +1,6 @@
-"""Rounds that run as whole circuits, where a fault can strike the client's gates too.
+"""Draw the settings of rounds that run as whole circuits, and the answers that decode them.
+
+The entry point is `settings_for`. In these rounds a fault can strike the client's gates too.
 
 Such a circuit undoes each outcome's X on the next qubit at once, so its angles need not adapt.
 Paulis inside a vertex's own gates can negate its angle, and no isolated trap sees that. So a test
@@ -28,7 +30,10 @@ MOST_VERTICES = 20_000_000  # in all rounds together
 
 
 class CircuitSettings(NamedTuple):
-    """A vertex starts as |bit> where it is `in_basis`, and otherwise as |0> + (-1)^bit |1>."""
+    """How each round's circuit prepares and measures each vertex, as [column, row, round].
+
+    A vertex starts as |bit> where it is `in_basis`, and otherwise as |0> + (-1)^bit |1>.
+    """
 
     in_basis: Array
     bits: Array
@@ -36,7 +41,7 @@ class CircuitSettings(NamedTuple):
 
 
 class Answers(NamedTuple):
-    """What the client keeps of a script."""
+    """The secrets with which the client checks the tests and decodes the shots of a batch."""
 
     is_test: Array
     checked: Array  # [column, row, test]: the bits whose parity is known
@@ -45,12 +50,14 @@ class Answers(NamedTuple):
     traps: int  # in all tests together
 
     def tally(self, measured: Array, reads: tuple[int, ...]) -> Tally:
+        """Check the tests and count the shots in `measured`, which is [column, row, round]."""
         found = _parity(measured[:, :, self.is_test] & self.checked)
         rows = measured[-1][:, ~self.is_test] ^ self.pads
         return Tally(counts_of(rows, reads), int((found != self.parities).sum()), self.traps)
 
 
 def require_size(public: Public) -> None:
+    """Refuse a run that has too many vertices to be written as circuits."""
     if public.rounds * public.rows * public.columns > MOST_VERTICES:
         raise InputError(
             f"{public.rounds:,} rounds of this pattern are past the limit of "
@@ -59,13 +66,16 @@ def require_size(public: Public) -> None:
 
 
 def _parity(bits: Array) -> Array:
-    """For each round."""
+    """The XOR of all the bits of each round: [column, row, round] gives [round]."""
     found: Array = np.bitwise_xor.reduce(bits, axis=(0, 1))
     return found
 
 
 def _computations(pattern: Pattern, shots: int, secrets: Secrets) -> tuple[CircuitSettings, Array]:
-    """Also the pads of the output. Every bit that is measured is a fair coin."""
+    """Draw the settings of computation rounds, and their output's pads as [row, shot].
+
+    Every bit that is measured is a fair coin.
+    """
     shape = (pattern.columns, pattern.rows, shots)
     n = pattern.alphabet
     bits = secrets.bits(shape)
@@ -90,18 +100,22 @@ def _computations(pattern: Pattern, shots: int, secrets: Secrets) -> tuple[Circu
 def _readout_tests(
     shape: tuple[int, ...], secrets: Secrets
 ) -> tuple[CircuitSettings, Array, Array]:
-    """A pattern of one column has no edge, and only its readout to test."""
+    """Draw tests for a pattern of one column, which has only its readout to test.
+
+    Return the settings, the bits to check, and the parity that those must have.
+    """
     bits, checked = secrets.bits(shape), secrets.bits(shape)
-    script = CircuitSettings(np.ones(shape, np.uint8), bits, np.zeros(shape, np.int64)[:-1])
-    return script, checked, _parity(bits & checked)
+    settings = CircuitSettings(np.ones(shape, np.uint8), bits, np.zeros(shape, np.int64)[:-1])
+    return settings, checked, _parity(bits & checked)
 
 
 def _stabiliser_tests(
     traps: Array, alphabet: int, secrets: Secrets
 ) -> tuple[CircuitSettings, Array, Array]:
-    """Measure the product of the traps' stabilisers; the other measured vertices are dummies.
+    """Draw tests that each measure the product of their traps' graph stabilisers.
 
-    Also the bits to check, and their parity.
+    `traps` is a mask of [column, row, test]; the other measured vertices are dummies. Return the
+    settings, a mask of the bits to check, and the parity that those must have, as [test].
     """
     bits, flips = secrets.bits(traps.shape), secrets.bits(traps.shape)
     partners = np.array([across_rungs(each, column) for column, each in enumerate(traps)])
@@ -121,6 +135,7 @@ def _stabiliser_tests(
 
 
 def _traps(shape: tuple[int, int, int], layout: str, secrets: Secrets) -> Array:
+    """Draw a random mask of traps, [column, row, test]. The output column has none."""
     traps = secrets.bits(shape)
     traps[-1] = 0
     if layout == "reference":
@@ -128,8 +143,9 @@ def _traps(shape: tuple[int, int, int], layout: str, secrets: Secrets) -> Array:
     return traps
 
 
-def script_for(plan: RunPlan, deal: RoundBatch) -> tuple[CircuitSettings, Answers]:
-    (_, is_test, secrets), (rows, columns, alphabet, _) = deal, plan.public
+def settings_for(plan: RunPlan, batch: RoundBatch) -> tuple[CircuitSettings, Answers]:
+    """Draw the circuit settings of a batch of rounds, and the answers that the client keeps."""
+    (_, is_test, secrets), (rows, columns, alphabet, _) = batch, plan.public
     computing, pads = _computations(plan.pattern, int((~is_test).sum()), secrets)
     traps = _traps((columns, rows, int(is_test.sum())), plan.rules.layout, secrets)
     if columns == 1:

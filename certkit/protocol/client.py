@@ -1,4 +1,4 @@
-"""The client of a whole run: it hands out rounds in a secret order, and gives the verdict."""
+"""The client of a whole run. `BaseClient` hands out the rounds and gives the verdict."""
 
 from __future__ import annotations
 
@@ -16,9 +16,11 @@ from .verdict import RunResult
 
 
 class BaseClient:
+    """A client that hands out a plan's rounds in a secret order, and collects their results."""
+
     def __init__(self, plan: RunPlan) -> None:
-        self._plan, self._dealer = plan, RoundScheduler(plan)
-        self._endings: list[FinishedRounds] = []
+        self._plan, self._scheduler = plan, RoundScheduler(plan)
+        self._untallied: list[FinishedRounds] = []
         self.public = plan.public
         self.rows, self.columns, self.alphabet, _ = plan.public
         self.shots, self.tests = plan.rules.shots, plan.rules.tests
@@ -28,25 +30,31 @@ class BaseClient:
 
     @property
     def remaining(self) -> int:
-        """The rounds that are not finished."""
-        return self._dealer.remaining
+        """The number of rounds that are not finished."""
+        return self._scheduler.remaining
 
     def rounds(self, together: int | None = None) -> Iterator[Round]:
-        """Each round that is left, or up to so many side by side. An abandoned one comes again."""
+        """Yield each round that is left, or batches of up to `together` rounds side by side.
+
+        An abandoned round comes again.
+        """
         if together is not None and together < 1:
             raise InputError("`together` must be at least 1")
-        for deal in self._dealer.deals(together or 1):
-            yield Round(self._plan, deal, partial(self._ended, deal.number), alone=together is None)
+        for batch in self._scheduler.batches(together or 1):
+            yield Round(
+                self._plan, batch, partial(self._ended, batch.number), alone=together is None
+            )
 
-    def _ended(self, number: int, ending: FinishedRounds | None) -> None:
-        if ending is None:
-            self._dealer.take_back(number)
+    def _ended(self, number: int, finished: FinishedRounds | None) -> None:
+        """Keep the results of a batch, or queue it again if it was abandoned (None)."""
+        if finished is None:
+            self._scheduler.take_back(number)
         else:
-            self._dealer.settle(number)
-            self._endings.append(ending)
+            self._scheduler.settle(number)
+            self._untallied.append(finished)
 
     def verdict(self) -> RunResult:
-        """What the rounds add up to, once all are finished."""
-        while self._endings and not self.remaining:
-            self._dealer.tally.add(self._endings.pop().tally(self._plan))
-        return self._dealer.verdict()
+        """Return the result of the run. All rounds must be finished."""
+        while self._untallied and not self.remaining:
+            self._scheduler.tally.add(self._untallied.pop().tally(self._plan))
+        return self._scheduler.verdict()

@@ -1,4 +1,7 @@
-"""What a client keeps of rounds that were written as files, to decode their results later."""
+"""The key file: what a client keeps of rounds written as files, to decode their results later.
+
+`key_as_json` writes a key, `Key.parse` reads one, and `Key.decode` gives the verdict.
+"""
 
 from __future__ import annotations
 
@@ -29,12 +32,16 @@ _FORMAT_1_THREAT = no_fault(
 
 
 def bits_of(texts: Sequence[str], columns: int, rows: int) -> Array:
-    """[column, row, round]. A text has bit column * rows + row counted from its right."""
+    """Turn one bit string for each round into an array of [column, row, round].
+
+    A string has bit column * rows + row counted from its right.
+    """
     digits = np.frombuffer("".join(text[::-1] for text in texts).encode(), np.uint8) & 1
     return digits.reshape(len(texts), columns, rows).transpose(1, 2, 0)
 
 
 def _texts(bits: Array) -> list[str]:
+    """Turn an array whose last axis is the round into bit strings. `bits_of` undoes it."""
     flat = bits.reshape(math.prod(bits.shape[:-1]), bits.shape[-1])[::-1].T + np.uint8(ord("0"))
     return [each.tobytes().decode() for each in flat]
 
@@ -47,6 +54,7 @@ def _parse_bits(node: Node, columns: int, rows: int, rounds: int) -> Array:
 
 
 def _share(node: Node, below: float) -> float:
+    """Read a number that is stored as text, and require 0 <= number < `below`."""
     try:
         value = float(node.text())
     except ValueError:
@@ -56,6 +64,7 @@ def _share(node: Node, below: float) -> float:
 
 
 def _chance(node: Node) -> Fraction:
+    """Read a probability below 1 as an exact decimal fraction."""
     return Fraction(repr(_share(node, 1)))
 
 
@@ -84,13 +93,17 @@ def _parse_rules(root: Node, rows: int, is_test: Array, version: int) -> Rules:
 
 
 class _Format1Answers(NamedTuple):
-    """Its tests are two-colour ones, and its `bits` those of a round with no feed-forward."""
+    """The secrets in a key of format 1, which check its tests and decode its shots.
+
+    Its tests are two-colour ones, and its `bits` those of a round with no feed-forward.
+    """
 
     is_test: Array
     known: Array
     bits: Array  # in a computation round, the output's pad
 
     def tally(self, measured: Array, reads: tuple[int, ...]) -> Tally:
+        """Check the tests and count the shots in `measured`, which is [column, row, round]."""
         columns, reported = len(measured), np.empty_like(measured)
         tracker = Tracker(np.zeros_like(measured[0]))
         for column in range(columns - 1):
@@ -105,11 +118,14 @@ class _Format1Answers(NamedTuple):
 
 
 class Key(NamedTuple):
+    """A parsed key file: a run's dimensions, its rules, and the secrets that decode it."""
+
     public: Public
     rules: Rules
     answers: Answers | _Format1Answers
 
     def decode(self, results: Sequence[str]) -> RunResult:
+        """Give the verdict on the measured bits, which come as one string for each round."""
         measured = bits_of(results, self.public.columns, self.public.rows)
         return verdict(self.rules, self.answers.tally(measured, self.rules.reads), self.public)
 

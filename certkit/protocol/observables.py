@@ -1,4 +1,7 @@
-"""Sums of Pauli strings, with qubit 0 rightmost as in Qiskit."""
+"""Observables as sums of Pauli strings, with qubit 0 rightmost as in Qiskit.
+
+`observable_of` reads one, `groups_of` splits it into runs, and `value_on` evaluates it on a shot.
+"""
 
 from __future__ import annotations
 
@@ -19,6 +22,7 @@ _FORMS = 'text such as "0.5*ZZ - XI", a mapping from Pauli strings to numbers, o
 
 
 def _terms(given: Any) -> Iterable[tuple[Any, Any]]:
+    """The (Pauli string, weight) pairs of an observable in any accepted form."""
     if isinstance(given, str):
         text = re.sub(r"\s*([-+*])\s*|(?<=[0-9.])\s+(?=[IXYZ])", r"\1", given.strip())
         found = list(_TERM.finditer(text))
@@ -40,7 +44,10 @@ def _terms(given: Any) -> Iterable[tuple[Any, Any]]:
 
 
 def observable_of(given: Any, *widths: int) -> Observable:
-    """The real weight of each Pauli string. All must have the same one of these widths."""
+    """Read a user's observable as the real weight of each Pauli string.
+
+    All strings must have the same length, which must be one of `widths`.
+    """
     sums: dict[str, complex] = {}
     try:
         for label, weight in _terms(given):
@@ -66,7 +73,7 @@ def observable_of(given: Any, *widths: int) -> Observable:
 
 
 def value_on(observable: Observable, bits: str) -> float:
-    """With each qubit measured in the basis that the terms name."""
+    """The observable's value on one shot, with each qubit measured in its terms' basis."""
     return sum(
         weight * (-1) ** sum(bit == "1" and letter != "I" for bit, letter in zip(bits, label))
         for label, weight in observable.items()
@@ -74,7 +81,11 @@ def value_on(observable: Observable, bits: str) -> float:
 
 
 def groups_of(observable: Observable) -> dict[str, Observable]:
-    """Terms that one choice of bases measures together, by those bases. The heaviest go first."""
+    """Split an observable into groups that one choice of bases measures, keyed by those bases.
+
+    The grouping is greedy: from the heaviest down, each term joins the first group with which it
+    commutes qubit by qubit.
+    """
     groups: list[tuple[str, Observable]] = []
     for label in sorted(observable, key=lambda each: -abs(observable[each])):
         for index, (bases, terms) in enumerate(groups):

@@ -1,4 +1,4 @@
-"""A planned run. Every way to run starts from one."""
+"""`RunPlan`, from which every run starts, and `Public`, the part that a server may learn."""
 
 from __future__ import annotations
 
@@ -18,8 +18,8 @@ class Public(NamedTuple):
     """All that a server may learn of a run.
 
     Args:
-        rows, columns: The pattern's.
-        alphabet: Likewise. It is 0 from a key of format 1, which does not hold it.
+        rows, columns: The size of the pattern.
+        alphabet: The number of angles. It is 0 from a key of format 1, which does not hold it.
         rounds: Shots and tests together.
 
     >>> certkit.run("proofs/patterns/bell.cert.json", shots=10).public
@@ -43,7 +43,11 @@ def _unknown() -> None:
 
 @dataclass(frozen=True)
 class RunPlan:
-    """The fields are the client's secret. Whatever faces a server is made from `public`."""
+    """Everything that is fixed before a run: its pattern, its rules and its seed.
+
+    `ideal` computes the circuit's own distribution on demand. The fields are the client's secret,
+    so whatever faces a server is made from `public`.
+    """
 
     pattern: Pattern = field(repr=False)
     rules: Rules = field(repr=False)

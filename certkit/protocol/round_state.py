@@ -1,4 +1,4 @@
-"""The client's arithmetic in rounds that run side by side. `Round` keeps the calls in order.
+"""`RoundState`: the client's arithmetic in a batch of rounds. `Round` keeps the calls in order.
 
 A server can time the client. So both kinds of round take every step, on arrays of one shape, and
 masks decide what counts. Arrays are [row, round].
@@ -21,7 +21,12 @@ from .traps import Traps
 
 
 class FinishedRounds(NamedTuple):
-    """Finished rounds. Adding them up takes a time that depends on their kinds, so it can wait."""
+    """The raw results of a batch of rounds, before they are added up.
+
+    Adding up takes a time that depends on which rounds are tests, so it can wait until the server
+    is gone. `output` is [row, round]. The last three are [round], from `Traps`, or empty without
+    tests.
+    """
 
     is_test: Array
     output: Array  # decoded
@@ -30,6 +35,7 @@ class FinishedRounds(NamedTuple):
     traps: Array
 
     def tally(self, plan: RunPlan) -> Tally:
+        """Count the outcomes of the shots and the failures of the tests."""
         failed = self.passing == 0
         saved = plan.public.columns - 1 - self.columns_passed[failed]
         counts = counts_of(self.output[:, ~self.is_test], plan.rules.reads)
@@ -37,18 +43,24 @@ class FinishedRounds(NamedTuple):
 
 
 class RoundState:
-    def __init__(self, plan: RunPlan, deal: RoundBatch) -> None:
+    """The client's pads, Pauli frame and trap checks while a batch of rounds is under way.
+
+    `prepared` and `recorded` count the columns that were sent, and those whose outcomes came back.
+    """
+
+    def __init__(self, plan: RunPlan, batch: RoundBatch) -> None:
         self._pattern, self._alphabet = plan.pattern, plan.pattern.alphabet
-        self._is_test, self._secrets = deal.is_test, deal.secrets
-        self._shape = plan.pattern.rows, len(deal.is_test)
-        self._computing = (~deal.is_test).astype(np.uint8)
+        self._is_test, self._secrets = batch.is_test, batch.secrets
+        self._shape = plan.pattern.rows, len(batch.is_test)
+        self._computing = (~batch.is_test).astype(np.uint8)
         self._traps = None
         if plan.rules.tests:
-            self._traps = Traps(plan.pattern.rows, deal.is_test, plan.rules.layout, deal.secrets)
+            self._traps = Traps(plan.pattern.rows, batch.is_test, plan.rules.layout, batch.secrets)
         self.columns: deque[Pads] = deque()  # those that are prepared, and not yet recorded
         self.prepared = self.recorded = 0
 
     def _in_basis(self) -> Array | None:
+        """A mask of the next column's dummies and |0> inputs, or None if it can have neither."""
         dummies = None if self._traps is None else self._traps.dummies(self.prepared)
         if self.prepared > 0:
             return dummies
@@ -56,13 +68,14 @@ class RoundState:
         return inputs if dummies is None else inputs | dummies
 
     def _hold(self, pads: Pads) -> None:
-        """They are those of the last column."""
+        """Replace the newest column's pads. Those of column 0 also start the Pauli frame."""
         self.columns[-1] = pads
         if self.prepared == 1:
             # X leaves |+> as it is, so there this pad is free. It hides a lone column's output.
             self.tracker = Tracker(pads.bit)
 
     def prepare(self) -> Pads:
+        """Draw and return the pads of the next column."""
         self._asked = Pads.draw(self._secrets, self._shape, self._alphabet, self._in_basis())
         self._steering: Array = np.zeros((3, 1, 1), np.uint8)
         self.prepared += 1
@@ -71,7 +84,7 @@ class RoundState:
         return self._asked
 
     def resend(self, lost: Array) -> Pads:
-        """A vertex keeps its role, and gets new secrets."""
+        """Draw new secrets for the newest column's `lost` vertices, which keep their roles."""
         fresh = Pads.draw(self._secrets, self._shape, self._alphabet, self._asked.in_basis)
         self._asked = self._asked.replaced(lost, fresh)
         self._steering = self._steering & (1 ^ lost)
@@ -79,17 +92,23 @@ class RoundState:
         return self._asked
 
     def steer(self, steering: Byproducts) -> None:
+        """Correct the newest column's pads for the byproducts of remote preparation."""
         self._steering = self._steering | np.array(steering)
         self._hold(self._asked.steered(Byproducts(*self._steering), self._alphabet))
 
     def angles(self) -> Array:
-        """delta = phi' + theta + r pi. In a test phi' is 0, and a dummy's theta is only a pad."""
+        """The angles to announce for the next measured column: delta = phi' + theta + r pi.
+
+        phi' is the pattern's angle, adapted to the frame. In a test it is 0, and a dummy's theta is
+        only a pad.
+        """
         pads, n = self.columns[0], self._alphabet
         base = np.array([row[self.recorded] for row in self._pattern.angles], pads.theta.dtype)
         own = base[:, None] if self._traps is None else base[:, None] * self._computing
         return plus_pi(adapted(own, self.tracker.x, n) + pads.theta, pads.r, n)
 
     def record(self, reported: Array) -> None:
+        """Take a measured column's outcomes: check its traps, and advance the Pauli frame."""
         pads = self.columns.popleft()
         if self._traps is not None:
             self._traps.measured(self.recorded, pads, self.columns[0], reported)
@@ -97,15 +116,20 @@ class RoundState:
         self.tracker.advance(reported ^ pads.r, self.recorded)
 
     def frame(self) -> tuple[Array, Array]:
-        """X and Z on the output rows, once every other column is recorded."""
+        """The X and Z corrections of the output rows, once every other column is recorded."""
         x, z = np.array(self._pattern.frame, np.uint8)[:, :, None]
         return self.tracker.x ^ x, self.tracker.z ^ z
 
     def finish(self, reported: Array) -> FinishedRounds:
+        """Decode the output column's bits, check its dummies, and return the batch's results."""
         output, traps = reported ^ self.frame()[0], self._traps
         if traps is None:
             return FinishedRounds(self._is_test, output, *np.zeros((3, 0), np.int32))
         traps.output(self.columns[0], reported)
         return FinishedRounds(
-            self._is_test, output, traps.passing, traps.columns_passed, traps.checked
+            is_test=self._is_test,
+            output=output,
+            passing=traps.passing,
+            columns_passed=traps.columns_passed,
+            traps=traps.checked,
         )

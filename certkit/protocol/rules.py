@@ -1,4 +1,7 @@
-"""What a client settles before the first round."""
+"""The options that a client settles before the first round.
+
+`Verification` is what a user asks for, and `Rules` is what the run then follows.
+"""
 
 from __future__ import annotations
 
@@ -34,7 +37,10 @@ CIRCUIT_FAULTS = Threat(
 
 
 def no_fault(flaw: str) -> Threat:
-    """For tests that a harmful fault may pass. Their figures hold only for a perfect device."""
+    """The threat model of tests that a harmful fault may pass, for the reason `flaw`.
+
+    Their figures hold only for a perfect device.
+    """
     return Threat("a device with no fault", Fraction(0), flaw)
 
 
@@ -86,10 +92,12 @@ class Verification:
 
     @property
     def bound(self) -> float:
+        """The share of failed tests below which the protocol is sound, at this `error`."""
         return (2 * self.error - 1) / (2 * self.error - 2) / 2  # the brickwork has two colours
 
     @property
     def tolerated(self) -> float:
+        """The share of tests that may fail: `tolerance`, or else half of `bound`."""
         return self.bound / 2 if self.tolerance is None else self.tolerance
 
 
@@ -120,13 +128,13 @@ class Rules:
 
     @property
     def own_error(self) -> Fraction:
-        """What p leaves for the circuit itself."""
+        """The chance of a wrong answer allowed to the circuit itself: `error` less `epsilon`."""
         epsilon = Fraction(repr(self.epsilon))
         return max(Fraction(0), self.error - epsilon) if epsilon > NEGLIGIBLE else self.error
 
     @property
     def rounds(self) -> Rounds:
-        """With the most failures whose share is within the tolerance."""
+        """The numbers of shots, tests and tolerated failures, as the kernel's bound takes them."""
         near = int(self.tolerance * self.tests)
         fits = (w for w in (near + 1, near, near - 1) if w / self.tests <= self.tolerance)
         return Rounds(self.shots, self.tests, next(fits), self.threat.detection)

@@ -1,4 +1,4 @@
-"""The one-qubit states that a client prepares."""
+"""`States`: the one-qubit states that a client prepares, stored as integer codes."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ SMALL_ALPHABET = 64  # up to here a vertex's angle and its secret bit fit in a b
 
 
 def code_type(alphabet: int) -> type[np.uint8 | np.int64]:
+    """The integer type that holds the angles and state codes of this alphabet."""
     return np.uint8 if alphabet <= SMALL_ALPHABET else np.int64
 
 
@@ -36,26 +37,29 @@ class States:
     alphabet: int = 8
 
     def _kinds(self) -> tuple[Array, Array]:
-        """1 for a state on the equator; 1 for |1>. NumPy branches when it converts a Boolean."""
+        """Two masks: the states on the equator, and the states |1>.
+
+        They are made by shifts, since NumPy branches when it converts a Boolean.
+        """
         in_basis = np.asarray(self.codes) >> self.alphabet.bit_length() - 1
         return 1 - in_basis, in_basis & self.codes
 
     @property
     def polar(self) -> Array:
-        """On the Bloch sphere, in radians: pi/2, or else 0 or pi."""
+        """Each state's polar angle on the Bloch sphere, in radians: pi/2, or else 0 or pi."""
         equator, one = self._kinds()
         angles: Array = (equator + 2 * one) * (np.pi / 2)
         return angles
 
     @property
     def phase(self) -> Array:
-        """In radians."""
+        """Each state's angle about the Z axis, in radians. It is 0 for a basis state."""
         angles: Array = self.codes * self._kinds()[0] * (2 * np.pi / self.alphabet)
         return angles
 
     @property
     def amplitudes(self) -> Array:
-        """Those of |0> and |1>, on a last axis."""
+        """Each state's amplitudes of |0> and |1>, on a last axis."""
         equator, one = self._kinds()
         half = 0.5**0.5 * equator
         # A whole turn is added, since the exponential is quicker at 0.

@@ -1,4 +1,4 @@
-"""A run's result in words."""
+"""Word a run's result: `tests_in_words`, `soundness_in_words`, and `as_html` for notebooks."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ MOST_BARS = 32
 
 
 def soundness_in_words(rules: Rules, error: float) -> str:
+    """State the soundness error, with what it assumes and what it bounds."""
     if error == 1 or not rules.shots:
         return f"Soundness error: {error:g}."
     seen = "assumed" if rules.ideal_error is None else f"it is {rules.ideal_error:.4g}"
@@ -34,6 +35,7 @@ def tests_in_words(traps: TrapReport) -> str:
 
 
 def as_html(counts: Mapping[str, int], verdict: Sequence[str]) -> str:
+    """A bar chart of the commonest outcomes as an HTML table, with the verdict's lines below."""
     rows = []
     for bits in sorted(sorted(counts, key=lambda each: -counts[each])[:MOST_BARS]):
         width = round(200 * counts[bits] / max(counts.values()))

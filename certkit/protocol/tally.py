@@ -1,4 +1,4 @@
-"""What rounds add up to."""
+"""The totals of a run's rounds: `Tally` while it runs, and `TrapReport` for the user."""
 
 from __future__ import annotations
 
@@ -12,11 +12,14 @@ from . import Array
 
 
 def bit_string(state: int, reads: Sequence[int]) -> str:
+    """The classical bits of a basis state, bit 0 rightmost. Bit i is row `reads[i]`, or 0
+    for -1.
+    """
     return "".join("1" if row >= 0 and state >> row & 1 else "0" for row in reversed(reads))
 
 
 def counts_of(rows: Array, reads: Sequence[int]) -> Counter[str]:
-    """From decoded bits, [row, round]."""
+    """Count the outcomes in decoded output bits, which are [row, round]."""
     states = np.zeros(rows.shape[1], np.int64 if len(rows) < 63 else object)
     for row in set(reads) - {-1}:
         states |= rows[row].astype(states.dtype) << row
@@ -26,6 +29,11 @@ def counts_of(rows: Array, reads: Sequence[int]) -> Counter[str]:
 
 @dataclass
 class Tally:
+    """Running totals: the shots' outcomes, the failed tests, and the traps that were checked.
+
+    `columns_saved` sums, over the failed tests, the columns after the first fault.
+    """
+
     counts: Counter[str] = field(default_factory=Counter)
     failed: int = 0
     traps: int = 0

@@ -1,4 +1,4 @@
-"""Test rounds: traps with known outcomes, cut off from each other by dummies.
+"""`Traps` runs test rounds: vertices with known outcomes, cut off from each other by dummies.
 
 The protocol is that of Leichtle, Music, Kashefi and Ollivier (2021). A test round is built from
 the dimensions and the alphabet alone, so it cannot depend on the computation. Computation rounds
@@ -16,6 +16,12 @@ from .tracker import across_rungs
 
 
 class Traps:
+    """Lays out the traps and dummies of a batch's test rounds, and checks their outcomes.
+
+    For each round, `passing` is 1 until a check fails, `columns_passed` counts the columns before
+    that, and `checked` counts the traps.
+    """
+
     def __init__(self, rows: int, is_test: Array, layout: str, secrets: Secrets) -> None:
         self._shape, self._secrets = (rows, len(is_test)), secrets
         self._tested = is_test.astype(np.uint8)
@@ -28,6 +34,7 @@ class Traps:
         self.checked = np.zeros(len(is_test), np.int32)  # traps
 
     def dummies(self, column: int) -> Array:
+        """A mask of this column's dummies, [row, round]. Computation rounds have none."""
         dummies = self._first_dummies ^ np.uint8(column % 2)
         if self._sparse:
             dummies |= self._secrets.bits(self._shape)
@@ -35,10 +42,12 @@ class Traps:
         return found
 
     def _judge(self, wrong: Array) -> None:
+        """Fail each test round that has a 1 in `wrong`, which is [row, round]."""
         self.passing &= 1 ^ np.bitwise_or.reduce(wrong & self._tested)
         self.columns_passed += self.passing
 
     def measured(self, column: int, here: Pads, following: Pads, reported: Array) -> None:
+        """Check a measured column: each trap must give r, flipped by each neighbour in |1>."""
         ones, traps = here.ones, 1 ^ here.basis_mask
         expected = here.r ^ self._ones_before ^ across_rungs(ones, column) ^ following.ones
         self._judge(traps & (reported ^ expected))
@@ -46,5 +55,7 @@ class Traps:
         self._ones_before = ones
 
     def output(self, here: Pads, reported: Array) -> None:
-        """The output is read in the computational basis, where it is the dummies that are known."""
+        """Check the output column: read in the computational basis, each dummy must give
+        its bit.
+        """
         self._judge(here.basis_mask & (reported ^ here.bit))

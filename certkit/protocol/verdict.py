@@ -1,4 +1,4 @@
-"""What the rounds add up to, and how far the client can rely on it."""
+"""Judge a finished run: `verdict` turns its tally into a `RunResult`."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ TOO_LIKELY = 0.05  # a run with a higher soundness error vouches for nothing
 
 
 def require_confidence(confidence: float) -> float:
-    """Return the risk."""
+    """Check that a confidence is between 0 and 1, and return the risk, 1 - confidence."""
     if not 0 < confidence <= 1 - 1e-15:
         raise InputError(f"--confidence must be above 0 and below 1, not {confidence}")
     return 1 - confidence
@@ -73,6 +73,7 @@ class RunResult:
 
     @property
     def aborted(self) -> bool:
+        """Whether the run was refused: too many tests failed, or a strict run has no answer."""
         undecided = self.rules is not None and self.rules.strict and not self.counts
         return undecided or (self.traps is not None and not self.traps.accepted)
 
@@ -116,6 +117,7 @@ class RunResult:
         return require_confidence((self.confidence or 0.99) if confidence is None else confidence)
 
     def _disturbed(self, risk: float) -> tuple[Rules, int]:
+        """Return the rules, and the most shots that an attack can have touched, but for `risk`."""
         rules, traps = self.rules, self.traps
         if rules is None or traps is None or rules.layout != "colouring" or not self.counts:
             raise InputError("an interval needs the shots of an accepted run with colouring traps")
@@ -124,8 +126,11 @@ class RunResult:
         return rules, most_disturbed(rules.rounds._replace(tolerated=traps.failed), risk)
 
     def intervals(self, confidence: float | None = None) -> dict[str, Interval]:
-        """For the probability of each outcome seen, and under "other" for each that was not.
-        They hold all together, against what `holds_against` names."""
+        """Give an interval for the probability of each outcome.
+
+        The entry "other" is for each outcome that was not seen. They hold all together, against
+        what `holds_against` names.
+        """
         risk = self._risk(confidence) / 2
         rules, disturbed = self._disturbed(risk)
         each, result = risk / 2 ** len(set(rules.reads) - {-1}), {}
@@ -136,7 +141,10 @@ class RunResult:
         return result
 
     def expectation(self, observable: Any, confidence: float | None = None) -> Interval:
-        """Of a sum of Z strings on the classical bits. It holds as `intervals` do."""
+        """Give an interval for the mean of a sum of Z strings on the classical bits.
+
+        It holds against what `holds_against` names.
+        """
         risk = self._risk(confidence) / 2
         rules, disturbed = self._disturbed(risk)
         terms = observable_of(observable, len(rules.reads))
@@ -175,7 +183,10 @@ def _void_because(rules: Rules) -> list[str]:
 
 
 def _refutation(rules: Rules, tally: Tally) -> str | None:
-    """In words, if the counts contradict an error that was assumed and could not be computed."""
+    """Say how the counts contradict the error that was assumed, or return None.
+
+    An error that was computed from the circuit is not tested.
+    """
     top_count = max(tally.counts.values())
     if rules.ideal_error is not None:
         return None

@@ -52,12 +52,12 @@ def probabilities(given):
 
 @pytest.fixture
 def simulated(monkeypatch):
-    """The number of distinct lists in each batch."""
+    """The number of distinct tables in each batch."""
     numbers, sample = [], choice.sample
 
-    def counting(lists, *rest):
-        numbers.append(lists.number)
-        return sample(lists, *rest)
+    def counting(tables, *rest):
+        numbers.append(tables.number)
+        return sample(tables, *rest)
 
     monkeypatch.setattr(choice, "sample", counting)
     return numbers
@@ -194,13 +194,13 @@ def test_diamonds_and_bricks_give_qiskits_state(monkeypatch, rows):
     for columns in range(1, 23):
         given = random_table(rows, columns, columns, input="zero")
         steps = np.array(given["angles"], np.uint8).T[:, :, None]
-        lists = AngleTables(np.zeros((rows, 1), np.uint8), steps, 8)
+        tables = AngleTables(np.zeros((rows, 1), np.uint8), steps, 8)
         circuit = disturbed(given, lambda *_: None)
         for pair in rung_pairs(rows, columns - 1):
             circuit.cz(*pair)
         for least in 1, 99:
             monkeypatch.setattr(dense, "_DIAMONDS_FROM", least)
-            assert Statevector(circuit).equiv(dense.states_of(lists)[0]), (columns, least)
+            assert Statevector(circuit).equiv(dense.states_of(tables)[0]), (columns, least)
 
 
 @pytest.mark.parametrize("start", ["zero", "quantum"])

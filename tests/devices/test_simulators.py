@@ -203,8 +203,8 @@ def server_view(angles, mode, n, mask=255):
     for reports in range(4):
         pads = EverySecret(n, mask)
         rounds = len(pads.values)
-        deal = RoundBatch(1, np.zeros(rounds, bool), pads)
-        sender = Round(RunPlan(pattern, Rules((), rounds, blind=True)), deal, None)
+        batch = RoundBatch(1, np.zeros(rounds, bool), pads)
+        sender = Round(RunPlan(pattern, Rules((), rounds, blind=True)), batch, None)
         codes, seen = [sender.prepare().codes[0]], 0
         for column in range(2):
             codes.append(sender.prepare().codes[0])

@@ -1,4 +1,4 @@
-"""Which engine takes a list of angles."""
+"""Choose the engine that simulates each table of angles. The entry point is `sample`."""
 
 from __future__ import annotations
 
@@ -15,10 +15,12 @@ from ..simulators import Draws, fits_in_memory
 from . import dense, products, stabilisers
 from .angle_tables import AngleTables
 
-ALWAYS_DENSE = 14  # rows
+ALWAYS_DENSE = 14  # rows, up to which state vectors are used without trying another engine
 DENSE_FIRST = 22  # up to here, only Stim is quicker for sure
+# A larger bond holds more entanglement, and is slower. The cheap limit is for when there is another
+# way, or no need for an answer.
 MOST_BOND, CHEAP_BOND = 128, 16
-DENSE_COPIES = 2
+DENSE_COPIES = 2  # state vectors that the dense engine holds at once
 
 
 def has_stim() -> bool:
@@ -34,11 +36,13 @@ def _beyond_amplitudes(rows: int) -> str:
 
 
 def require_engine(rows: int) -> None:
+    """Refuse a width that fits no state vector, unless Stim or Aer is installed."""
     if not (fits_in_memory(rows, DENSE_COPIES) or has_stim() or has_aer()):
         raise missing_extra(f"{_beyond_amplitudes(rows)}; any other way", "wide")
 
 
 def _sample_one(one: AngleTables, shots: int, draws: Draws) -> Array:
+    """Draw shots of one table, as [row, shot], with the first engine that can hold it."""
     if one.is_clifford and has_stim():
         return stabilisers.sample(one, shots, draws)
     fits = fits_in_memory(one.rows, DENSE_COPIES)
@@ -57,13 +61,13 @@ def _sample_one(one: AngleTables, shots: int, draws: Draws) -> Array:
     return dense.sample(one, np.zeros(shots, int), draws)
 
 
-def sample(lists: AngleTables, which: Array, draws: Draws) -> Array:
-    """The output bits, as [row, round], of rounds with these lists."""
-    if lists.rows <= ALWAYS_DENSE:
-        return dense.sample(lists, which, draws)
-    bits = np.empty((lists.rows, len(which)), np.uint8)
-    for index in range(lists.number):
-        progress("distinct shots simulated", index, lists.number, depth=2)
+def sample(tables: AngleTables, which: Array, draws: Draws) -> Array:
+    """Draw the output bits, as [row, round]. `which` gives the index of each round's table."""
+    if tables.rows <= ALWAYS_DENSE:
+        return dense.sample(tables, which, draws)
+    bits = np.empty((tables.rows, len(which)), np.uint8)
+    for index in range(tables.number):
+        progress("distinct shots simulated", index, tables.number, depth=2)
         rounds = np.flatnonzero(which == index)
-        bits[:, rounds] = _sample_one(lists.part(index, index + 1), len(rounds), draws)
+        bits[:, rounds] = _sample_one(tables.part(index, index + 1), len(rounds), draws)
     return bits

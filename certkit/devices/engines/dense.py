@@ -1,4 +1,7 @@
-"""State vectors, for many lists side by side. BLAS does the arithmetic."""
+"""Simulate many angle tables side by side as state vectors: `states_of` and `sample`.
+
+BLAS does the arithmetic.
+"""
 
 from __future__ import annotations
 
@@ -16,11 +19,11 @@ from .angle_tables import AngleTables, Layer, layers
 SECONDS_A_STEP = 3e-10  # for one amplitude and one vertex, roughly
 
 _DIAMONDS_FROM = 12  # rows; on fewer, building the larger matrices costs more than it saves
-_AMPLITUDES_AT_ONCE, _LISTS_AT_ONCE = 1 << 15, 1024  # these stay in the cache
+_AMPLITUDES_AT_ONCE, _TABLES_AT_ONCE = 1 << 15, 1024  # these stay in the cache
 
 
 def _joined(gates: Iterable[Array]) -> Array:
-    """The gates of consecutive rows as one."""
+    """The tensor product of consecutive rows' gates, each [table, out, in], the first lowest."""
     low, *rest = gates
     for high in rest:
         product = high[:, :, None, :, None] * low[:, None, :, None, :]
@@ -29,7 +32,10 @@ def _joined(gates: Iterable[Array]) -> Array:
 
 
 def _diamond(before: Layer, middle: Layer, after: Layer, first: int, rows: int) -> Array:
-    """On four rows from `first`: two bricks of a layer, and the one between them on either side."""
+    """Multiply four bricks into one gate on the four rows from `first`.
+
+    They are two bricks of `middle`, and the brick between those in `before` and in `after`.
+    """
     inside, one = range(max(0, first), min(rows, first + 4)), np.eye(2)[None]
 
     def between(layer: Layer) -> Array:
@@ -44,7 +50,7 @@ def _diamond(before: Layer, middle: Layer, after: Layer, first: int, rows: int) 
 
 
 def _in_diamonds(stream: Iterator[Layer], rows: int) -> Iterator[Layer]:
-    """One pass over a wide state then applies four bricks."""
+    """Regroup layers into gates on four rows, so that a pass over the state applies four bricks."""
     before: Layer = {}
     idle = dict.fromkeys(range(rows), np.eye(2)[None])
     for index, middle in enumerate(chain(stream, [idle])):
@@ -55,19 +61,22 @@ def _in_diamonds(stream: Iterator[Layer], rows: int) -> Iterator[Layer]:
         before = after
 
 
-def states_of(lists: AngleTables, joint: Array | None = None) -> Array:
-    """[list, basis state], from the lists' own first column or from a joint state of it."""
+def states_of(tables: AngleTables, joint: Array | None = None) -> Array:
+    """The final state vector of each table, as [table, basis state].
+
+    It starts from the tables' own first column, or from a `joint` state of it.
+    """
     if joint is None:
-        one = (1 - lists.in_basis) * 0.5**0.5
-        joint = product_state(one + lists.in_basis, one).T
+        one = (1 - tables.in_basis) * 0.5**0.5
+        joint = product_state(one + tables.in_basis, one).T
     state = np.array(joint, complex, order="C")
     spare = np.empty_like(state)
-    sweeps = layers(lists)
-    if lists.rows >= _DIAMONDS_FROM:
-        sweeps = _in_diamonds(sweeps, lists.rows)
+    sweeps = layers(tables)
+    if tables.rows >= _DIAMONDS_FROM:
+        sweeps = _in_diamonds(sweeps, tables.rows)
     for done, sweep in enumerate(sweeps):
-        if lists.rows > 20:
-            progress("columns simulated", 8 * done, len(lists.steps) + 8, depth=3)
+        if tables.rows > 20:
+            progress("columns simulated", 8 * done, len(tables.steps) + 8, depth=3)
         # A gate takes the highest bits and leaves them lowest, so a sweep restores their order.
         for first in sorted(sweep, reverse=True):
             checkpoint()
@@ -79,7 +88,10 @@ def states_of(lists: AngleTables, joint: Array | None = None) -> Array:
 
 
 def _drawn(states: Array, which: Array, uniform: Array) -> Array:
-    """A basis state for each round. This uses the amplitudes up."""
+    """Draw a basis state for each round, by finding its `uniform` in the cumulative weights.
+
+    `states` is [table, basis state], and is overwritten. `which` and `uniform` are [round].
+    """
     parts, size = states.view(float).reshape(-1, 2), states.shape[1]
     np.square(parts, out=parts)
     totals = parts[:, 0] + parts[:, 1]
@@ -91,13 +103,14 @@ def _drawn(states: Array, which: Array, uniform: Array) -> Array:
     return drawn
 
 
-def sample(lists: AngleTables, which: Array, draws: Draws) -> Array:
+def sample(tables: AngleTables, which: Array, draws: Draws) -> Array:
+    """Draw the output bits, as [row, round]. `which` gives the index of each round's table."""
     uniform, drawn = draws.uniform((1, len(which)))[0], np.empty_like(which)
-    together = max(1, min(_LISTS_AT_ONCE, _AMPLITUDES_AT_ONCE >> lists.rows))
-    for first in range(0, lists.number, together):
-        if lists.number > together:
-            progress("distinct shots simulated", first, lists.number, depth=2)
+    together = max(1, min(_TABLES_AT_ONCE, _AMPLITUDES_AT_ONCE >> tables.rows))
+    for first in range(0, tables.number, together):
+        if tables.number > together:
+            progress("distinct shots simulated", first, tables.number, depth=2)
         rounds = np.flatnonzero((first <= which) & (which < first + together))
-        states = states_of(lists.part(first, first + together))
+        states = states_of(tables.part(first, first + together))
         drawn[rounds] = _drawn(states, which[rounds] - first, uniform[rounds])
-    return bits_of(drawn, lists.rows)
+    return bits_of(drawn, tables.rows)

@@ -1,4 +1,6 @@
-"""Matrix product states, by Aer.
+"""Simulate wide, weakly entangled circuits as matrix product states, with Qiskit Aer.
+
+`sample` draws the shots of an angle table. `tensors_of` and `outcomes_of` give a distribution.
 
 Aer gets no limit on a bond, so it drops nothing but weights below 1e-16. It works a short stretch
 at a time, and we give up when a bond has passed our limit.
@@ -23,11 +25,14 @@ HADAMARD = np.array([[1, 1], [1, -1]]) * 0.5**0.5
 
 
 class TooEntangled(Exception):
-    """A bond is past its limit."""
+    """Raised when a matrix product state needs a larger bond than it is allowed."""
 
 
 def _canonical(sites: Any, weights: Any) -> list[Array]:
-    """Tensors of [left, bit, right], such that a norm on the left of any is a probability."""
+    """Convert Aer's state to right-canonical tensors of [left, bit, right], by a QR sweep.
+
+    The squared norm of the product of the first few is then the probability of their bits.
+    """
     tensors = [np.stack(site, axis=1) * weight for site, weight in zip(sites, [*weights, 1])]
     for index in range(len(tensors) - 1, 0, -1):
         rows, rest = np.linalg.qr(tensors[index].reshape(len(tensors[index]), -1).T)
@@ -37,6 +42,8 @@ def _canonical(sites: Any, weights: Any) -> list[Array]:
 
 
 class _Evolution:
+    """A matrix product state that queues gates, and has Aer apply them before bonds grow far."""
+
     def __init__(self, qubits: int, most_bond: int) -> None:
         from qiskit_aer import AerSimulator
 
@@ -47,6 +54,7 @@ class _Evolution:
         self.state: Any = None
 
     def catch_up(self) -> None:
+        """Apply the queued gates, and raise `TooEntangled` if a bond is past the limit."""
         from qiskit import QuantumCircuit
         from qiskit.circuit.library import UnitaryGate
 
@@ -63,6 +71,7 @@ class _Evolution:
             raise TooEntangled
 
     def add(self, gate: Gate) -> None:
+        """Queue a gate, and catch up if the bonds may have passed the limit."""
         crossed = slice(min(gate[0]), max(gate[0]))
         if self._bounds[crossed].max(initial=1) > self._most_bond:
             self.catch_up()
@@ -73,6 +82,7 @@ class _Evolution:
 
 
 def tensors_of(gates: Iterable[Gate], qubits: int, most_bond: int) -> list[Array]:
+    """The matrix product state that these gates make from |0...0>, a tensor for each qubit."""
     evolution = _Evolution(qubits, most_bond)
     for gate in gates:
         evolution.add(gate)
@@ -81,13 +91,16 @@ def tensors_of(gates: Iterable[Gate], qubits: int, most_bond: int) -> list[Array
 
 
 def _branches(prefixes: Array, tensor: Array) -> tuple[Array, Array]:
-    """[prefix, bit, right], and the weight of each."""
+    """Extend prefixes of an outcome, [prefix, left], by one more qubit's bit.
+
+    Return the longer ones as [prefix, bit, right], and their weights as [prefix, bit].
+    """
     longer = (prefixes @ tensor.reshape(len(tensor), -1)).reshape(len(prefixes), 2, -1)
     return longer, (abs(longer) ** 2).sum(axis=2)
 
 
 def outcomes_of(tensors: list[Array], most: int) -> dict[int, float] | None:
-    """Each basis state's probability, from 1e-14 on, unless there are more than so many."""
+    """The probability of each basis state above 1e-14, or None if there are more than `most`."""
     prefixes, states = np.ones((1, 1)), [0]
     for qubit, tensor in enumerate(tensors):
         longer, weights = _branches(prefixes, tensor)
@@ -108,6 +121,7 @@ def _gates(one: AngleTables) -> Iterator[Gate]:
 
 
 def sample(one: AngleTables, shots: int, draws: Draws, most_bond: int) -> Array:
+    """Draw shots of one table, as [row, shot], each row conditioned on those before it."""
     tensors = tensors_of(_gates(one), one.rows, most_bond)
     bits, uniform = np.empty((one.rows, shots), np.uint8), draws.uniform((one.rows, shots))
     prefixes, each = np.ones((shots, 1)), np.arange(shots)

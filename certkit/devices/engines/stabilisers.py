@@ -1,4 +1,4 @@
-"""Clifford circuits, by Stim."""
+"""Simulate Clifford circuits of any width with Stim: `support_of` and `sample`."""
 
 from __future__ import annotations
 
@@ -15,14 +15,17 @@ from .angle_tables import AngleTables
 
 
 class Support(NamedTuple):
-    """The outcomes are one of them plus any sum of `flips`, and all are as likely."""
+    """The possible outcomes of a stabiliser state: `outcome` XOR any sum of `flips`.
+
+    All of them are equally likely.
+    """
 
     outcome: Array  # [qubit]
     flips: Array  # [which, qubit]
 
 
 def support_of(lines: Iterable[str], qubits: int) -> Support:
-    """For a circuit in Stim's language, from |0...0>."""
+    """The possible outcomes of a circuit in Stim's language, run from |0...0>."""
     import stim
 
     simulator = stim.TableauSimulator()
@@ -37,6 +40,7 @@ def support_of(lines: Iterable[str], qubits: int) -> Support:
 
 
 def _lines(one: AngleTables) -> Iterator[str]:
+    """One Clifford table as a circuit in Stim's language. Its angles must be 0 or pi/2."""
     names = np.array(list(map(str, range(one.rows))), object)
     everywhere = "H " + " ".join(names)
     crossings = [
@@ -49,6 +53,7 @@ def _lines(one: AngleTables) -> Iterator[str]:
 
 
 def sample(one: AngleTables, shots: int, draws: Draws) -> Array:
+    """Draw shots of one Clifford table, as [row, shot]."""
     outcome, flips = support_of(_lines(one), one.rows)
     sums = flips.T.astype(np.float32) @ draws.coins((len(flips), shots)).astype(np.float32)
     bits: Array = (sums % 2).astype(np.uint8) ^ outcome[:, None]

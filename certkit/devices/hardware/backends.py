@@ -1,4 +1,4 @@
-"""Run rounds on a Qiskit backend or sampler that has dynamic circuits, a job at a time."""
+"""`BackendRun` sends rounds to a Qiskit backend or sampler with dynamic circuits, job by job."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from certkit.kernel.errors import CertkitError, InputError
-from certkit.protocol.circuit_rounds import require_size, script_for
+from certkit.protocol.circuit_rounds import require_size, settings_for
 from certkit.protocol.key import bits_of
 from certkit.protocol.plan import RunPlan
 from certkit.protocol.rules import no_fault
@@ -49,7 +49,10 @@ def _cancel(job: Any) -> None:
 
 
 def _without_guarantee(plan: RunPlan, flaw: str) -> RunPlan:
-    """The plan for a circuit that the soundness bound does not cover. A target is refused."""
+    """Weaken a plan to vouch for nothing, since the soundness bound does not cover its circuit.
+
+    A plan that must reach a soundness target is refused.
+    """
     if not plan.rules.tests:
         return plan
     reason = f"{flaw}, so a harmful fault may pass the tests"
@@ -60,7 +63,7 @@ def _without_guarantee(plan: RunPlan, flaw: str) -> RunPlan:
 
 
 class BackendRun:
-    """The rounds of one plan on a backend or sampler."""
+    """Runs the rounds of one plan on a backend or sampler, and retries jobs that fail."""
 
     def __init__(self, plan: RunPlan, backend: Any) -> None:
         from .targets import BackendAdapter
@@ -68,23 +71,25 @@ class BackendRun:
         require_size(plan.public)
         self._target = BackendAdapter(backend, plan.public, plan.seed)
         self._plan = _without_guarantee(plan, self._target.flaw) if self._target.flaw else plan
-        self._dealer = RoundScheduler(self._plan)
+        self._scheduler = RoundScheduler(self._plan)
         if plan.rules.blind:
             _log.warning(NOT_HIDDEN)
 
-    def _tally(self, deal: RoundBatch) -> Tally:
+    def _tally(self, batch: RoundBatch) -> Tally:
+        """Run one batch as a job, wait for it, and add up its results."""
         rows, columns, alphabet, _ = self._plan.public
-        script, answers = script_for(self._plan, deal)
-        job = self._target.submit(values_of(script, alphabet), deal.number)
+        settings, answers = settings_for(self._plan, batch)
+        job = self._target.submit(values_of(settings, alphabet), batch.number)
         try:
-            results = self._target.results(job, len(deal.is_test))
+            results = self._target.results(job, len(batch.is_test))
         except BaseException:  # Ctrl-C too: nobody would fetch what the job goes on to cost
             _cancel(job)
             raise
         return answers.tally(bits_of(results, columns, rows), self._plan.rules.reads)
 
     def _failure(self, cause: Exception) -> JobFailed:
-        remaining, total = self._dealer.remaining, self._plan.public.rounds
+        """Build the error that tells the user what is kept, and lets them resume."""
+        remaining, total = self._scheduler.remaining, self._plan.public.rounds
         advice = f"{total - remaining:,} of {total:,} rounds are kept, and `resume()` goes on"
         if remaining == total and not self._target.is_sampler:
             advice = "if it runs only through a sampler, pass that"
@@ -94,22 +99,22 @@ class BackendRun:
 
     def play(self) -> Verdict:
         """Run the rounds that are left. Those of a failed job come again, with new pads."""
-        dealer, total, failures = self._dealer, self._plan.public.rounds, 0
-        for deal in dealer.deals(self._target.size):
+        scheduler, total, failures = self._scheduler, self._plan.public.rounds, 0
+        for batch in scheduler.batches(self._target.size):
             try:
-                tally = self._tally(deal)
+                tally = self._tally(batch)
             except KeyboardInterrupt:
-                dealer.take_back(deal.number)
+                scheduler.take_back(batch.number)
                 raise
             except Exception as error:  # a provider may raise anything
-                dealer.take_back(deal.number)
+                scheduler.take_back(batch.number)
                 failures += 1
                 if failures == TRIES:
                     raise self._failure(error) from error
                 _log.warning("a job failed, and its rounds are sent again: %s", error)
             else:
-                dealer.settle(deal.number)
-                dealer.tally.add(tally)
+                scheduler.settle(batch.number)
+                scheduler.tally.add(tally)
                 failures = 0
-                progress("rounds", total - dealer.remaining, total)
-        return dealer.verdict
+                progress("rounds", total - scheduler.remaining, total)
+        return scheduler.verdict

@@ -1,4 +1,6 @@
-"""A round as a dynamic circuit on a line of rows + 1 qubits. Rounds differ in parameters only.
+"""Write a round as a dynamic circuit on a line of rows + 1 qubits: `as_qasm3` and `as_qiskit`.
+
+Rounds differ only in their parameters, which `values_of` gives.
 
 Such a circuit holds the client's part too. It tests a device, and hides nothing from its operator.
 The soundness bound needs every gate to be a fixed Clifford, but for one rz of each parameter.
@@ -23,18 +25,25 @@ NOT_HIDDEN = (
 
 
 class Instruction(NamedTuple):
+    """One operation of a round's circuit, in a form that both writers take."""
+
     name: str
     qubits: tuple[int, ...]
     number: int = 0  # the parameter of rz, or the bit of measure and of x, which it controls
 
 
 def _preparation(qubit: int, vertex: int) -> list[Instruction]:
+    """The gates that prepare a vertex from |0>, in the state that its parameter selects."""
     half_turn = Instruction("sx", (qubit,))
     return [half_turn, Instruction("rz", (qubit,), vertex), half_turn]
 
 
 def instructions(rows: int, columns: int) -> Iterator[Instruction]:
-    """Vertex column * rows + row has that bit. Odd columns lie one qubit further up the line."""
+    """Yield the operations of a round's circuit in order.
+
+    A vertex is measured into bit column * rows + row. Odd columns lie one qubit further up the
+    line.
+    """
     for row in range(rows):
         yield from _preparation(row, row)
     for column in range(columns):
@@ -57,23 +66,26 @@ def instructions(rows: int, columns: int) -> Iterator[Instruction]:
 
 
 def parameter_names(public: Public) -> list[str]:
-    """One to prepare each vertex, then one to measure each. They sort in this order."""
+    """Name the parameters: one to prepare each vertex, then one for each measurement angle.
+
+    The names sort in this order.
+    """
     count = public.rows * (2 * public.columns - 1)
     digits = len(str(count - 1))
     return [f"p{number:0{digits}}" for number in range(count)]
 
 
-def values_of(script: CircuitSettings, alphabet: int) -> Array:
-    """[round, parameter], in radians."""
+def values_of(settings: CircuitSettings, alphabet: int) -> Array:
+    """The circuit's parameter values for these settings, as [round, parameter] in radians."""
     # sx rz(a) sx takes |0> to |1>, |+>, |0> or |->, as a grows from 0 in steps of pi/2.
-    preparing = (1 + script.in_basis + 2 * script.bits) % 4 * (np.pi / 2)
+    preparing = (1 + settings.in_basis + 2 * settings.bits) % 4 * (np.pi / 2)
     # Before a measurement, H is rz(pi/2) and then sx.
-    measuring = (alphabet // 4 - script.angles) % alphabet * (2 * np.pi / alphabet)
-    return np.concatenate([preparing, measuring]).reshape(-1, script.bits.shape[2]).T
+    measuring = (alphabet // 4 - settings.angles) % alphabet * (2 * np.pi / alphabet)
+    return np.concatenate([preparing, measuring]).reshape(-1, settings.bits.shape[2]).T
 
 
 def as_qasm3(public: Public, values: Sequence[float] | None = None) -> str:
-    """With no values, the parameters are the program's inputs."""
+    """A round as OpenQASM 3. With no values, the parameters are the program's inputs."""
     lines = ["OPENQASM 3.0;", 'include "stdgates.inc";']
     if values is None:
         angles = parameter_names(public)
@@ -95,7 +107,7 @@ def as_qasm3(public: Public, values: Sequence[float] | None = None) -> str:
 
 
 def as_qiskit(public: Public) -> Any:
-    """With the parameters left open, so that one transpilation serves every round."""
+    """A round as a Qiskit circuit with open parameters, so one transpilation serves every round."""
     from qiskit import QuantumCircuit
     from qiskit.circuit import ParameterVector
 

@@ -1,4 +1,7 @@
-"""Write a run's rounds for a device elsewhere, and its key. Both hold the client's secrets."""
+"""Write a run's rounds for a device elsewhere, and its key: `save_rounds`.
+
+Both hold the client's secrets.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +19,7 @@ from certkit.kernel.store.certificate import PathLike
 from certkit.kernel.store.document import dumps
 from certkit.outputs import OR_FORCE, Outputs
 from certkit.protocol import Array
-from certkit.protocol.circuit_rounds import require_size, script_for
+from certkit.protocol.circuit_rounds import require_size, settings_for
 from certkit.protocol.key import key_as_json
 from certkit.protocol.plan import Public, RunPlan
 from certkit.protocol.scheduler import RoundScheduler
@@ -69,10 +72,12 @@ def require_destination(folder: PathLike, key: PathLike, outputs: Outputs) -> No
 
 
 def _private(path: str, flags: int) -> int:
+    """An opener for `open` that creates files which only their owner may read."""
     return os.open(path, flags, 0o600)
 
 
 def _files(public: Public, values: Array, table: bool) -> Iterator[_File]:
+    """Yield the files to write: a circuit for each round, or with `table` one circuit and a CSV."""
     rounds = (each.tolist() for each in counted_off("rounds written", values, len(values)))
     if table:
         lines = chain([parameter_names(public)], (map(repr, each) for each in rounds))
@@ -86,7 +91,11 @@ def _files(public: Public, values: Array, table: bool) -> Iterator[_File]:
 def _write_all(
     files: Iterable[_File], folder: PathLike, key: PathLike, secret: bytes, outputs: Outputs
 ) -> list[Path]:
-    """Either everything is written, or nothing."""
+    """Write the rounds and the key under scratch names, and move them into place at the end.
+
+    So a failure while they are written leaves nothing behind. Return the paths of the rounds'
+    files.
+    """
     final, final_key = Path(os.path.realpath(folder)), Path(os.path.realpath(key))
     paths = []
     scratch = final.with_name(f".{os.urandom(8).hex()}.part")
@@ -119,13 +128,14 @@ def _write_all(
 def save_rounds(
     plan: RunPlan, folder: PathLike, key: PathLike, *, table: bool, outputs: Outputs
 ) -> list[Path]:
+    """Draw all of a plan's rounds, write them and their key, and return the rounds' paths."""
     public = plan.public
     if public.rounds > MOST_FILES:
         raise InputError(f"{public.rounds:,} rounds are past the limit of {MOST_FILES:,} in files")
     require_size(public)
-    (deal,) = RoundScheduler(plan).deals(public.rounds)
-    script, answers = script_for(plan, deal)
-    files = _files(public, values_of(script, public.alphabet), table)
+    (batch,) = RoundScheduler(plan).batches(public.rounds)
+    settings, answers = settings_for(plan, batch)
+    files = _files(public, values_of(settings, public.alphabet), table)
     secret = dumps(key_as_json(public, plan.rules, answers))
     paths = _write_all(files, folder, key, secret, outputs)
     note(NOT_HIDDEN)

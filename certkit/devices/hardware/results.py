@@ -1,4 +1,7 @@
-"""Read the results of rounds that ran elsewhere: one string of bits for each round."""
+"""Read the results of rounds that ran elsewhere: one string of bits for each round.
+
+`parse_results` reads a file's text, and `result_strings` checks and orders the entries.
+"""
 
 from __future__ import annotations
 
@@ -14,17 +17,19 @@ _NAME = re.compile(r"(?:.*[/\\])?round-([0-9]{1,9})(?:\.qasm)?")
 
 
 def round_name(index: int, rounds: int) -> str:
+    """The name of a round's file without its suffix, padded with zeros so that names sort."""
     return f"round-{index:0{len(str(rounds - 1))}}"
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Build a JSON object, and refuse one that repeats a key."""
     if len(dict(pairs)) < len(pairs):
         raise ValueError("a key appears twice")
     return dict(pairs)
 
 
 def parse_results(text: str, where: str) -> Any:
-    """JSON, or else a line for each round."""
+    """Parse a file of results, which is JSON or has a line for each round. `where` names it."""
     if not text.lstrip().startswith(("[", "{")):
         lines = enumerate(text.splitlines(), 1)
         return [_ResultLine(line.strip(), f"{where}:{n}") for n, line in lines if line.strip()]
@@ -37,12 +42,14 @@ def parse_results(text: str, where: str) -> Any:
 
 
 class _ResultLine:
+    """A line of a results file, with its file and line number for error messages."""
+
     def __init__(self, text: str, place: str) -> None:
         self.text, self.place = text, place
 
 
 def _one_shot(entry: Any, width: int, place: str) -> str:
-    """From bits, or from the counts or the memory of a single shot."""
+    """One round's bit string, from binary or hex text, or from a single shot's counts or memory."""
     if isinstance(entry, _ResultLine):
         entry, place = entry.text, entry.place
     if isinstance(entry, Mapping | list):
@@ -59,7 +66,10 @@ def _one_shot(entry: Any, width: int, place: str) -> str:
 
 
 def result_strings(results: Any, rounds: int, width: int, where: str) -> list[str]:
-    """From a list in the order of the rounds, or from a mapping by their files' names."""
+    """Check the results, and return a string of `width` bits for each round, in order.
+
+    They come as a list in the order of the rounds, or as a mapping by their files' names.
+    """
     if isinstance(results, Mapping):
         names = [_NAME.fullmatch(str(name)) for name in results]
         by_number = {int(name[1]): entry for name, entry in zip(names, results.values()) if name}

@@ -1,4 +1,4 @@
-"""One face for Qiskit's backends and samplers: the circuit that they take, and their jobs."""
+"""`BackendAdapter` gives Qiskit's backends and samplers one way to submit and fetch jobs."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from certkit.protocol.secrets import key_for
 from .circuits import as_qiskit
 from .transpiling import transpiled_for
 
-ROUNDS_A_JOB = 300
+ROUNDS_A_JOB = 300  # larger jobs queue less often, and lose more rounds when one fails
 
 # From the "Job limits" guide of IBM Quantum. Its 10 million executions a job are never reached.
 IBM_INSTRUCTIONS = 26_800_000  # of the control system, for one qubit in one job
@@ -35,6 +35,7 @@ _SEED_PLACES = (
 
 
 def _seed_of(target: Any) -> int | None:
+    """The seed that the user set on a simulator or sampler, if there is one."""
     for place in _SEED_PLACES:
         found = target
         for name in place.split("."):
@@ -45,7 +46,10 @@ def _seed_of(target: Any) -> int | None:
 
 
 def device_of(target: Any) -> Any:
-    """A sampler may not say which backend it has. It then takes any circuit."""
+    """The backend to transpile for: the target itself, or the one behind a sampler.
+
+    It is None for a sampler that does not say which backend it has. That then takes any circuit.
+    """
     if isinstance(target, BackendV2):
         return target
     if not isinstance(target, BaseSamplerV2):
@@ -60,7 +64,7 @@ def device_of(target: Any) -> Any:
 
 
 def _most_for_ibm(circuit: Any) -> int:
-    """The rounds that one job may hold."""
+    """The most rounds of this circuit that one job may hold under IBM's limits."""
     costs, pairs = Counter[Any](), 0
     for item in circuit.data:
         pairs += len(item.qubits) == 2
@@ -98,7 +102,7 @@ class BackendAdapter:
             self.size = min(self.size, _most_for_ibm(self._circuit))
 
     def submit(self, values: Array, number: int) -> Any:
-        """A job with one shot for each row of values."""
+        """Start and return a job with one shot for each row of `values`, [round, parameter]."""
         values = values[:, self._used]
         if self.is_sampler:
             return self._given.run([(self._circuit, values)], shots=1)

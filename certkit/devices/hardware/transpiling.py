@@ -3,6 +3,8 @@
 The bound for backends needs a Pauli fault between any two gates to be a Pauli fault of the round as
 written. That holds if every fixed gate is a Clifford, and each parameter turns exactly one gate
 about a Pauli axis. A transpiler can break both, since it only keeps the product of the gates.
+
+The entry points are `transpiled_for` and `flaw_of`.
 """
 
 from __future__ import annotations
@@ -40,6 +42,7 @@ class Transpiled(NamedTuple):
 
 @cache
 def _paulis(qubits: int) -> Array:
+    """The matrices of all Paulis on so many qubits, as [Pauli, out, in], the identity first."""
     return np.array([reduce(np.kron, each) for each in product(_ONE_QUBIT_PAULIS, repeat=qubits)])
 
 
@@ -74,7 +77,7 @@ def _is_clifford_then_rotation(gate: Any, parameter: Any) -> bool:
 
 
 def _gates(circuit: QuantumCircuit) -> Iterator[Any]:
-    """Every gate, with those under a condition."""
+    """Yield every gate of a circuit, including those under a condition."""
     for item in circuit.data:
         if item.is_control_flow():
             for block in item.operation.blocks:

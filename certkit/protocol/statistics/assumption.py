@@ -2,6 +2,8 @@
 
 The soundness error rests on that assumption. Where certkit cannot compute the circuit's own error,
 this test is a safeguard: it refuses counts that an honest run would give too rarely.
+
+The entry point is `refutes_assumed_error`.
 """
 
 from __future__ import annotations

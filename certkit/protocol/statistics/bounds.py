@@ -1,4 +1,7 @@
-"""How far a server can get unnoticed: the kernel's sum, or past its limit a Chernoff bound."""
+"""Bound what a server can do unnoticed: `attack_chance` and `most_disturbed`.
+
+They use the kernel's exact sum, or a Chernoff bound where there are too many rounds for that.
+"""
 
 from __future__ import annotations
 
@@ -13,14 +16,21 @@ from certkit.kernel.kinds.soundness import figure
 
 
 def divergence(seen: float, true: float) -> float:
-    """Between two coins. A share `seen` of n tosses has a chance of exp(-n divergence) at most."""
+    """The Kullback-Leibler divergence between two coins, in nats.
+
+    A share as extreme as `seen` in n tosses has a chance of at most exp(-n divergence).
+    """
     pairs = (seen, true), (1 - seen, 1 - true)
     return sum(a * math.log(a / b) if b > 0 else math.inf for a, b in pairs if a > 0)
 
 
 def chernoff(rounds: Rounds, error: float, most_wrong: int) -> float:
-    """An attack on fewer rounds than some share rarely spoils enough, and one on more rarely
-    passes. Drawing without replacement obeys the same bounds (Hoeffding, 1963)."""
+    """Bound the chance that the tests pass while more than `most_wrong` shots are wrong.
+
+    `error` is the chance that an untouched shot is wrong. An attack on fewer rounds than some share
+    rarely spoils enough, and one on more rarely passes. Bisection finds the share at which the two
+    Chernoff bounds meet. Drawing without replacement obeys the same bounds (Hoeffding, 1963).
+    """
     d, t, w, detection = rounds
 
     def exponents(attacked: int) -> tuple[float, float]:
@@ -36,7 +46,7 @@ def chernoff(rounds: Rounds, error: float, most_wrong: int) -> float:
 
 @lru_cache(256)
 def attack_chance(rounds: Rounds, error: Fraction, most_wrong: int) -> float:
-    """At least the chance that the tests pass while more shots than `most_wrong` are wrong."""
+    """An upper bound on the chance that the tests pass with over `most_wrong` wrong shots."""
     if most_wrong >= rounds.shots:
         return 0
     if rounds.shots + rounds.tests > limits.ROUNDS:
@@ -45,7 +55,7 @@ def attack_chance(rounds: Rounds, error: Fraction, most_wrong: int) -> float:
 
 
 def most_disturbed(seen: Rounds, risk: float) -> int:
-    """The shots that an attack can have touched, but for this risk.
+    """The most shots that an attack can have touched, except with probability `risk`.
 
     The risk is shared over all numbers of failed tests, so the number that was seen may be used:
     it stands in the place of the tolerated ones.

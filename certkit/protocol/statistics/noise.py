@@ -1,4 +1,4 @@
-"""How often an honest, noisy server fails a test round."""
+"""`FailureModel` predicts how often an honest server with some `Noise` fails a test round."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ Vertex = tuple[int, int]  # (column, row)
 
 @dataclass(frozen=True)
 class Noise:
-    """The chances of errors.
+    """A device's noise, as the chance of an error at each kind of operation.
 
     Args:
         preparation: X, Y or Z on each prepared qubit.
@@ -34,11 +34,12 @@ class Noise:
             raise InputError("each noise level must be from 0 to 0.5")
 
     def times(self, factor: float) -> Noise:
+        """This noise with every chance scaled by `factor`, up to 0.5."""
         return Noise(*(min(0.5, factor * chance) for chance in astuple(self)))
 
 
 def _edges(rows: int, column: int, last: int) -> list[tuple[Vertex, Vertex]]:
-    """In the order in which they are made: a column's rungs, then its links to the next."""
+    """A column's CZ edges in the order in which they are made: its rungs, then its links onward."""
     made = [((column, row), (column, row + 1)) for row in rungs(rows, column)]
     if column < last:
         made += [((column, row), (column + 1, row)) for row in range(rows)]
@@ -46,7 +47,7 @@ def _edges(rows: int, column: int, last: int) -> list[tuple[Vertex, Vertex]]:
 
 
 def _exposure(rows: int, column: int, last: int, colour: int) -> Counter[tuple[str, float]]:
-    """A column's places of error, by kind and by the share of their errors that flips a check."""
+    """Count a column's places of error, by kind and by the share of errors that flip a check."""
 
     def is_trap(vertex: Vertex) -> bool:
         return sum(vertex) % 2 == colour
@@ -73,8 +74,12 @@ def _exposure(rows: int, column: int, last: int, colour: int) -> Counter[tuple[s
 
 
 class FailureModel:
-    """Errors that cancel each other are not counted, so the rate is an upper bound. It is exact to
-    first order."""
+    """Predicts the share of test rounds that noise fails, on a pattern of a given size.
+
+    For each of the two colourings it counts the places where an error flips a check, and takes them
+    as independent. Errors that cancel each other are not counted, so the rate is an upper bound. It
+    is exact to first order.
+    """
 
     def __init__(self, rows: int, columns: int) -> None:
         # Away from both ends, columns repeat with the period of the rungs.
@@ -88,6 +93,7 @@ class FailureModel:
                     places[place] += times * count
 
     def failure_rate(self, noise: Noise) -> float:
+        """The chance that a test round fails, averaged over the two colourings."""
         logs = (
             sum(
                 n * math.log1p(-share * getattr(noise, kind)) for (kind, share), n in places.items()
