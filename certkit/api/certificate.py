@@ -1,4 +1,4 @@
-"""The certificate as users hold it."""
+"""The public `Certificate` and `load`, with helpers that accept a certificate in any form."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ class Certificate(kernel.Certificate):
     """
 
     routed_columns: int | None = None  # of route-then-tile, if this object came from `compile`
-    reading: str | None = None  # likewise: whether its circuit's reading was confirmed, and how
+    reading: str | None = None  # from `compile`: whether and how the reading was confirmed
 
     def keys(self) -> KeysView[str]:
         return self._document.keys()
@@ -65,14 +65,14 @@ class Certificate(kernel.Certificate):
 
 
 def public(verified: kernel.Certificate) -> Certificate:
-    """The same certificate with its picture, without checking it a second time."""
+    """Wrap a kernel's certificate as the public class, without checking it a second time."""
     result = Certificate.__new__(Certificate)
     vars(result).update(vars(verified))
     return result
 
 
 def for_each(function: Function) -> Function:
-    """Given a list as its first argument, the function returns the list of its results."""
+    """Decorate a function so that a list as its first argument gives a list of results."""
     first = next(iter(inspect.signature(function).parameters))
 
     @wraps(function)
@@ -89,7 +89,7 @@ def for_each(function: Function) -> Function:
 
 
 def flattened(given: Any) -> Iterator[Evidence]:
-    """Certificates and paths, from one of them or from any nesting of lists."""
+    """Yield each certificate or path, from one of them or from any nesting of lists."""
     is_document = isinstance(given, dict) and "kind" in given
     if is_document or isinstance(given, kernel.Certificate | str | os.PathLike | bytes):
         yield given
@@ -100,6 +100,7 @@ def flattened(given: Any) -> Iterator[Evidence]:
 
 
 def bytes_of(given: Evidence) -> bytes:
+    """The bytes of a certificate that is given as a path, as fields, or as an object."""
     if isinstance(given, str | os.PathLike):
         return kernel.read_bytes(given)
     try:

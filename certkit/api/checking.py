@@ -37,12 +37,14 @@ class _InMemory(NamedTuple):
 
 
 def _own_checker() -> bytes:
+    """The standalone checker that this version puts into bundles, built only when needed."""
     from certkit.audit.checker import checker
 
     return checker()
 
 
 def _check(hooks: Hooks, item: Path | _InMemory) -> list[CheckResult]:
+    """Check one file, bundle or certificate in memory. It may run in another process."""
     if isinstance(item, Path):
         return check_file(item, hooks)
     try:
@@ -52,7 +54,7 @@ def _check(hooks: Hooks, item: Path | _InMemory) -> list[CheckResult]:
 
 
 class Check:
-    """One check. Building it finds the files, and `results` checks them."""
+    """A pending check of certificates. Building it finds the files, and `results` checks them."""
 
     def __init__(
         self,
@@ -103,7 +105,9 @@ class Check:
         return files + members + sources
 
     def results(self, *, jobs: int, scheduler: str | None) -> Iterator[CheckResult]:
-        """Each verdict as soon as it is known, and then what is missing among them."""
+        """Yield each verdict as it is known, then a failure for each unmet source or
+        requirement.
+        """
         yield from self._empty_paths
         results: list[CheckResult] = []
         with executor(jobs, scheduler) as pool:

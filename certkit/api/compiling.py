@@ -1,4 +1,8 @@
-"""Compile one circuit, several to one shape, or a batch of files."""
+"""Compile one circuit, several to one shape, or a batch of files.
+
+`compile` and `compile_alike` are public. The command uses `compile_batch` and
+`compile_batch_alike`.
+"""
 
 from __future__ import annotations
 
@@ -54,7 +58,7 @@ def compile(
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> Certificate:
-    """The shortest pattern found for a circuit. Ctrl-C raises `Interrupted`.
+    """Find a short pattern for a circuit, and return its certificate. Ctrl-C raises `Interrupted`.
 
     Args:
         circuit: A file, a Qiskit or graphix circuit, a built-in name such as "toffoli", or a
@@ -99,6 +103,7 @@ def _alike(
     jobs: int,
     scheduler: str | None,
 ) -> list[Certificate]:
+    """Read circuits onto one alphabet and one number of rows, and compile them to one length."""
     if not circuits:
         raise InputError("there is no circuit to compile")
     places = list(map(place_of, circuits))
@@ -124,7 +129,7 @@ def compile_alike(
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> list[Certificate]:
-    """A certificate for each circuit, all with the same rows, columns and alphabet.
+    """Compile several circuits to patterns that have the same rows, columns and alphabet.
 
     Args:
         circuits: Each as `compile` takes it.
@@ -139,6 +144,11 @@ def compile_alike(
 
 
 class BatchItem(NamedTuple):
+    """The result for one file of a batch: its certificate, or the error that stopped it.
+
+    It is `skipped` if the output was already up to date.
+    """
+
     file: Path
     output: Path
     outcome: Certificate | CertkitError
@@ -146,6 +156,7 @@ class BatchItem(NamedTuple):
 
 
 def certificate_name(file: PathLike) -> str:
+    """The default name of the certificate that is compiled from this file."""
     path = Path(file)
     if path.name.endswith(SUFFIX):
         return path.name.removesuffix(SUFFIX) + ".shorter" + SUFFIX
@@ -153,7 +164,10 @@ def certificate_name(file: PathLike) -> str:
 
 
 def _circuits_in(folder: Path) -> list[Path]:
-    """Of files that differ only in their suffix, the OpenQASM one. Subfolders are only named."""
+    """List a folder's circuit files, and warn of subfolders that hold more.
+
+    Of files that differ only in their suffix, the OpenQASM one is taken.
+    """
     suffixes = ".qc", ".qpy", ".qasm3", ".qasm"  # a later one is preferred
     for subfolder in sorted(filter(Path.is_dir, folder.iterdir())):
         if any(os.path.isfile(each) and each.suffix in suffixes for each in subfolder.glob("*")):
@@ -163,7 +177,7 @@ def _circuits_in(folder: Path) -> list[Path]:
 
 
 def _batch_files(paths: Iterable[PathLike], folder: PathLike) -> dict[Path, Path]:
-    """The circuit file behind each output."""
+    """Map each output path of a batch to its circuit file, and refuse a clash of names."""
     files: dict[Path, Path] = {}
     for path in map(Path, paths):
         inside = _circuits_in(path) if os.path.isdir(path) else [path]
@@ -187,6 +201,7 @@ def _outputs_for(files: Mapping[Path, Path], force: bool) -> Outputs:
 def _attempt(
     options: Options, task: Source | Certificate | CertkitError
 ) -> Certificate | CertkitError:
+    """Compile a source, and return any error as a value. A finished task passes through."""
     try:
         return public(compile_source(task, options)) if isinstance(task, Source) else task
     except CertkitError as error:
@@ -203,7 +218,10 @@ def compile_batch_alike(
     jobs: int,
     scheduler: str | None,
 ) -> Iterator[BatchItem]:
-    """The shape depends on every file, so nothing is written unless all of them compile."""
+    """Compile files to one shape, and write their certificates into a folder.
+
+    The shape depends on every file, so nothing is written unless all of them compile.
+    """
     files = _batch_files(paths, folder)
     outputs = _outputs_for(files, force)
     certificates = _alike(list(files.values()), options, accuracy, jobs, scheduler)

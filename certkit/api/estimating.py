@@ -1,4 +1,4 @@
-"""The expectation of a Pauli sum, with an interval that holds where its runs' tests do."""
+"""`estimate`: the expectation of a Pauli sum, with an interval that verified runs back."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Estimate:
-    """The result of `estimate`.
+    """An observable's expectation with its interval, as `estimate` returns it.
 
     Attributes:
         value, aborted: If a run is aborted there is no value.
@@ -78,6 +78,7 @@ class Estimate:
 
 
 def _serves(stored: Admitted, wanted: Accuracy) -> bool:
+    """Whether a stored pattern has the alphabet, and is within the error, that were asked for."""
     alphabet = wanted.alphabet and parse_alphabet(wanted.alphabet)
     near = wanted.epsilon is None or float(stored.source.epsilon or 0) <= wanted.epsilon
     return near and alphabet in (None, stored.pattern.alphabet)
@@ -86,8 +87,11 @@ def _serves(stored: Admitted, wanted: Accuracy) -> bool:
 def _program(
     program: Certificate | Readable, wanted: Accuracy, effort: str, check: Callable[[Circuit], None]
 ) -> Admitted:
-    """A certificate runs as it is. For another alphabet or a lower error it is compiled again, with
-    the same padding."""
+    """Admit the pattern to estimate on, once `check` has accepted its circuit.
+
+    A certificate runs as it is. For another alphabet or a lower error it is compiled again, with
+    the same padding.
+    """
     stored, pad = stored_program(program), None
     circuit = stored.source.circuit if stored else wanted.read(program, for_observable=True).circuit
     if stored and circuit.deferred:
@@ -108,11 +112,12 @@ def _program(
 
 
 def _in_z(terms: Observable) -> Observable:
+    """The terms with X and Y replaced by Z, as they read once the bases have been turned."""
     return {label.replace("X", "Z").replace("Y", "Z"): weight for label, weight in terms.items()}
 
 
 def _range_of(terms: Observable) -> tuple[float, float]:
-    """What the weights alone allow."""
+    """The lowest and highest expectation that the weights alone allow."""
     parts = [
         Interval(0, -abs(weight), abs(weight)) if label.strip("I") else Interval(0, weight, weight)
         for label, weight in terms.items()

@@ -1,4 +1,4 @@
-"""The example circuits and scripts, which ship in the package."""
+"""`write_examples` copies out the example circuits and scripts that ship in the package."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ _SUFFIXES = (".qasm", ".py", ".ipynb")
 
 
 def _home() -> Path:
-    """A wheel has the examples inside the package, and a clone has them beside it."""
+    """The folder of examples: inside the package in a wheel, and beside it in a clone."""
     package = Path(certkit.__file__).parent
     return package / "examples" if (package / "examples").is_dir() else package.parent / "examples"
 

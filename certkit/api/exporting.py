@@ -1,4 +1,4 @@
-"""Export verified certificates for auditors and for other tools."""
+"""Export verified certificates for auditors and other tools: `export`, `to_qasm3`, `to_graphix`."""
 
 from __future__ import annotations
 
@@ -63,6 +63,8 @@ _log = logging.getLogger("certkit")
 
 
 class _Input(NamedTuple):
+    """The bytes of a certificate to export, and where it came from."""
+
     origin: Path | str  # a file, or words for an object
     data: bytes
 
@@ -70,10 +72,10 @@ class _Input(NamedTuple):
 @for_each
 @naming_libraries()
 def to_qasm3(certificate: Evidence, *, two_columns: bool = False) -> str:
-    """An admitted pattern as a dynamic circuit. It is not blinded.
+    """Write a pattern as a dynamic circuit in OpenQASM 3. It is not blinded.
 
     Args:
-        certificate: It, or its file.
+        certificate: A pattern's certificate, or its file.
         two_columns: Use twice the rows as qubits, and not rows + 1.
 
     >>> "qubit[3]" in certkit.to_qasm3("proofs/patterns/bell.cert.json")
@@ -88,10 +90,10 @@ def to_qasm3(certificate: Evidence, *, two_columns: bool = False) -> str:
 @for_each
 @naming_libraries()
 def to_graphix(certificate: Evidence) -> Any:
-    """An admitted pattern as a `graphix.Pattern`, with its static frame undone.
+    """Convert a pattern to a `graphix.Pattern`, with its static Pauli frame undone.
 
     Args:
-        certificate: It, or its file.
+        certificate: A pattern's certificate, or its file.
 
     >>> len(certkit.to_graphix("proofs/patterns/bell.cert.json").output_nodes)
     2
@@ -102,7 +104,10 @@ def to_graphix(certificate: Evidence) -> Any:
 
 
 def format_of(output: PathLike, asked: str | None) -> str:
-    """A suffix that names a format is honoured or refused, and never contradicted."""
+    """Choose the export's format, from the one asked for and the output's suffix.
+
+    A suffix that names a format is honoured or refused, and never contradicted.
+    """
     if asked is not None:
         require_choice("format", asked, tuple(SUFFIXES))
     if os.path.isdir(output):
@@ -138,7 +143,7 @@ def _files(path: PathLike, output: PathLike) -> Iterator[Path]:
 
 
 def _inputs(given: Iterable[Evidence], output: PathLike) -> dict[str, _Input]:
-    """Each certificate, under a name that ends in .cert.json."""
+    """Collect the certificates to export, each under a unique name that ends in .cert.json."""
     inputs, objects = dict[str, _Input](), []
     for each in given:
         if not isinstance(each, str | os.PathLike):
@@ -161,6 +166,7 @@ def _inputs(given: Iterable[Evidence], output: PathLike) -> dict[str, _Input]:
 
 
 def _one(certificate: Certificate, format: str, two_columns: bool) -> bytes:
+    """Render one certificate in a format that has a file for each."""
     if format == "qasm3":
         return to_qasm3(certificate, two_columns=two_columns).encode()
     if format == "svg":
@@ -172,6 +178,7 @@ def _one(certificate: Certificate, format: str, two_columns: bool) -> bytes:
 def _contents(
     inputs: Mapping[str, _Input], output: Path, format: str, two_columns: bool, coq: bool
 ) -> tuple[dict[Path, bytes], dict[str, Certificate]]:
+    """Verify and render the inputs. Return the bytes by path, and the certificates by name."""
     if format == "bundle":
         files = {name: each.data for name, each in inputs.items()}
         origins = {name: each.origin for name, each in inputs.items()}

@@ -1,4 +1,8 @@
-"""Take rounds out of certkit: column by column, or as files to run elsewhere."""
+"""Take rounds out of certkit: column by column, or as files to run elsewhere.
+
+`Client` hands rounds to the user's own hardware. `write_rounds`, `transpile_round` and `decode` go
+through files.
+"""
 
 from __future__ import annotations
 
@@ -148,13 +152,13 @@ def read_key(path: PathLike) -> Key:
 
 
 def decode(key: PathLike, results: Any) -> RunResult:
-    """The verdict on rounds from `write_rounds`.
+    """Give the verdict on the results of rounds that `write_rounds` wrote.
 
     Its figures hold against faults that ignore the circuits' parameters, and not against an
     operator who reads the files. Decoding k sets of results with one key has k times the risk.
 
     Args:
-        key: The file.
+        key: The key file that `write_rounds` wrote.
         results: A file, or what it would hold.
 
     >>> files = certkit.write_rounds("proofs/patterns/bell.cert.json", "b", "b.key", shots=1)

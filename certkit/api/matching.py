@@ -1,4 +1,7 @@
-"""`check --circuit`: whether a certificate is about the circuit in a user's file."""
+"""`check --circuit`: whether a certificate is about the circuit in a user's file.
+
+The entry point is `GivenCircuit`.
+"""
 
 from __future__ import annotations
 
@@ -39,6 +42,7 @@ def _is_evidence(path: PathLike) -> bool:
 
 
 def _require_usage(paths: Iterable[PathLike], circuit: Readable) -> None:
+    """Refuse a command in which the certificate and the circuit look swapped."""
     if not isinstance(circuit, str | os.PathLike):
         return
     strays = [path for path in paths if os.path.isfile(path) and not _is_evidence(path)]
@@ -51,7 +55,9 @@ def _require_usage(paths: Iterable[PathLike], circuit: Readable) -> None:
 
 
 class _Difference(RotationForm):
-    """One circuit, then the other undone, with every angle on the finest alphabet.
+    """The product of one circuit and the inverse of another, which vanishes if they are equal.
+
+    Every angle is put on the finest alphabet.
 
     Rounding can leave a few steps of a sum that should vanish. Those are dropped, and counted.
     """
@@ -62,6 +68,7 @@ class _Difference(RotationForm):
         super().__init__(first.qubits, operations)
 
     def _sum(self, first: int, second: int) -> int:
+        """Add two angles, and snap a sum within `slack` steps of a Clifford angle onto it."""
         stray = (first + second + QUARTER // 2) % QUARTER - QUARTER // 2
         stray = stray if abs(stray) <= self._slack else 0
         self.dropped += abs(stray)
@@ -69,11 +76,15 @@ class _Difference(RotationForm):
 
     @property
     def vanishes(self) -> bool:
+        """Whether the product is the identity, up to a phase."""
         return self.as_pauli() == ((0,) * len(self.x),) * 2
 
 
 def _for_the_file(subject: Subject, stored: Circuit, given: Circuit) -> Subject | None:
-    """The subject with the error that holds for another gate list, if the two can be matched."""
+    """Restate a claim's subject for the `given` circuit, or return None if that differs.
+
+    The result carries the error that holds for the given gates in place of the `stored` ones.
+    """
     if stored.qubits != given.qubits:
         return None
     alphabet = subject.alphabet
@@ -91,23 +102,29 @@ def _for_the_file(subject: Subject, stored: Circuit, given: Circuit) -> Subject 
 
 
 def _read(source: Readable, **choices: Any) -> Circuit:
-    """With any angles and any small mismatch, since the result states the error that they add."""
+    """Read a circuit with any angles and any small mismatch. The result states their error."""
     return read_source(source, alphabet=None, mismatch=SMALL_MISMATCH, **choices).circuit
 
 
 class GivenCircuit(NamedTuple):
+    """A user's circuit, to compare certificates with. `source` lets it be read again."""
+
     circuit: Circuit
     source: Readable
     drop_idle: bool
 
     @staticmethod
     def read(circuit: Readable, beside: Iterable[PathLike], drop_idle: bool) -> GivenCircuit:
+        """Read the circuit. `beside` are the certificates' paths, to notice swapped arguments."""
         _require_usage(beside, circuit)
         circuit = rereadable(built_in_or(circuit))
         return GivenCircuit(_read(circuit, drop_idle=drop_idle), circuit, drop_idle)
 
     def _may_lack_rows(self, stored: Circuit) -> bool:
-        """A template has a row for a qubit whose gates vanish at some values, such as 0."""
+        """Whether dropping idle qubits may have removed some that the certificate has rows for.
+
+        A template has a row for a qubit whose gates vanish at some values, such as 0.
+        """
         return self.drop_idle and (self.circuit.qubits < stored.qubits or not self.circuit.gates)
 
     def _on_rows_of(self, stored: Circuit, **choices: Any) -> Circuit:
@@ -121,15 +138,20 @@ class GivenCircuit(NamedTuple):
         return _read(self.source, drop_idle=self.drop_idle, **choices)
 
     def _other_readings(self, stored: Circuit, alphabet: int) -> Iterator[Circuit]:
-        """On a finer alphabet, phases under conditions may lie on parities. And an older
-        certificate may approximate a gate that is now recognised as exact."""
+        """Yield the other ways in which a compile may have read this circuit.
+
+        On a finer alphabet, phases under conditions may lie on parities. And an older certificate
+        may approximate a gate that is now recognised as exact.
+        """
         if not stored.inexact_angles():
             return
-        for finest in dict.fromkeys([TURN, alphabet]) if self.circuit.deferred else ():
-            yield self._on_rows_of(stored, finest=finest)
+        if self.circuit.deferred:
+            for finest in dict.fromkeys([TURN, alphabet]):
+                yield self._on_rows_of(stored, finest=finest)
         yield self._on_rows_of(stored, recognise=False)
 
     def _reading_for(self, stored: Circuit, subject: Subject) -> Circuit:
+        """The reading of this circuit that matches the stored one, or else the usual reading."""
         given = self._on_rows_of(stored) if self._may_lack_rows(stored) else self.circuit
         if stored.gates == given.gates:
             return given

@@ -1,4 +1,4 @@
-"""What a level of noise means for a verified run."""
+"""`plan_noise` works out how many rounds a verified run needs on a noisy device."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class NoisePlan:
-    """The result of `plan_noise`.
+    """The rounds that a verified run needs under noise, as `plan_noise` returns them.
 
     Attributes:
         rows, columns, error: What was planned for.
@@ -63,7 +63,7 @@ def plan_noise(
     soundness: Chance = 1e-6,
     error: Chance | None = None,
 ) -> NoisePlan:
-    """What a level of noise means for a verified run.
+    """Predict how many tests a level of noise fails, and how many rounds a verified run then needs.
 
     Args:
         program: A certificate, a circuit, or a shape such as "3x98".
@@ -94,4 +94,12 @@ def plan_noise(
             certificate = prove_soundness(soundness=soundness, error=own, test_failure=failure)
     except Unresolved:
         certificate = None
-    return NoisePlan(rows, columns, float(own), rate, most, tests.highest(noise, most), certificate)
+    return NoisePlan(
+        rows=rows,
+        columns=columns,
+        error=float(own),
+        test_failure=rate,
+        threshold=most,
+        highest_noise=tests.highest(noise, most),
+        certificate=certificate,
+    )

@@ -1,4 +1,4 @@
-"""Put a user's observable on the qubits of a compiled circuit."""
+"""`observable_on` puts a user's observable on the qubits of a compiled circuit."""
 
 from __future__ import annotations
 
@@ -14,7 +14,10 @@ _log = logging.getLogger("certkit")
 
 
 def _on_kept_qubits(terms: Observable, dropped: Dropping) -> Observable:
-    """From terms on all the program's qubits. One that was dropped is |0>: Z is 1, and X or Y 0."""
+    """Restrict terms on all the program's qubits to the qubits that were kept.
+
+    A dropped qubit is |0>, so Z on it is 1, and X or Y is 0.
+    """
     idle = set(range(dropped.qubits)) - set(dropped.kept)
     result: Observable = {}
     for label, weight in terms.items():
@@ -26,7 +29,7 @@ def _on_kept_qubits(terms: Observable, dropped: Dropping) -> Observable:
 
 
 def observable_on(circuit: Circuit, given: Any) -> Observable:
-    """The terms, with a letter for each of the circuit's qubits.
+    """Read a user's observable as terms with a letter for each of the circuit's qubits.
 
     After `drop_idle`, an observable has a letter for each qubit of the original circuit. One with a
     letter for each kept qubit is taken too, unless it may be meant for a transpiler's input.

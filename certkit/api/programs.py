@@ -1,4 +1,4 @@
-"""From what a user wants to run to an admitted pattern."""
+"""`admitted` turns what a user wants to run, a certificate or a circuit, into a pattern."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 def stored_program(program: Certificate | Readable) -> Admitted | None:
-    """None for a circuit, which has yet to be compiled."""
+    """Admit a program that is a certificate. Return None for a circuit, which needs compiling."""
     program = built_in_or(program)
     if isinstance(program, Certificate | bytes):
         return admit(program)
@@ -39,6 +39,7 @@ def stored_program(program: Certificate | Readable) -> Admitted | None:
 
 
 def _require_fit(source: Source, require_width: Callable[[int], object] | None) -> None:
+    """Apply `require_width`, and add advice to its refusal if the circuit has idle qubits."""
     try:
         if require_width is not None:
             require_width(source.rows)

@@ -35,6 +35,7 @@ Value = TypeVar("Value")
 
 
 def _given_once(name: str, option: Value | None, in_verification: Value | None) -> Value | None:
+    """The value of an option that may be given alone or in a `Verification`, but not in both."""
     if option is not None and in_verification is not None:
         raise InputError(f"give {name} as an option or in a Verification, not both")
     return in_verification if option is None else option
@@ -74,9 +75,8 @@ class Request:
             raise InputError("--tests, --traps, --error, --tolerance and --abort need --verify")
         if self.confidence is not None and how.layout != COLOURING:
             raise InputError("--confidence needs --traps colouring")
-        sets_rounds = (self.shots, how.tests, how.tolerance, how.layout) != (None,) * 3 + (
-            COLOURING,
-        )
+        has_sizes = any(each is not None for each in (self.shots, how.tests, how.tolerance))
+        sets_rounds = has_sizes or how.layout != COLOURING
         if self.soundness is not None and sets_rounds:
             raise InputError(
                 "--soundness picks the rounds: leave out --shots, --tests, --tolerance and --traps"
@@ -122,7 +122,7 @@ class Request:
         )
 
     def shot_error(self, program: Admitted, ideal: Ideal) -> ShotError:
-        """The error that picks the rounds for a soundness target."""
+        """The chance of a wrong shot to assume when picking the rounds for a soundness target."""
         return planned_error(
             ideal=ideal.error,
             stated=self.stated_error,
@@ -131,6 +131,7 @@ class Request:
         )
 
     def _rules(self, program: Admitted, ideal: Ideal) -> Rules:
+        """Fill in the defaults, and resolve the options into the rules of the run."""
         circuit, layout = program.source.circuit, program.pattern.layout_output
         reads = tuple(layout[qubit] if qubit >= 0 else -1 for qubit in circuit.decoder)
         shots = DEFAULT_SHOTS if self.shots is None else self.shots
@@ -159,6 +160,7 @@ class Request:
         return self._with_fewest_rounds(rules, self.shot_error(program, ideal))
 
     def _with_fewest_rounds(self, rules: Rules, error: ShotError) -> Rules:
+        """Replace the rules' rounds by the fewest that reach the soundness target."""
         fewest = prove_soundness(
             soundness=self.soundness,
             error=error.chance,
@@ -191,7 +193,7 @@ class Request:
 
 
 def with_warning(result: RunResult) -> RunResult:
-    """The result, after a warning if it has counts and vouches for no answer."""
+    """Return the result, after a warning if it has counts and vouches for no answer."""
     if result.doubts and result.counts:
         caveat(f"this run vouches for no answer: {'; '.join(result.doubts)}")
     return result

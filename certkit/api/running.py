@@ -1,4 +1,4 @@
-"""Admit a pattern and run it, on the simulator or on a Qiskit backend."""
+"""Admit a pattern and run it, on the simulator or on a Qiskit backend: `run` and `run_state`."""
 
 from __future__ import annotations
 
@@ -44,13 +44,14 @@ Result = TypeVar("Result")
 
 
 def threat_on(backend: Any) -> Threat:
+    """What test rounds guard against: any server in simulation, and only faults on a backend."""
     return ANY_SERVER if backend is None else CIRCUIT_FAULTS
 
 
 def execution(
     plan: RunPlan, settings: Settings, backend: Any, jobs: int = 1, scheduler: str | None = None
 ) -> Callable[[], Verdict]:
-    """The call that plays a plan's rounds. After a JobFailed, calling it again plays the rest."""
+    """Return the call that runs a plan's rounds. After `JobFailed`, calling it again resumes."""
 
     def simulate() -> Verdict:
         if scheduler is not None and plan.rules.blind:
@@ -67,7 +68,7 @@ def execution(
 
 
 def resumable(call: Callable[[], Result]) -> Result:
-    """Make the call, and let a failed job offer it again."""
+    """Make the call. If a job fails, the error's `resume` makes the call again."""
     try:
         return call()
     except JobFailed as failure:
@@ -133,7 +134,7 @@ def run(
         abort=abort, confidence=confidence, tests=tests, traps=traps, error=error,
         tolerance=tolerance, seed=seed, threat=threat_on(backend),
     )  # fmt: skip
-    settings = Settings(server_of(server), simulator, bool(transcript))
+    settings = Settings(server_of(server), simulator=simulator, transcript=bool(transcript))
     file = transcript if isinstance(transcript, str | os.PathLike) else None
     if file:
         outputs = Outputs(files_behind(program), force=force)
@@ -142,7 +143,7 @@ def run(
     ready = admitted(
         program, require_width, epsilon=epsilon, alphabet=alphabet, drop_idle=drop_idle
     )
-    play = execution(request.plan(ready), settings, backend, jobs, scheduler)
+    play = execution(request.plan(ready), settings, backend, jobs=jobs, scheduler=scheduler)
 
     def finish() -> RunResult:
         verdict = play()

@@ -1,4 +1,7 @@
-"""Store a certificate, and say what is lost if the one that it replaces was better."""
+"""Store a certificate, and say what is lost if the one that it replaces was better.
+
+The entry points are `save` and `save_interrupted`.
+"""
 
 from __future__ import annotations
 

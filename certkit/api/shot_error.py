@@ -1,4 +1,6 @@
-"""p: the chance that an undisturbed shot is wrong. It is the circuit's own error plus epsilon.
+"""Choose p, the chance that an undisturbed shot is wrong. The entry point is `planned_error`.
+
+p is the circuit's own error plus epsilon.
 
 A pattern within epsilon of its circuit, in operator norm, moves no probability by more than that.
 """
@@ -27,26 +29,28 @@ _log = logging.getLogger("certkit")
 
 
 class ShotError(NamedTuple):
-    """The p that picks the number of rounds, and a note if it follows the circuit's own error."""
+    """The assumed chance of a wrong shot, with a note if it reveals the circuit's own error."""
 
     chance: Fraction
     hint: str = ""
 
 
 def epsilon_of(program: Admitted) -> Fraction:
+    """A bound on the distance from a pattern to its circuit: approximation plus rounding."""
     source = program.source
     rounding = source.circuit.rounding(source.alphabet).error
     return Fraction(source.epsilon or 0) + (Fraction(rounded_up(rounding)) if rounding else 0)
 
 
 def with_epsilon(error: Fraction, epsilon: Fraction) -> Fraction:
-    """As in a certificate's claim, rounding of up to 1e-9 counts as exact."""
+    """Add epsilon to an error, rounding up. As in a claim, up to 1e-9 counts as exact."""
     if epsilon <= NEGLIGIBLE:
         return error
     return Fraction(rounded_up(error + epsilon, 12))
 
 
 def _require_majority(ideal: float | None, epsilon: Fraction) -> None:
+    """Refuse a circuit whose error, with epsilon, leaves no answer a majority."""
     advice = "so no majority can be vouched for; `--verify --confidence C` bounds its histogram"
     if ideal is not None and ideal > 0.4999:
         raise InputError(
@@ -63,7 +67,7 @@ def _require_majority(ideal: float | None, epsilon: Fraction) -> None:
 def planned_error(
     *, ideal: float | None, stated: Fraction | None, epsilon: Fraction, is_public: bool
 ) -> ShotError:
-    """The p that picks the rounds, or InputError if the circuit is known to exceed it.
+    """Choose the chance of a wrong shot to plan for. Refuse a circuit known to exceed it.
 
     Args:
         ideal: The circuit's own error, if it could be computed.

@@ -1,4 +1,4 @@
-"""How sure a verdict is: its certificate, the rounds for a target, and the effect of noise."""
+"""`prove_soundness` certifies a run's soundness error. The rest reads chances from options."""
 
 from __future__ import annotations
 
@@ -18,7 +18,10 @@ _PLACES = 10**18
 
 
 def chance_of(option: str, given: Chance, below: Fraction = Fraction(1, 2)) -> Fraction:
-    """A float stands for the simple fraction or the decimal that it was written as."""
+    """Read an option's value as an exact probability, from 0 and less than `below`.
+
+    A float stands for the simple fraction or the decimal that it was written as.
+    """
     try:
         text = str(given).strip()
         if len(text.lower().partition("e")[2]) > 4:  # a vast exponent would take long
@@ -34,7 +37,7 @@ def chance_of(option: str, given: Chance, below: Fraction = Fraction(1, 2)) -> F
 
 
 def rate_of(option: str, given: Chance) -> Fraction:
-    """Rounded up to as many places as a certificate holds."""
+    """Read an error rate below 1/2, rounded up to as many places as a certificate holds."""
     chance = chance_of(option, given)
     short = (
         chance if chance.denominator <= _PLACES else Fraction(-(-chance * _PLACES // 1), _PLACES)
@@ -43,6 +46,7 @@ def rate_of(option: str, given: Chance) -> Fraction:
 
 
 def target_of(option: str, given: Chance) -> Fraction:
+    """Read a probability to aim for, which must be at least 1e-250 and below 1."""
     if (chance := chance_of(option, given, Fraction(1))) < LEAST * 10**50:
         raise InputError(f"--{option} must be at least 1e-250")
     return chance
@@ -77,10 +81,11 @@ def prove_soundness(
     caught = chance_of("detection", detection, Fraction(1))
     if not 0 < caught <= TWO_COLOURS or caught.denominator > _PLACES:
         raise InputError("--detection must be above 0 and at most 0.5, with at most 18 places")
-    rates = rate_of("error", error), rate_of("test-failure", test_failure)
+    own_error, failure_rate = rate_of("error", error), rate_of("test-failure", test_failure)
     if soundness is not None and (shots, tests, tolerated) == (None,) * 3:
-        targets = target_of("soundness", soundness), target_of("abort", abort)
-        return public(prove_fewest(targets[0], *rates, targets[1], caught))
+        target, most_aborts = target_of("soundness", soundness), target_of("abort", abort)
+        return public(prove_fewest(target, own_error, failure_rate, most_aborts, caught))
     if soundness is not None or shots is None or tests is None or tolerated is None:
         raise InputError("give either --soundness, or all of --shots, --tests and --tolerated")
-    return public(prove_rounds(Rounds(int(shots), int(tests), int(tolerated), caught), *rates))
+    rounds = Rounds(shots=int(shots), tests=int(tests), tolerated=int(tolerated), detection=caught)
+    return public(prove_rounds(rounds, own_error, failure_rate))

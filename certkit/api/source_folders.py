@@ -1,4 +1,7 @@
-"""`check --sources`: every circuit in a folder must have a certificate that is about it."""
+"""`check --sources`: every circuit in a folder must have a certificate that is about it.
+
+The entry point is `SourceFolders`.
+"""
 
 from __future__ import annotations
 
@@ -64,6 +67,7 @@ class SourceFolders(NamedTuple):
         return [file for files in self.by_stem.values() for file in files]
 
     def _verdict_for(self, circuit: Path, path: str, certificate: Certificate) -> CheckResult:
+        """Compare a certificate with one circuit file, and if allowed, without its idle qubits."""
         try:
             return GivenCircuit.read(circuit, (), drop_idle=False).verdict(path, certificate)
         except (Rejected, InputError):
@@ -95,7 +99,7 @@ class SourceFolders(NamedTuple):
         return result
 
     def failures(self, results: Iterable[CheckResult]) -> Iterator[CheckResult]:
-        """One for each circuit that no verified certificate is about."""
+        """Yield a failed result for each circuit that no verified certificate is about."""
         certified = {file for result in results if result.verified for file in result.sources}
         for file in self.circuits:
             if str(file) not in certified and file not in self.included:

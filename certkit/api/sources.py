@@ -1,4 +1,4 @@
-"""From what a user hands in to what is compiled: its alphabet, its error and its idle rows."""
+"""`Accuracy.source` reads a user's circuit, and fits it to an alphabet and rows for compiling."""
 
 from __future__ import annotations
 
@@ -20,21 +20,28 @@ if TYPE_CHECKING:
 
 
 def with_rows(source: Source, rows: int | None, where: str) -> Source:
+    """Pad a source with idle rows up to `rows`, or refuse it if it needs more."""
     if rows is not None and rows < source.rows:
         raise InputError(f"{where}: it needs {source.rows} rows, and --pad allows {rows}")
     return replace(source, idle_rows=(rows or source.rows) - source.circuit.qubits)
 
 
 class Accuracy(NamedTuple):
+    """The options that decide how a circuit is read: its alphabet, its error, its idle qubits."""
+
     alphabet: int | str | None  # None: that of an original pattern, or else 8
     epsilon: float | None
     drop_idle: bool = False
 
     def _named(self, default: int) -> int | None:
+        """The alphabet that the user named, `default` if they named none, or None for "auto"."""
         return default if self.alphabet is None else parse_alphabet(self.alphabet)
 
     def read(self, circuit: Readable, **choices: Any) -> Source:
-        """Only the reader can give the line of an angle that is refused."""
+        """Read a circuit, and refuse angles off the alphabet unless there is an epsilon.
+
+        That is done here because only the reader can give the line of such an angle.
+        """
         allowed = self._named(8) or TURN
         alphabet = allowed if self.epsilon is None else None
         choices |= {"alphabet": alphabet, "keep_circuit": True, "drop_idle": self.drop_idle}
@@ -52,12 +59,13 @@ class Accuracy(NamedTuple):
         return Fitting(source, None if self.epsilon is None else float(self.epsilon), where)
 
     def fitted(self, sources: Sequence[Source], places: Sequence[str]) -> list[Source]:
-        """All on one alphabet."""
+        """Put the sources on one alphabet, approximating within epsilon where needed."""
         fittings = list(map(self.fitting, sources, places))
         alphabet = self._named(max(source.alphabet for source in sources))
         alphabet = alphabet or max(fitting.smallest() for fitting in fittings)
         return [fitting.source(alphabet) for fitting in fittings]
 
     def source(self, circuit: Readable, rows: int | None = None) -> Source:
+        """Read one circuit, fit it to its alphabet, and pad it to `rows`."""
         where = place_of(circuit)
         return with_rows(self.fitted([self.read(circuit)], [where])[0], rows, where)

@@ -1,4 +1,7 @@
-"""Compile a circuit with parameters once, and bind values to it many times."""
+"""Compile a circuit with parameters once, and bind values to it many times.
+
+The entry points are `compile_template`, `load_template` and `Template.bind`.
+"""
 
 from __future__ import annotations
 
@@ -32,7 +35,7 @@ SUFFIX = ".template.json"
 
 
 def _flattened(name: str, value: Any, index: str = "") -> Iterator[tuple[str, Any]]:
-    """A list under a vector's name gives the values of name[0], name[1], ..."""
+    """Yield (name, value) pairs. A list under a vector's name gives name[0], name[1], ..."""
     if isinstance(value, str) or not isinstance(value, Iterable) or not getattr(value, "ndim", 1):
         yield name + (f"[{index}]" if index else ""), value
         return
@@ -50,6 +53,7 @@ def _number(name: str, value: Any) -> float:
 
 
 def _few(names: Iterable[str]) -> str:
+    """List the first eight names for a message, and count the rest."""
     listed = [name[:40] for name in names]
     shown = ", ".join(listed[:8]) or "none"
     return f"{shown} and {len(listed) - 8} more" if len(listed) > 8 else shown
@@ -77,7 +81,7 @@ class Template:
 
     @property
     def serves_all_values(self) -> bool:
-        """If not, `bind` refuses values whose angles are too far from the alphabet."""
+        """Whether any values can be bound. If not, `bind` refuses those far from the alphabet."""
         return self._shape.serves_all_values
 
     def __repr__(self) -> str:
@@ -85,6 +89,7 @@ class Template:
         return f"<Template {self.rows}x{self.columns}, alphabet {self.alphabet}, {parameters}>"
 
     def _by_name(self, values: Mapping[Any, Any] | Iterable[float]) -> dict[str, Any]:
+        """The given values by parameter name, from a mapping or from a list in order."""
         if isinstance(values, Mapping):
             named = ((str(getattr(key, "name", key)), value) for key, value in values.items())
             pairs = [pair for name, value in named for pair in _flattened(name, value)]
@@ -98,8 +103,11 @@ class Template:
         return dict(zip(self.parameters, listed))
 
     def bind(self, values: Mapping[Any, Any] | Iterable[float]) -> Certificate:
-        """A verified certificate, with no search. `values` maps parameters or their names to
-        numbers, or lists the numbers in the order of `parameters`."""
+        """Give the parameters values, and return a verified certificate, with no search.
+
+        `values` maps parameters or their names to numbers, or lists the numbers in the order of
+        `parameters`.
+        """
         given = self._by_name(values)
         if unknown := sorted(given.keys() - set(self.parameters)):
             raise InputError(
