@@ -1,3 +1,5 @@
+"""Run the `certkit` command as `python -m certkit`."""
+
 from certkit.cli import main
 
 if __name__ == "__main__":

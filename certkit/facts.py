@@ -1,4 +1,7 @@
-"""The shape of what a command prints: its result first, then one labelled fact to a line."""
+"""The shape of what a command prints: its result first, then one labelled fact to a line.
+
+`fact_lines` lays out each `Fact`, and `wrapped` and `wrapped_message` break long lines.
+"""
 
 from __future__ import annotations
 
@@ -21,7 +24,7 @@ class Fact(NamedTuple):
 
 
 def wrapped(line: str, indent: str = "  ") -> list[str]:
-    """A line within the width. A path or a bit string is never split, however long it is."""
+    """Break a line to fit the width. A path or a bit string is never split, however long."""
     if len(line) <= WIDTH:
         return [line]
     return textwrap.wrap(

@@ -91,7 +91,7 @@ _OWN_BEGINNINGS = re.compile(
 
 
 def _kind_of_json(path: Path) -> FileKind | None:
-    """None for a damaged document, or one that holds nothing."""
+    """Tell a JSON file's kind by its fields. None for a damaged or an empty document."""
     try:
         document = json.loads(read_bytes(path, CERTIFICATE_BYTES))
     except (ValueError, RecursionError):
@@ -103,6 +103,7 @@ def _kind_of_json(path: Path) -> FileKind | None:
 
 
 def _kind_of_content(path: Path) -> FileKind | None:
+    """Tell a file's kind by its content, or return None if that says nothing."""
     head = read_bytes(path, _HEAD_BYTES)
     if head.startswith(ZIP_MAGIC):
         return FileKind.BUNDLE if is_zipped_bundle(path) else FileKind.OTHER_ZIP

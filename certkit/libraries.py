@@ -1,4 +1,8 @@
-"""What to install when a library is missing. Checking certificates needs none."""
+"""What to install when a library is missing. Checking certificates needs none.
+
+`missing_extra` and `missing_library` word the error, and `naming_libraries` adds a note to
+Python's.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -25,6 +29,7 @@ def missing_extra(work: str, extra: str) -> InputError:
 
 
 def missing_library(error: ModuleNotFoundError) -> InputError:
+    """The error that says which package to install for a module that was not found."""
     module = (error.name or "").partition(".")[0]
     package = _PACKAGES.get(module, module)
     return InputError(
@@ -35,7 +40,10 @@ def missing_library(error: ModuleNotFoundError) -> InputError:
 
 @contextmanager
 def naming_libraries() -> Iterator[None]:
-    """The error keeps its type, since programs catch it. This also serves as a decorator."""
+    """Add a note on what to install to any `ModuleNotFoundError` in the block.
+
+    The error keeps its type, since programs catch it. This also serves as a decorator.
+    """
     try:
         yield
     except ModuleNotFoundError as error:

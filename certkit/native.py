@@ -1,4 +1,8 @@
-"""Compile hot loops with numba, and keep the machine code wherever that is possible."""
+"""Compile hot loops with numba, and keep the machine code wherever that is possible.
+
+Decorate a function with `loop` if Python calls it, and with `step` or `allocating_step` if only
+loops do.
+"""
 
 from __future__ import annotations
 
@@ -35,7 +39,7 @@ _one_at_a_time = threading.Lock()
 
 
 def _add_sources(name: str, sources: dict[str, str]) -> None:
-    """Those of a module, and of all that it imports from its own package."""
+    """Add to `sources` the text of a module, and of all that it imports from its own package."""
     module: Any = sys.modules.get(name)
     if name in sources or module is None:
         return
@@ -50,13 +54,17 @@ def _add_sources(name: str, sources: dict[str, str]) -> None:
 
 @cache
 def _digest(module: str) -> str:
+    """A hash of a module's source and its imports, under which its machine code is stored."""
     sources: dict[str, str] = {}
     _add_sources(module, sources)
     return hashlib.sha256(repr((sources, UNCOUNTED_STEPS)).encode()).hexdigest()[:16]
 
 
 def _private_folder() -> str | None:
-    """numba runs what it finds in its cache, so nobody else may be able to write there."""
+    """Make a cache folder that only this user can write to, or return None.
+
+    numba runs what it finds in its cache, so nobody else may be able to write there.
+    """
     if not hasattr(os, "getuid"):
         return None
     try:
@@ -70,7 +78,7 @@ def _private_folder() -> str | None:
 
 
 def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
-    """None if no folder is writable."""
+    """Wrap a function in numba's JIT with a cache on disk. None if no folder is writable."""
     with suppress(RuntimeError):
         return numba.njit(cache=True, **options)(function)
     config: Any = numba.config
@@ -85,8 +93,11 @@ def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
 
 
 def _load_quickly(built: Any) -> None:
-    """numba imports its whole compiler, and SciPy, before it looks in the cache. Stored loops need
-    only the runtime. A build still imports the rest."""
+    """Make a loop load its stored machine code without importing numba's compiler.
+
+    numba imports its whole compiler, and SciPy, before it looks in the cache. Stored loops need
+    only the runtime. A build still imports the rest.
+    """
     from numba.core.runtime.nrt import rtsys
 
     load_stored = built._cache._load_overload
@@ -108,6 +119,7 @@ def _announce() -> None:
 
 
 def _built(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """Wrap a function in numba's JIT, cached under its digest, and delete outdated code."""
     # numba names the stored code after the function, and notices changes to its own file only.
     digest = _digest(function.__module__)
     function.__qualname__ = f"{function.__name__}_{digest}"
@@ -129,7 +141,10 @@ def _built(function: Callable[..., Any], options: dict[str, Any]) -> Any:
 
 
 def loop(function: Function, **options: Any) -> Function:
-    """For a function that only Python calls. It releases the interpreter's lock."""
+    """Decorate a function that only Python calls, to compile it at its first call.
+
+    It releases the interpreter's lock while it runs.
+    """
     built = None
 
     @wraps(function)
@@ -144,11 +159,14 @@ def loop(function: Function, **options: Any) -> Function:
 
 
 def allocating_step(function: Function, **options: Any) -> Function:
-    """For a function that only other loops call."""
+    """Decorate a function that only compiled loops call, to be inlined into them."""
     options = {"error_model": "numpy", "forceinline": True} | options
     return cast(Function, cast(Any, register_jitable)(**options)(function))
 
 
 def step(function: Function) -> Function:
-    """The same, for one that makes no array. It then need not count references to any."""
+    """Decorate a function that only compiled loops call, and that makes no array.
+
+    It is inlined like an `allocating_step`, and need not count references to arrays.
+    """
     return allocating_step(function, _nrt=False) if UNCOUNTED_STEPS else allocating_step(function)

@@ -1,4 +1,4 @@
-"""The one rule on what may be written over, and the only way in which certkit writes a file.
+"""`Outputs` writes certkit's files, under one rule on what may be written over.
 
 1. An input is never replaced.
 2. A file that the user names is replaced only by one of the same kind.
@@ -24,7 +24,7 @@ OR_FORCE = "or give --force (force=True in Python)"
 
 
 def _identity(path: PathLike) -> tuple[int, int] | None:
-    """The same for every name of one regular file, links included. None for anything else."""
+    """A file's device and inode, which all its names share. None if it is no regular file."""
     try:
         is_stdin = os.fspath(path) == STANDARD_STREAM
         status = os.fstat(sys.stdin.fileno()) if is_stdin else os.stat(path)
@@ -56,7 +56,7 @@ def require_folder(path: PathLike) -> None:
 
 
 def _write_atomically(path: Path, data: bytes) -> None:
-    """Leave the old file or the whole new one, never a part."""
+    """Write a file through a temporary one, so that a failure never leaves a part of it."""
     try:
         if os.path.exists(path) and not os.path.isfile(path):  # a device or pipe is not replaced
             path.write_bytes(data)

@@ -1,4 +1,4 @@
-"""One executor interface over this process, local processes and a Dask cluster.
+"""`executor` gives one `map` over this process, local processes or a Dask cluster.
 
 Tasks are pure functions and results come back in order, so every executor gives the same output.
 """
@@ -29,6 +29,7 @@ _MOST_ON_WINDOWS = 61
 
 
 def _prepare_worker(started: Any) -> None:
+    """Set a new worker up to end with its parent and to ignore Ctrl-C, then set `started`."""
     import multiprocessing
     import threading
 
@@ -45,7 +46,10 @@ def _prepare_worker(started: Any) -> None:
 
 
 class Executor:
-    """`map` is the built-in one, unless there is a way to submit tasks elsewhere."""
+    """Offers a `map` that runs tasks here, or elsewhere through `submit`.
+
+    At most `ahead` tasks are submitted before their results are taken.
+    """
 
     def __init__(self, submit: Callable[..., Any] | None = None, ahead: int = 1) -> None:
         self._submit: Any = submit
@@ -55,7 +59,10 @@ class Executor:
     def _elsewhere(
         self, function: Callable[[Item], Result], items: Iterable[Item]
     ) -> Iterator[Result]:
-        """Results in order. Few tasks run ahead, so a caller that stops early wastes little."""
+        """Submit the tasks, and yield their results in order.
+
+        Few tasks run ahead, so a caller that stops early wastes little.
+        """
         futures = (self._submit(function, item) for item in items)
         running = deque(islice(futures, self._ahead))
         try:
@@ -69,7 +76,10 @@ class Executor:
 
 
 def _spawning_context(workers: list[Any]) -> Any:
-    """It lists the processes that it makes. Forking a process that has threads is unsafe."""
+    """A multiprocessing context that spawns its processes, and lists them in `workers`.
+
+    Forking a process that has threads is unsafe.
+    """
     from multiprocessing.context import SpawnContext, SpawnProcess
 
     def make_worker(*arguments: Any, **options: Any) -> SpawnProcess:
@@ -84,6 +94,7 @@ def _spawning_context(workers: list[Any]) -> Any:
 
 @contextmanager
 def _processes(jobs: int) -> Iterator[Executor]:
+    """Open an executor on local processes, and end them when the block ends."""
     import multiprocessing
     from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 
@@ -95,9 +106,11 @@ def _processes(jobs: int) -> Iterator[Executor]:
     start_method = multiprocessing.get_start_method(allow_none=True)
     context = _spawning_context(workers)
     started = context.Event()
-    pool = ProcessPoolExecutor(jobs, context, _prepare_worker, (started,))
+    pool = ProcessPoolExecutor(
+        jobs, mp_context=context, initializer=_prepare_worker, initargs=(started,)
+    )
     try:
-        yield Executor(pool.submit, 4 * jobs)
+        yield Executor(pool.submit, ahead=4 * jobs)
     except BrokenProcessPool:
         if not started.is_set():
             raise InputError(
@@ -131,6 +144,7 @@ def _quiet_once_lost(client: Any) -> Iterator[None]:
 
 @contextmanager
 def _cluster(address: str) -> Iterator[Executor]:
+    """Open an executor on a Dask cluster, and turn its failures into certkit's errors."""
     try:
         import distributed
     except ImportError:
@@ -146,7 +160,7 @@ def _cluster(address: str) -> Iterator[Executor]:
             except TimeoutError:
                 raise InputError(f"{address}: the Dask scheduler has no workers") from None
             threads = sum(client.nthreads().values())
-            yield Executor(partial(client.submit, pure=False), 4 * threads)
+            yield Executor(partial(client.submit, pure=False), ahead=4 * threads)
         except CertkitError:
             raise
         except Exception as error:

@@ -1,4 +1,7 @@
-"""What long work needs in any package: progress, threads, and a way to be stopped."""
+"""What long work needs in any package: progress, threads, and a way to be stopped.
+
+The entry points are `progress`, `note`, `caveat`, `in_threads` and `checkpoint`.
+"""
 
 from __future__ import annotations
 
@@ -21,7 +24,10 @@ _thread = threading.local()
 
 
 class ProgressStep(NamedTuple):
-    """The `step` of a log record. Work inside a step of other work has a greater depth."""
+    """How far a task has got, attached to a log record as `step`.
+
+    Work inside a step of other work has a greater depth.
+    """
 
     task: str
     done: float
@@ -30,7 +36,10 @@ class ProgressStep(NamedTuple):
 
 
 def progress(task: str, done: float, total: float, detail: str = "", depth: int = 1) -> None:
-    """Depth 0 is for files and certificates, 1 for the work on one, and 2 for its parts."""
+    """Log how much of a task is done.
+
+    Depth 0 is for files and certificates, 1 for the work on one, and 2 for its parts.
+    """
     if _log.isEnabledFor(logging.INFO):
         counts = f": {int(done):,} of {int(total):,}" if total > 1 else ""
         step = {"step": ProgressStep(task, done, total, depth)}
@@ -48,6 +57,7 @@ def caveat(message: str) -> None:
 
 
 def counted_off(task: str, items: Iterable[Item], total: int, depth: int = 1) -> Iterator[Item]:
+    """Yield the items, and log the progress through them."""
     for done, item in enumerate(items):
         progress(task, done, total, depth=depth)
         yield item
@@ -55,24 +65,27 @@ def counted_off(task: str, items: Iterable[Item], total: int, depth: int = 1) ->
 
 
 def thread_count() -> int:
-    """One for each core that this process may use, unless NUMBA_NUM_THREADS says otherwise."""
+    """The number of threads to use: one for each usable core, or NUMBA_NUM_THREADS."""
     asked = os.environ.get("NUMBA_NUM_THREADS", "")
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return max(1, min(MOST_THREADS, int(asked) if asked.isdecimal() else cores or 1))
 
 
 class _Stopped(Exception):
-    """Nobody waits for this thread's result any more."""
+    """Raised to end a thread whose result nobody waits for any more."""
 
 
 def checkpoint() -> None:
-    """A long task that may run in a thread calls this now and then."""
+    """Stop this thread if its result is no longer wanted. Long tasks call it now and then."""
     if (stop := getattr(_thread, "stop", None)) is not None and stop.is_set():
         raise _Stopped
 
 
 def in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-    """`map`, for work that releases the interpreter's lock. The results come in order."""
+    """Map a function over items in threads, and yield the results in order.
+
+    It pays only for work that releases the interpreter's lock.
+    """
     threads, stream = thread_count(), iter(items)
     first = list(islice(stream, 2 * threads))
     if threads == 1 or len(first) < 2 or hasattr(_thread, "stop"):
@@ -84,7 +97,9 @@ def in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> Ite
     stop = threading.Event()
     # A few tasks all run at once, since the last of them would otherwise leave cores idle.
     size = len(first) if len(first) < 2 * threads else threads
-    pool = ThreadPoolExecutor(size, "certkit", setattr, (_thread, "stop", stop))
+    pool = ThreadPoolExecutor(
+        size, thread_name_prefix="certkit", initializer=setattr, initargs=(_thread, "stop", stop)
+    )
     try:
         running = deque(pool.submit(function, item) for item in first)
         while running:
@@ -97,5 +112,5 @@ def in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> Ite
 
 
 def threaded(mapper: Mapper) -> Mapper:
-    """Threads, where the work would otherwise stay on one core of this process."""
+    """Replace the built-in `map` by `in_threads`, and leave any other mapper as it is."""
     return in_threads if mapper is map else mapper

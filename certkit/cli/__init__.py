@@ -1,4 +1,7 @@
-"""The `certkit` command: thin commands over the public API, each importing only what it runs."""
+"""The `certkit` command: thin commands over the public API, each importing only what it runs.
+
+`main` is the console script, and `run_command` runs one command line.
+"""
 
 import atexit
 import gc

@@ -1,4 +1,4 @@
-"""The tree of commands."""
+"""`app`, the Typer application, in which every command is registered."""
 
 from collections.abc import Callable
 from typing import Annotated

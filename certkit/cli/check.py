@@ -22,6 +22,7 @@ _Writer = Callable[[Sequence[CheckResult]], None]
 
 
 def parser() -> argparse.ArgumentParser:
+    """Build the argument parser of `certkit check`."""
     result = argparse.ArgumentParser(
         "certkit check",
         usage="certkit check [OPTIONS] PATH...",
@@ -68,7 +69,7 @@ def _claims_in(path: str) -> list[Requirement]:
 
 
 def _parsed(words: Sequence[str]) -> argparse.Namespace:
-    """Options may stand between paths, but all after `--` is a path."""
+    """Parse the arguments. Options may stand between paths, but all after `--` is a path."""
     return parser().parse_args(words) if "--" in words else parser().parse_intermixed_args(words)
 
 
@@ -84,6 +85,7 @@ def _junit_writer(path: Path, pending: Check, inputs: list[PathLike], force: boo
 
 
 def _check(given: argparse.Namespace) -> list[CheckResult]:
+    """Run the check, print each result as it comes, and write any reports."""
     claim_files = [option[1:] for option in given.require if option.startswith("@")]
     requirements = [Requirement(option) for option in given.require if not option.startswith("@")]
     requirements += [claim for path in claim_files for claim in _claims_in(path)]
@@ -116,6 +118,7 @@ def _check(given: argparse.Namespace) -> list[CheckResult]:
 
 
 def check(words: Sequence[str]) -> NoReturn:
+    """Run `certkit check` on the words after its name, and exit with its code."""
     given = _parsed(words)
     with reporting(given.json, wrap=False):
         results = _check(given)

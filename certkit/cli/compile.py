@@ -1,4 +1,4 @@
-"""`certkit compile`."""
+"""The command `certkit compile`, for one circuit or a batch."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ _BUDGET_SPENT = (
 
 
 def _exit_code(certificate: Certificate) -> int:
-    """3 when a proof of optimality was asked for and its budget ran out."""
+    """A compile's exit code: 3 if a proof of optimality ran out of budget, and otherwise 0."""
     asked = "lower_bound" in certificate and certificate["options"]["pad"] is None
     return (
         3
@@ -70,7 +70,7 @@ def _report_one(
 
 
 def _report_item(item: BatchItem, certificate: Certificate) -> None:
-    """One line, with a fact below it for each condition that is not the usual one."""
+    """Print a batch's line for one file, with a fact below for each unusual condition."""
     pattern = certificate["pattern"]
     shape = f"{pattern['rows']}x{pattern['columns']}"
     line = f"compiled  {item.output}: {shape}, equal to {item.file} {accuracy_of(certificate)}"
@@ -82,6 +82,7 @@ def _report_item(item: BatchItem, certificate: Certificate) -> None:
 
 
 def _report_batch(items: Iterable[BatchItem], as_json: bool) -> int:
+    """Print each file's result, and return the lowest non-zero exit code, or 0."""
     results, codes = [], {0}
     for item in items:
         file, output, outcome, skipped = item

@@ -1,4 +1,4 @@
-"""`certkit examples`."""
+"""The command `certkit examples`, which writes the example files into a folder."""
 
 from pathlib import Path
 from typing import Annotated

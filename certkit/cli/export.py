@@ -1,4 +1,4 @@
-"""`certkit export` and `certkit show`."""
+"""The commands `certkit export` and `certkit show`, which present verified certificates."""
 
 import shutil
 from typing import Annotated

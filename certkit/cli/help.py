@@ -1,4 +1,4 @@
-"""Help with plain argument names, and examples."""
+"""`Command` lays out a command's --help, with plain argument names and examples."""
 
 from typing import Any, get_type_hints
 
@@ -8,11 +8,16 @@ from .usages import EXAMPLES
 
 
 class Command(TyperCommand):
+    """A Typer command whose help lists its arguments, its options and some examples."""
+
     def _arguments(self) -> list[Any]:
         return [each for each in self.params if each.param_type_name == "argument"]
 
     def _help_of(self, argument: Any) -> str:
-        """From its annotation, since click 8.5 wipes the text that an older Typer has stored."""
+        """An argument's help text, read from its annotation.
+
+        Click 8.5 wipes the text that an older Typer has stored.
+        """
         annotation = get_type_hints(self.callback, include_extras=True)[argument.name]
         return str(annotation.__metadata__[0].help)
 

@@ -1,4 +1,4 @@
-"""`certkit plan`, `certkit rounds` and `certkit decode`."""
+"""The commands for real devices: `certkit plan`, `certkit rounds` and `certkit decode`."""
 
 from __future__ import annotations
 
@@ -32,6 +32,7 @@ _HOW_TO_TRANSPILE = "with certkit.transpile_round, since Qiskit's default can vo
 
 
 def _level(what: str) -> object:
+    """The option for one kind of noise, which defaults to --noise."""
     return typer.Option(metavar="P", help=f"The chance of {what}. [default: --noise]")
 
 

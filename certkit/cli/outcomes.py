@@ -28,6 +28,7 @@ Intervals = Mapping[str, "certkit.Interval"]
 
 
 def _histogram(counts: Mapping[str, int], ideal: Ideal, intervals: Intervals) -> Iterator[str]:
+    """Yield a table of the commonest outcomes, with bars, and any ideal shares and intervals."""
     shots, expected = sum(counts.values()), ideal or {}
     outcomes = sorted({*counts, *expected}, key=lambda bits: (-counts.get(bits, 0), bits))
     width, tallest = max(7, len(outcomes[0])), max(counts.values())
@@ -47,6 +48,7 @@ def _histogram(counts: Mapping[str, int], ideal: Ideal, intervals: Intervals) ->
 
 
 def _fields(result: certkit.RunResult, confidence: float | None) -> dict[str, Any]:
+    """The JSON object for a run's result."""
     fields: dict[str, Any] = {"counts": result.counts}
     if result.public and result.rules:
         fields |= {"shots": result.rules.shots, **result.public._asdict()}
@@ -66,11 +68,12 @@ def _fields(result: certkit.RunResult, confidence: float | None) -> dict[str, An
 
 
 def percent(share: float | Fraction) -> str:
-    """Two digits, to the nearest. It is for what was seen, and not for a bound."""
+    """Print a share as a percentage, to the nearest two digits. Do not use it for a bound."""
     return f"{float(f'{100 * float(share):.2g}'):g}%"
 
 
 def _tests_line(result: certkit.RunResult, traps: certkit.TrapReport, rules: Rules) -> str:
+    """The verdict's first line: accepted or aborted, and how many tests failed."""
     tests = counted(traps.tests, "test round")
     if not traps.failed:
         said = f"all {tests} passed" if traps.tests > 1 else "the test round passed"
@@ -84,6 +87,7 @@ def _tests_line(result: certkit.RunResult, traps: certkit.TrapReport, rules: Rul
 
 
 def _assumption(rules: Rules) -> Fact:
+    """The fact that states the chance of a wrong shot on which the soundness error rests."""
     from certkit.protocol.statistics.figures import above, below
 
     # A figure that was checked must stay true, and one that is assumed must stay enough.
@@ -123,6 +127,7 @@ def _run_facts(result: certkit.RunResult, rules: Rules, where: str) -> Iterator[
 
 
 def _abort_facts(result: certkit.RunResult, traps: certkit.TrapReport) -> list[Fact]:
+    """The facts that say why a run was aborted, and what to try."""
     from certkit.protocol.rules import ANY_SERVER
 
     if traps.accepted:

@@ -1,4 +1,4 @@
-"""A compiled pattern, in words or as JSON, for `compile` and `bind`."""
+"""Describe a compiled pattern: `report_pattern` in words, and `fields_of` as JSON."""
 
 from __future__ import annotations
 
@@ -50,19 +50,20 @@ def fields_of(path: Path, certificate: Certificate) -> dict[str, Any]:
 
 
 def shape_of(rows: int, columns: int, name: str) -> str:
-    """The first line for a pattern or a template."""
+    """The first line of the report on a pattern or a template, which gives its size."""
     return (
         f"{rows}x{columns}: {name} fits in {counted(rows, 'row')} and {counted(columns, 'column')}"
     )
 
 
 def alphabet_fact(alphabet: int) -> Fact:
-    """It has nothing to say for the usual alphabet."""
+    """The fact that names the alphabet. It is empty, and so not printed, for the usual 8."""
     text = f"{alphabet:,} angles, the multiples of 2pi/{alphabet}; the server learns this number"
     return Fact("Alphabet", text if alphabet != 8 else "")
 
 
 def accuracy_of(certificate: Certificate) -> str:
+    """Words for how closely the pattern equals its circuit."""
     claim = certificate.meaning
     return accuracy(claim.subject) if isinstance(claim, TargetClaim) else ""
 
@@ -74,6 +75,7 @@ def reading_fact(certificate: Certificate) -> Fact:
 
 
 def _bounds(certificate: Certificate) -> Iterator[Fact]:
+    """Yield the facts on whether the pattern is the shortest, if it has a lower bound."""
     terms = certificate.terms
     if "at_least" not in terms:
         return
@@ -95,6 +97,7 @@ def _bounds(certificate: Certificate) -> Iterator[Fact]:
 
 
 def _comparison(certificate: Certificate) -> Fact:
+    """The fact that compares the length with the given pattern's, or with plain routing."""
     if "original" in certificate:
         before = certificate["plan"]["before"]["columns"]
         return Fact("Compared", f"the pattern that you gave has {counted(before, 'column')}")

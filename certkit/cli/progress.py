@@ -1,4 +1,7 @@
-"""Progress on stderr: a bar on a terminal, sparse lines elsewhere, and nothing for quick work."""
+"""Progress on stderr: a bar on a terminal, sparse lines elsewhere, and nothing for quick work.
+
+`Progress` shows the log, and `complain` writes one message.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +16,7 @@ from certkit.kernel.errors import printable
 from certkit.work import ProgressStep
 
 QUIET_SECONDS = 2
-_BAR_SECONDS, _LINE_SECONDS = 0.1, 10
+_BAR_SECONDS, _LINE_SECONDS = 0.1, 10  # between updates: a bar should move, and a log stay short
 _BAR = "{desc}{percentage:3.0f}%|{bar}| {n:,.0f}/{total:,.0f} [{elapsed}<{remaining}]{postfix}"
 
 _bar_width = 0  # of the bar that is on the screen
@@ -44,6 +47,8 @@ def complain(message: str, *, wrap: bool = True) -> None:
 
 
 class _Timing(NamedTuple):
+    """A task's latest step, with the time and the count at which the task was first seen."""
+
     step: ProgressStep
     began: float
     done_then: float
@@ -59,6 +64,7 @@ class Progress(logging.Handler):
         self._tasks: dict[int, _Timing] = {}  # by depth
 
     def _note(self, step: ProgressStep) -> None:
+        """Record a step, and forget the tasks inside it. A finished task is forgotten too."""
         known = self._tasks.get(step.depth)
         same = known is not None and (known.step.task, known.step.total) == (step.task, step.total)
         self._tasks = {depth: task for depth, task in self._tasks.items() if depth < step.depth}
@@ -67,6 +73,7 @@ class Progress(logging.Handler):
             self._tasks[step.depth] = _Timing(step, *begun)
 
     def _outermost(self) -> _Timing | None:
+        """The outermost task that has more than one step. The bar shows that one."""
         return next((task for task in self._tasks.values() if task.step.total > 1), None)
 
     def _draw(self, task: _Timing, detail: str) -> None:
@@ -83,6 +90,7 @@ class Progress(logging.Handler):
         _bar_width = len(text)
 
     def _show(self, message: str) -> None:
+        """Draw the bar on a terminal, or else print a line, and set when the next is due."""
         task, on_terminal = self._outermost(), sys.stderr.isatty()
         self._due = monotonic() + (_BAR_SECONDS if task and on_terminal else _LINE_SECONDS)
         inner = task is not None and not message.startswith(task.step.task)
@@ -91,12 +99,10 @@ class Progress(logging.Handler):
                 return self._draw(task, message if inner else message.partition("; ")[2])
             except ImportError:  # `check` also runs with no library installed
                 self._due = monotonic() + _LINE_SECONDS
-        outer = (
-            f"{task.step.task}: {int(task.step.done):,} of {int(task.step.total):,}; "
-            if task and inner
-            else ""
-        )
-        complain(outer + message)
+        if task and inner:
+            step = task.step
+            message = f"{step.task}: {int(step.done):,} of {int(step.total):,}; {message}"
+        complain(message)
 
     def emit(self, record: logging.LogRecord) -> None:
         message = record.getMessage()

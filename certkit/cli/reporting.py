@@ -1,4 +1,7 @@
-"""How commands talk: results on stdout, progress on stderr, and failures as exit codes."""
+"""How commands talk: results on stdout, progress on stderr, and failures as exit codes.
+
+A command works inside `reporting`, and prints with `say`, `say_facts` or `print_json`.
+"""
 
 from __future__ import annotations
 
@@ -53,6 +56,7 @@ def print_json(fields: dict[str, Any]) -> None:
 
 
 def failure_fields(error: CertkitError) -> dict[str, Any]:
+    """The JSON object for an error: its verdict, its message, and any reason."""
     verdict = "unresolved" if isinstance(error, Unresolved) else "error"
     fields = {
         "verdict": "rejected" if isinstance(error, Rejected) else verdict,
@@ -62,7 +66,7 @@ def failure_fields(error: CertkitError) -> dict[str, Any]:
 
 
 def _as_reported(error: BaseException) -> CertkitError:
-    """Any failure as one line with an exit code. Only `Rejected`, a verdict, has the code 1."""
+    """Turn any failure into a one-line error with an exit code. Only `Rejected` has code 1."""
     if isinstance(error, CertkitError):
         return error
     if isinstance(error, ModuleNotFoundError):

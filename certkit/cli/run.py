@@ -1,4 +1,4 @@
-"""`certkit run` and `certkit estimate`."""
+"""The commands `certkit run` and `certkit estimate`, which simulate runs."""
 
 from __future__ import annotations
 
@@ -76,11 +76,8 @@ def run(
             force=force, epsilon=epsilon, alphabet=alphabet, drop_idle=drop_idle, jobs=jobs,
             scheduler=scheduler,
         )  # fmt: skip
-        name, where = (
-            shown(program),
-            "simulated on " + ("the cluster" if scheduler else "this machine"),
-        )
-        report(result, name=name, where=where, confidence=confidence, as_json=as_json)
+        where = "simulated on " + ("the cluster" if scheduler else "this machine")
+        report(result, name=shown(program), where=where, confidence=confidence, as_json=as_json)
     raise typer.Exit(int(result.aborted))
 
 

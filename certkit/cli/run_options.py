@@ -70,6 +70,7 @@ ServerKind = Annotated[
 
 
 def server_of(kind: str) -> certkit.Server:
+    """Build the server for --server. A user's class may be in the current folder."""
     from certkit.devices.server import parse_server
 
     if os.getcwd() not in sys.path:

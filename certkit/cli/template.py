@@ -1,4 +1,4 @@
-"""`certkit template` and `certkit bind`."""
+"""The commands `certkit template` and `certkit bind`, for circuits with parameters."""
 
 from __future__ import annotations
 
@@ -35,6 +35,7 @@ _MULTIPLE = re.compile(r"([-+]?)(?:([0-9.]+)\*?)?pi(?:/([0-9.]+))?")
 
 
 def _served(made: certkit.Template) -> str:
+    """Words for the values that a template can be bound to."""
     if made.serves_all_values:
         return "any values"
     if made.epsilon is None:
@@ -94,12 +95,14 @@ def template(
 
 
 def _number(text: str) -> float:
+    """Read a decimal, or a multiple of pi such as 3pi/8."""
     if match := _MULTIPLE.fullmatch(text.replace(" ", "")):
         return float(match[1] + (match[2] or "1")) * math.pi / float(match[3] or 1)
     return float(text)
 
 
 def _assignment(text: str) -> tuple[str, Any]:
+    """Read NAME=VALUE. Values with commas between them give a list."""
     name, _, value = text.rpartition("=")
     try:
         numbers = [_number(part) for part in value.split(",")]
