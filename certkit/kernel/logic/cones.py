@@ -2,6 +2,8 @@
 
 Z[c][r] is the Pauli that row r's Z stands for in column c. Whatever the angles, it acts only on the
 input rows that Z[c-2][r], Z[c-1][r] and the Z across a rung of column c-1 act on.
+
+The entry points are `Cones` and `commuting_floor`.
 """
 
 from __future__ import annotations
@@ -19,7 +21,7 @@ _BRICK_AXES = 3  # Paulis on two qubits that commute with each other, at the mos
 
 @cache
 def _columns_to_reach(rows: int, start: int) -> list[int]:
-    """By w: the first column, counted from 0, in which a Z can act on w input rows."""
+    """List, for each w, the first column (from 0) in which a Z can act on w input rows."""
     before = now = [1 << row for row in range(rows)]
     first, column = [0, 0], 0
     while len(first) <= rows:
@@ -33,49 +35,63 @@ def _columns_to_reach(rows: int, start: int) -> list[int]:
 
 
 class Cones:
+    """Lower bounds on a pattern's columns, from how slowly rungs spread a Pauli over the rows."""
+
     def __init__(self, goal: Goal, start: int) -> None:
         self._goal, self._rows = goal, len(goal.first)
-        self._forward = _columns_to_reach(self._rows, start and 8 + start % 8)
+        # The rungs repeat every 8 columns, except that column 0 has none.
+        self._forward = _columns_to_reach(self._rows, 8 + start % 8 if start else 0)
         # Read backwards, a pattern is a brickwork from some start. The cone is widest from a rung.
         self._backward = [_columns_to_reach(self._rows, other) for other in (10, 12, 14, 16)]
 
     def _inputs(self, pauli: int) -> int:
+        """Count the input qubits that a Pauli acts on."""
         return ((pauli | pauli >> self._rows) & (1 << self._rows) - 1).bit_count()
 
     def _outputs(self, paulis: Sequence[int]) -> int:
+        """Count the output qubits that any of these Paulis acts on."""
         return sum(
             any(anticommute(pauli, own, self._rows) for pauli in paulis for own in wire)
             for wire in self._goal.last
         )
 
     def before(self, pauli: int) -> int:
-        """The columns before one in which this can fire."""
+        """Count the columns that must precede one in which this Pauli's rotation fires."""
         return self._forward[self._inputs(pauli)]
 
     def after(self, *paulis: int) -> int:
-        """The columns after it, with the output column."""
+        """Count the columns, output included, that must follow one showing these Paulis."""
         outputs = self._outputs(paulis)
         return max(1, min(first[outputs] for first in self._backward))
 
     def of_chain(self, chain: Sequence[int]) -> int:
-        """Anticommuting rotations fire in order, in different columns."""
+        """Return the columns needed by a chain of rotations, each anticommuting with the next.
+
+        They fire in order, in different columns. A chain with a false link is rejected.
+        """
         for earlier, later in pairwise(chain):
-            valid = earlier < later and self._goal.anticommute(earlier, later)
-            require(valid, f"rotation {later} need not wait for rotation {earlier}")
+            self._goal.require_link(earlier, later)
         axes = self._goal.rotations
         return self.before(axes[chain[0]]) + len(chain) + self.after(axes[chain[-1]])
 
     def of_output(self, qubit: int) -> int:
-        """The last column's X and Z act within a Z of one column more."""
+        """Return the columns needed for an output qubit to depend on all the inputs that it must.
+
+        The last column's X and Z act within a Z of one column more.
+        """
         x, z = self._goal.last[qubit]
         return self.before(x | z)
 
     def of_input(self, qubit: int) -> int:
+        """Return the columns needed for an input qubit to reach all the outputs that it must."""
         return self.after(*self._goal.first[qubit])
 
     def _unrotated(self, wire: Wire) -> list[int]:
-        """Those of a wire's X, Y and Z that commute with every rotation. The unitary itself maps
-        them as its final Clifford does, so every pattern for it must, whatever its angles."""
+        """Return those of a wire's X, Y and Z that commute with every rotation.
+
+        The unitary itself maps them as its final Clifford does, so every pattern for it must,
+        whatever its angles.
+        """
         x, z = wire
         return [
             pauli
@@ -96,6 +112,7 @@ class Cones:
 
 
 def _basis(paulis: Iterable[int]) -> list[int]:
+    """Return a basis over GF(2) for the span of these Paulis."""
     by_top_bit: dict[int, int] = {}
     for pauli in paulis:
         while pauli.bit_length() in by_top_bit:
@@ -106,13 +123,18 @@ def _basis(paulis: Iterable[int]) -> list[int]:
 
 
 def commuting_floor(axes: set[int], rows: int, start: int) -> int:
-    """In a layer, a brick shows Paulis of its own two rows only. A row with no partner shows one
-    axis, which is new only in the first layer."""
+    """Return the columns needed to fire rotations about all these axes, which must commute.
+
+    In a layer, a brick shows Paulis of its own two rows only, so at most three of the axes. A row
+    with no partner shows one axis, which is new only in the first layer.
+    """
     basis = _basis(axes)
     commute = not any(anticommute(a, b, rows) for a in basis for b in basis)
     require(commute and rows > 1, "the axes do not all commute")
     column = start - start % 4
     shown = rows - 2 * len(rungs(rows, column + 2))
-    while (shown := shown + _BRICK_AXES * len(rungs(rows, column + 2))) < len(axes):
+    shown += _BRICK_AXES * len(rungs(rows, column + 2))
+    while shown < len(axes):
         column += 4
+        shown += _BRICK_AXES * len(rungs(rows, column + 2))
     return max(0, column - start) + 2 if axes else 1

@@ -2,6 +2,8 @@
 
 A rotation's tail is the length of a chain of anticommuting rotations that begins with it. They fire
 in different columns, so in a pattern of at most L columns it has fired before column L - tail.
+
+`tails` measures the chains. `counting_floor` and `DeadlineCnf` make floors from them.
 """
 
 from __future__ import annotations
@@ -9,30 +11,35 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..errors import require
 from ..quantum.source import Layout
 from .rotation_cnf import Goal, RotationCnf
 
 
 def tails(goal: Goal, successors: Sequence[int]) -> list[int]:
-    """`successors[j]` is the next rotation of j's chain, or -1."""
+    """Check the links of the stored chains, and return the length of each rotation's tail.
+
+    `successors[j]` is the next rotation of j's chain, or -1.
+    """
     lengths = [1] * len(successors)
     for index, later in reversed(list(enumerate(successors))):
         if later >= 0:
-            valid = later > index and goal.anticommute(index, later)
-            require(valid, f"rotation {later} need not wait for rotation {index}")
+            goal.require_link(index, later)
             lengths[index] += lengths[later]
     return lengths
 
 
 def counting_floor(lengths: Sequence[int], rows: int) -> int:
-    """A column fires one rotation a row at most, so those with long tails need room before them."""
+    """Return the columns needed by rotations whose tails have these lengths.
+
+    A column fires one rotation a row at most, so those with long tails need room before them.
+    """
     by_tail = enumerate(sorted(lengths, reverse=True))
     return max((tail + earlier // rows + 1 for earlier, tail in by_tail), default=1)
 
 
 class DeadlineCnf(RotationCnf):
-    """The first `horizon` measured columns of a pattern that is shorter than `floor`.
+    """The formula "the first `horizon` measured columns meet the deadlines of a length below
+    `floor`".
 
     It has only the rotations that are due within them, and no ending. A pattern that is shorter
     than the horizon can be continued with any columns.
@@ -53,6 +60,7 @@ class DeadlineCnf(RotationCnf):
         super().__init__(early, start, [horizon + 1], entry, range(len(goal.first)))
 
     def _conclude(self) -> None:
+        """Require each rotation to fire by its deadline, in place of the usual ending."""
         for done, deadline in zip(self.done, self._deadlines):
             self.add(done[deadline])
         # An even number of rows looks the same upside down, so qubit 0 may enter in the upper half.

@@ -1,6 +1,8 @@
 """What a three-wire target demands of a phase-gadget schedule.
 
 A parity is a mask with x0 = 1, x1 = 2 and x2 = 4.
+
+The entry points are `distinct_demands`, `gauged_demands` and `demand_of`.
 """
 
 from __future__ import annotations
@@ -23,6 +25,8 @@ def parity_name(parity: int) -> str:
 
 
 class Demand(NamedTuple):
+    """What a schedule must do for a target: expose certain parities, and end in a linear map."""
+
     gauge: tuple[int, int]  # masks of the wires with a Hadamard before, and after, the target
     skeleton: tuple[int, ...]  # the parity that each wire must end with
     syndrome: tuple[int, ...]  # the parities that need an odd phase

@@ -1,7 +1,8 @@
-"""The five-block test. docs/trust.md proves it from the three-block test.
+"""The five-block test, which rules out a three-row window whatever its angles.
 
 Let a target apply U0 or U1 to two rows, as an end row decides. If U0^-1 U1 has one eigenvalue three
-times and another once, then at least three of a pattern's blocks act on that end row.
+times and another once, then at least three of a pattern's blocks act on that end row. docs/trust.md
+proves this from the three-block test. The entry point is `refuting_row`.
 """
 
 from collections.abc import Sequence
@@ -24,7 +25,11 @@ def _has_rank_one(matrix: exact.Matrix) -> bool:
 
 
 def _is_controlled_by(matrix: exact.Matrix, row: int) -> bool:
-    """In the way that the test needs, once the row's bases are Z at both ends."""
+    """Whether a row chooses between U0 and U1 on the others, with U1 - w^k U0 of rank one.
+
+    The row's bases must be Z at both ends, and the matrix may flip it. w is exp(i pi/4), and k any
+    integer.
+    """
     rest = [index for index in range(8) if not index >> row & 1]
     bit = 1 << row
     for flip in (0, bit):
@@ -48,6 +53,7 @@ def _is_controlled_by(matrix: exact.Matrix, row: int) -> bool:
 
 @lru_cache(64)
 def _controls(operations: tuple[Operation, ...]) -> list[int]:
+    """List the end rows that control the operations as the test needs, in some Pauli bases."""
     flipped = exact.transposed(exact.unitary(3, operations))
     found = set()
     for row, first, last in product(END_ROWS, _AXES, _AXES):

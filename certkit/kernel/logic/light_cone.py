@@ -1,4 +1,7 @@
-"""The simplest test for all patterns: a row can only affect those that a path of rungs leads to."""
+"""The simplest test for all patterns: a row can only affect those that a path of rungs leads to.
+
+The entry point is `missing_path`.
+"""
 
 from itertools import product
 

@@ -1,6 +1,8 @@
 """The LRAT checker. Every lemma must follow by unit propagation along its hints: no search.
 
 RAT steps (negative hints) are refused; the prover switches off what would make them.
+
+The entry point is `check_lrat`.
 """
 
 from collections.abc import Collection, Iterable, Sequence
@@ -31,6 +33,7 @@ class _Clauses(dict[bytes, Clause]):
         return self[name]
 
     def hold(self, name: bytes, clause: Clause) -> None:
+        """Keep a clause under its number, within the limit on held literals."""
         self[name] = clause
         self.held += len(clause) + 4
         if self.held > limits.HELD_LITERALS:
@@ -42,7 +45,12 @@ class _Clauses(dict[bytes, Clause]):
 
 
 def check_lrat(cnf: Cnf, lines: Iterable[bytes], unused: Collection[int] = ()) -> int:
-    """Check a refutation that avoids the clauses numbered in `unused`; count its lemmas."""
+    """Check that the LRAT lines prove a formula unsatisfiable, and return the number of lemmas.
+
+    A line deletes clauses, or gives a lemma and the clauses (hints) from which unit propagation
+    proves it. The last lemma must be empty. The clauses numbered in `unused`, from 1, may not be
+    hints. Any fault raises `Rejected`.
+    """
     clauses = _Clauses(cnf, unused)
     # false_in[literal] is the last line in which the literal was false; negatives index backwards.
     false_in = [0] * (2 * cnf.variables + 1)
@@ -86,7 +94,11 @@ def check_lrat(cnf: Cnf, lines: Iterable[bytes], unused: Collection[int] = ()) -
 
 
 def _propagate(lemma: Clause, hints: Sequence[Clause], false_in: list[int], now: int) -> None:
-    """With the lemma false, each hint must force a literal, and the last one must be false."""
+    """Check that a lemma follows from its hints by unit propagation.
+
+    With the lemma false, each hint must force a literal, and the last one must be false. A literal
+    is false if its entry in `false_in` is `now`.
+    """
     for literal in lemma:
         false_in[literal] = now
     forced = -1

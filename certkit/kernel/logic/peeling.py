@@ -2,6 +2,8 @@
 
 A block is a longest run of rungs on one pair of rows. With its one-row gates it is some unitary on
 that pair, and the tests for all patterns know no more about it. docs/trust.md has the argument.
+
+`rung_blocks` lists the blocks, and `Peel` undoes those at the ends.
 """
 
 from __future__ import annotations
@@ -21,13 +23,14 @@ UNKNOWN = "unknown"  # (UNKNOWN, row, k): the phase of the k-th peeled angle
 
 
 def rung_blocks(start: int, columns: int) -> list[list[Rung]]:
+    """Group the rungs of a three-row window into blocks, in time order."""
     placed = [(row, c) for c in range(columns) for row in rungs(3, start + c)]
     return [list(run) for _, run in groupby(placed, key=lambda rung: rung[0])]
 
 
 @dataclass(frozen=True)
 class Peel:
-    """The first `before` and the last `after` blocks of a window."""
+    """A choice of blocks to undo in a window: its first `before` and its last `after`."""
 
     start: int
     columns: int
@@ -36,6 +39,7 @@ class Peel:
 
     @cached_property
     def _parts(self) -> tuple[list[Rung], list[list[Rung]], list[Rung]]:
+        """The rungs peeled at the start, the blocks left, and the rungs peeled at the end."""
         blocks = rung_blocks(self.start, self.columns)
         end = max(self.before, len(blocks) - self.after)
         first, last = (
@@ -60,11 +64,13 @@ class Peel:
         uppers = {column: upper for upper, column in peeled}
         first = min(inner.values(), default=0)
         last = max(inner.values(), default=-1)
-        for column in range(first, self.columns) if at_end and inner else range(last + 1):
+        columns = range(first, self.columns) if at_end and inner else range(last + 1)
+        for column in columns:
             if column in uppers:
                 yield "cz", uppers[column], column
             for row, edge in inner.items():
-                if edge <= column < self.columns - 1 if at_end else column < edge:
+                outward = (edge <= column < self.columns - 1) if at_end else (column < edge)
+                if outward:
                     if column != edge:
                         yield UNKNOWN, row, column
                     yield "h", row, column
@@ -72,14 +78,23 @@ class Peel:
     @cached_property
     def angles(self) -> list[Vertex]:
         """The vertices whose angles are unknowns, in time order."""
-        steps = *self._steps(self._parts[0], False), *self._steps(self._parts[2], True)
+        steps = (
+            *self._steps(self._parts[0], at_end=False),
+            *self._steps(self._parts[2], at_end=True),
+        )
         return [(row, column) for name, row, column in steps if name == UNKNOWN]
 
     def _operations(self, peeled: Sequence[Rung], at_end: bool) -> list[Operation]:
+        """Return the gates of one peeled end as operations, with the unknown angles numbered."""
         number = {vertex: index for index, vertex in enumerate(self.angles)}
         operations = []
         for name, row, column in self._steps(peeled, at_end):
-            second = number[row, column] if name == UNKNOWN else row + 1 if name == "cz" else 0
+            if name == UNKNOWN:
+                second = number[row, column]
+            elif name == "cz":
+                second = row + 1
+            else:
+                second = 0
             operations.append((name, row, second))
         return operations
 

@@ -3,6 +3,8 @@
 A plane is the three Paulis that a row's X, Y and Z stand for. While a block acts on two rows, the
 third keeps its plane, and the other two show only Paulis that commute with it. The plane that the
 next block leaves alone is among those. Letting every such Pauli fire can only shorten a pattern.
+
+The entry point is `rising_floors`.
 """
 
 from collections.abc import Iterable, Iterator
@@ -17,22 +19,29 @@ from .rotation_cnf import Goal, anticommute
 
 Plane = frozenset[int]
 
-_MOST_SETS = 32  # for one plane; the rest are joined, which again only shortens
+# Sets of fired rotations kept for one plane. The rest are joined, which again only shortens. More
+# would cost time, and could give a higher floor.
+_MOST_SETS = 32
 
 
 @cache
 def _across(plane: Plane) -> frozenset[int]:
+    """Return the three-qubit Paulis, other than the identity, that commute with a plane."""
     return frozenset(p for p in range(1, 64) if not any(anticommute(p, q, 3) for q in plane))
 
 
 @cache
 def _next_planes(plane: Plane) -> set[Plane]:
+    """Return every plane that the next block could leave alone."""
     pairs = combinations(_across(plane), 2)
     return {frozenset((a, b, a ^ b)) for a, b in pairs if anticommute(a, b, 3)}
 
 
 def _largest(sets: Iterable[int]) -> list[int]:
-    """To have fired more is never worse."""
+    """Drop each set of fired rotations that another contains: to have fired more is never worse.
+
+    Sets are bit masks. Those past `_MOST_SETS` are joined into the last.
+    """
     kept: list[int] = []
     for fired in sorted(sets, key=lambda mask: (-mask.bit_count(), mask)):
         if fired not in map(fired.__and__, kept):
@@ -41,7 +50,11 @@ def _largest(sets: Iterable[int]) -> list[int]:
 
 
 def rising_floors(goal: Goal, start: int, entry: Layout) -> Iterator[int]:
-    """2, 3, ... for as long as no pattern with fewer columns can have fired every rotation."""
+    """Yield the floors 2, 3, ... while no pattern with fewer columns can fire every rotation.
+
+    Column by column, it keeps each plane that the row outside the block could have, with the
+    largest sets of rotations that could have fired by then.
+    """
     goal = replace(goal, rotations=goal.rotations[: limits.PLANE_ROTATIONS])
     waits = [sum(1 << i for i in earlier) for earlier in goal.earlier]
     everything = (1 << len(waits)) - 1

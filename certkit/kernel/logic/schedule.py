@@ -2,6 +2,9 @@
 
 A window is a sequence of blocks, each one or two rungs on a pair of wires. A block applies an
 invertible linear map to the pair's two parities, and exposes both of them and their XOR.
+
+`blocks` gives a window, `members_met` runs one schedule, `enumerated` counts them all, and
+`ScheduleCnf` is the formula.
 """
 
 from __future__ import annotations
@@ -31,23 +34,29 @@ ACTIONS = {
 
 
 class ScheduleBlock(NamedTuple):
+    """A run of rungs on the wires `upper` and `upper + 1`, which performs one action."""
+
     upper: int
     columns: tuple[int, ...]  # of its rungs, from the window's first column
 
     @property
     def menu(self) -> list[str]:
+        """The actions that the block can perform: three with one rung, and all six with two."""
         return list(ACTIONS)[: 3 * len(self.columns)]
 
     def span(self, wires: Wires) -> Wires:
+        """Return the parities that the block exposes: those of its two wires, and their XOR."""
         upper, lower = wires[self.upper : self.upper + 2]
         return upper, lower, upper ^ lower
 
     def after(self, wires: Wires, action: str) -> Wires:
+        """Return the parities on all wires after the block has performed an action."""
         pair = (self.span(wires)[form - 1] for form in ACTIONS[action])
         return (*wires[: self.upper], *pair, *wires[self.upper + 2 :])
 
 
 def blocks(cells: int, start: int) -> list[ScheduleBlock]:
+    """Return the blocks of a three-row window of so many cells, in time order."""
     runs = rung_blocks(start, window_columns(cells))
     return [ScheduleBlock(run[0][0], tuple(column for _, column in run)) for run in runs]
 
@@ -62,6 +71,7 @@ def _members_met(
 def members_met(
     demand: Demand, window: Sequence[ScheduleBlock], schedule: Sequence[str]
 ) -> set[str]:
+    """Run a schedule, one action for each block, and name the requirements that it meets."""
     wires: Wires = IDENTITY
     seen: set[int] = set()
     for block, action in zip(window, schedule, strict=True):
@@ -84,6 +94,7 @@ class Enumeration:
                     self.outcomes[block.after(wires, action), exposed] += count
 
     def can_meet(self, demand: Demand, members: Sequence[str]) -> bool:
+        """Whether some schedule meets all these members of a demand."""
         return any(
             _members_met(demand, self.window, wires, set(seen)).issuperset(members)
             for wires, seen in self.outcomes
@@ -103,7 +114,10 @@ enumerated = cache(Enumeration)
 
 
 class ScheduleCnf(Cnf):
-    """Some schedule meets the demand. The last clauses are one for each of its members."""
+    """The formula "some schedule of this window meets the demand".
+
+    The last clauses are one for each of the demand's members.
+    """
 
     def __init__(self, cells: int, start: int, demand: Demand) -> None:
         super().__init__()

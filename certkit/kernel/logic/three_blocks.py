@@ -4,6 +4,8 @@ Let M be blocks of which at most one acts on the lone row. For a Pauli P on that
 M^-1 P M as the sum of a_PQ (x) Q. Then the traceless parts of any two a's anticommute to a multiple
 of the identity. The condition "PQ P'Q' R" is the coefficient of the Pauli R in half of that
 anticommutator; R is written with row 1 first. It must be 0.
+
+The entry points are `ThreeBlockTest` and `condition_names`.
 """
 
 from __future__ import annotations
@@ -29,6 +31,7 @@ LETTERS = {"I": (0, 0), "X": (1, 0), "Y": (1, 1), "Z": (0, 1)}
 
 
 def add_into(total: Polynomial, terms: Iterable[tuple[Monomial, Number]]) -> None:
+    """Add terms to a polynomial in place, dropping those that cancel."""
     for monomial, number in terms:
         total[monomial] = exact.plus(total.get(monomial, ZERO), number)
         if total[monomial] == ZERO:
@@ -36,20 +39,23 @@ def add_into(total: Polynomial, terms: Iterable[tuple[Monomial, Number]]) -> Non
 
 
 def scaled(terms: Polynomial, factor: Number) -> Iterator[tuple[Monomial, Number]]:
+    """Yield a polynomial's terms, each multiplied by a factor."""
     return ((monomial, exact.times(number, factor)) for monomial, number in terms.items())
 
 
 def _word(letters: str, rows: Sequence[int]) -> Word:
+    """Return the word that has these Pauli letters on these rows."""
     x, z = (sum(LETTERS[c][part] << row for c, row in zip(letters, rows)) for part in (0, 1))
     return x, z
 
 
 def _turns(word: Word) -> int:
-    """The Pauli is w^turns times the word, as Y = i X Z."""
+    """Return the k for which the Hermitian Pauli is w^k times the word, as Y = i X Z."""
     return 2 * (word[0] & word[1]).bit_count()
 
 
 def _sign(overlap: int) -> Number:
+    """Return -1 if the mask has an odd number of bits, and otherwise 1."""
     return exact.turned(ONE, 4 * overlap.bit_count())
 
 
@@ -58,13 +64,16 @@ def _adjoint(matrix: Matrix) -> Matrix:
 
 
 def conjugated(matrix: Matrix, word: Word) -> Matrix:
-    """matrix^dagger word matrix."""
+    """Conjugate a Pauli word by a three-row matrix: return matrix^dagger word matrix."""
     x, z = ([part >> row & 1 for row in range(3)] for part in word)
     return exact.product(_adjoint(matrix), exact.applied(matrix, pauli(x, z)))
 
 
 def _through_gate(operator: Operator, gate: Operation, sign: int) -> Operator:
-    """gate^-1 operator gate, and twice that for a phase, which is diag(1, z^sign)."""
+    """Conjugate an operator by one gate: return gate^-1 operator gate.
+
+    An unknown phase is diag(1, z^sign), and its result is doubled to keep it in integers.
+    """
     name, row, second = gate
     bit, result = 1 << row, defaultdict[Word, Polynomial](dict)
     for (x, z), terms in operator.items():
@@ -87,7 +96,10 @@ def _through_gate(operator: Operator, gate: Operation, sign: int) -> Operator:
 
 
 class ThreeBlockTest:
-    """M is the target with a peel undone or, with `inverted`, the inverse of that."""
+    """The conditions that a peeled target must meet if at most one block is left on the lone row.
+
+    The module's M is the target with a peel undone or, with `inverted`, the inverse of that.
+    """
 
     def __init__(self, target: Matrix, peel: Peel, lone: int, inverted: bool) -> None:
         self._before, self._after = peel.undone()
@@ -101,11 +113,13 @@ class ThreeBlockTest:
         self.scale = 8 * exact.squared_scale(target) << self.unknowns
 
     def _spend(self, products: int) -> None:
+        """Count products of terms, and give up once they pass the limit."""
         self._products += products
         if self._products > limits.POLYNOMIAL_PRODUCTS:
             raise Unresolved(f"past the limit of {limits.POLYNOMIAL_PRODUCTS:,} products of terms")
 
     def _expanded(self, word: Word) -> dict[Word, Number]:
+        """Conjugate a word by the target, and expand the result in words, up to a scale."""
         image = conjugated(self._target, word)
         parts = {
             (x, z): exact.total(exact.times(image[i ^ x][i], _sign(i & z)) for i in range(8))
@@ -114,7 +128,7 @@ class ThreeBlockTest:
         return {part: number for part, number in parts.items() if number != ZERO}
 
     def _moved(self, letter: str) -> Operator:
-        """M^-1 P M."""
+        """Return M^-1 P M times `scale`, for the Pauli P with this letter on the lone row."""
         word = _word(letter, [self._lone])
         operator: Operator = {word: {(0,) * self.unknowns: exact.turned(ONE, _turns(word))}}
         for gate in reversed(self._after):
@@ -131,7 +145,7 @@ class ThreeBlockTest:
         return operator
 
     def _traceless(self, letters: str) -> Iterator[tuple[Word, Polynomial]]:
-        """a_PQ, by words on the other two rows."""
+        """Yield the traceless part of a_PQ for the letters "PQ", by words on the other two rows."""
         mask = 1 << self._lone
         wanted = _word(letters[1], [self._lone])
         for (x, z), terms in self._image(letters[0]).items():
@@ -142,6 +156,7 @@ class ThreeBlockTest:
                 )
 
     def condition(self, name: str) -> Polynomial:
+        """Return the polynomial of the condition named "PQ P'Q' R", times the square of `scale`."""
         first, second, letters = name.split()
         wanted = _word(letters, [1, 2 - self._lone])
         others = dict(self._traceless(second))
@@ -157,7 +172,7 @@ class ThreeBlockTest:
         return result
 
     def passes_at(self, angles: Sequence[int]) -> bool:
-        """The same test by matrices alone, with angle k at angles[k] pi/4."""
+        """Whether the test passes with angle k at angles[k] pi/4, computed by matrices alone."""
         before, after = (
             [
                 ("p", a, self._sign * angles[b] % 8) if name == UNKNOWN else (name, a, b)
@@ -181,7 +196,7 @@ class ThreeBlockTest:
 
 
 def _less_trace(matrix: Matrix) -> Matrix:
-    """Four times the traceless part."""
+    """Return four times the traceless part of a 4x4 matrix."""
     trace = exact.total(matrix[i][i] for i in range(4))
     return [
         [
@@ -199,6 +214,7 @@ def _anticommute_to_a_scalar(a: Matrix, b: Matrix) -> bool:
 
 @cache
 def condition_names() -> list[str]:
+    """List the name "PQ P'Q' R" of every condition, as certificates spell it."""
     parts = ["".join(pair) for pair in product("XYZ", LETTERS)]
     paulis = ["".join(pair) for pair in product(LETTERS, repeat=2)][1:]
     return [f"{a} {b} {r}" for a, b in combinations_with_replacement(parts, 2) for r in paulis]
