@@ -1,4 +1,8 @@
-"""Rigorous rational arithmetic on angles: snapping to an alphabet, and the error of a word."""
+"""Rigorous rational arithmetic on angles: snapping to an alphabet, and the error of a word.
+
+An alphabet N is the set of multiples of 2 pi / N. The main entry points are `lies_on`, `rounded`
+and `error_bound`.
+"""
 
 import re
 from collections.abc import Mapping
@@ -24,6 +28,7 @@ _DECIMAL = re.compile(r"-?[0-9]{1,30}(\.[0-9]{1,40})?(e[-+]?[0-9]{1,3})?")
 
 
 def _arctan_of_inverse(n: int) -> int:
+    """Return arctan(1/n) times ONE, from 100 terms of its series."""
     return sum((1 - 2 * (k % 2)) * (ONE // ((2 * k + 1) * n ** (2 * k + 1))) for k in range(100))
 
 
@@ -32,6 +37,7 @@ PI = Fraction(16 * _arctan_of_inverse(5) - 4 * _arctan_of_inverse(239), ONE)  # 
 
 @lru_cache(1 << 12)
 def decimal(text: str) -> Fraction:
+    """Parse a decimal number exactly, and reject one that is malformed or too large."""
     require(_DECIMAL.fullmatch(text), f"{text[:40]!r} is not a decimal number")
     value = Fraction(text)
     require(abs(value) <= 10**6, f"{text} is larger than the limit of 1e6")
@@ -43,7 +49,7 @@ def step_name(alphabet: int) -> str:
 
 
 def radians(k: int, alphabet: int) -> str:
-    """2 pi k / alphabet, for k >= 0, as a decimal that counts as that multiple."""
+    """Write 2 pi k / alphabet, for k >= 0, as a decimal that counts as that multiple."""
     digits = round(2 * PI * k / alphabet * 10**30)
     return f"{digits // 10**30}.{digits % 10**30:030}"
 
@@ -80,6 +86,7 @@ def own_alphabet(angle: str) -> int | None:
 
 
 def lies_on(angle: str, alphabet: int = 8) -> bool:
+    """Whether an angle counts as a multiple of 2 pi / alphabet."""
     return (own_alphabet(angle) or 2 * TURN) <= alphabet
 
 
@@ -95,6 +102,8 @@ def rounded(angle: str, alphabet: int) -> tuple[int, Fraction]:
 
 
 class Rounding(NamedTuple):
+    """How many of a circuit's angles were snapped to the alphabet, and the error that this adds."""
+
     angles: int  # that count as lying on the alphabet, and do not quite
     error: Fraction  # at least the operator-norm distance, up to phase, that they add up to
     reading: Fraction = Fraction(0)  # a further part of that error, which the circuit states
@@ -104,6 +113,7 @@ NO_ROUNDING = Rounding(0, Fraction(0))
 
 
 def rounding(uses: Mapping[str, int], alphabet: int) -> Rounding:
+    """Total the error of snapping angles that nearly lie on the alphabet. `uses` counts each."""
     count, total = 0, Fraction(0)
     for angle, times in uses.items():
         if lies_on(angle, alphabet) and (error := rounded(angle, alphabet)[1]):
@@ -114,19 +124,23 @@ def rounding(uses: Mapping[str, int], alphabet: int) -> Rounding:
 def rounded_up(value: Fraction, digits: int = 3) -> str:
     """A positive number as a decimal of so many digits that is no smaller."""
     exponent = (value.numerator.bit_length() - value.denominator.bit_length()) * 3 // 10 - 20
-    while (kept := ceil(value / Fraction(10) ** (exponent - digits + 1))) >= 10**digits:
+    while True:
+        kept = ceil(value / Fraction(10) ** (exponent - digits + 1))
+        if kept < 10**digits:
+            break
         exponent += 1
     first, rest = divmod(kept, 10 ** (digits - 1))
     return f"{first}.{rest:0{digits - 1}}".rstrip("0").rstrip(".") + f"e{exponent}"
 
 
 def word_operations(word: str, qubit: int) -> list[Operation]:
-    """The letters of a word, first letter first in time."""
+    """Turn a word in H, S, T and X into operations on a qubit, first letter first in time."""
     require(set(word) <= LETTERS.keys(), "an approximating word has a letter outside H, S, T, X")
     return [(LETTERS[letter][0], qubit, LETTERS[letter][1]) for letter in word]
 
 
 def cos_sin(angle: Fraction) -> tuple[Fraction, Fraction]:
+    """Return an angle's cosine and sine, by their Taylor series in fixed point."""
     x = round((angle - 2 * PI * round(angle / (2 * PI))) * ONE)  # at most pi in size
     sums, term = [0, 0, 0, 0], ONE
     for k in range(160):  # the first term left out is below 2^-600
@@ -141,6 +155,7 @@ def _real_imaginary(value: exact.Number, scale: int) -> tuple[Fraction, Fraction
 
 
 def root_above(value: Fraction) -> Fraction:
+    """Return an upper bound on the square root, within 1 / ONE of it."""
     return Fraction(isqrt(int(value * ONE * ONE)) + 1, ONE)
 
 

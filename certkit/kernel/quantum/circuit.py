@@ -1,4 +1,7 @@
-"""A circuit as certificates hold it: a flat gate list and its final measurements."""
+"""A circuit as certificates hold it: a flat gate list and its final measurements.
+
+`Circuit.parse` reads one, and `Circuit.operations` reduces it for checking.
+"""
 
 from __future__ import annotations
 
@@ -42,12 +45,15 @@ _GATE = re.compile(r"([a-z]+)(?:\(([^()]+)\))? ([0-9]{1,6}(?:,[0-9]{1,6})*)")
 
 
 class Gate(NamedTuple):
+    """One gate of a stored circuit, such as "cx 0,1" or "rz(0.3) 2"."""
+
     name: str
     qubits: tuple[int, ...]
     angle: str | None = None  # decimal radians, for rz
 
     @staticmethod
     def parse(text: str, width: int) -> Gate:
+        """Read a gate from its text, for a circuit of `width` qubits."""
         match = _GATE.fullmatch(text)
         if match is None or match[1] not in _ARITY or (match[1] == "rz") != bool(match[2]):
             raise Rejected(f"{text[:40]!r} is not a gate")
@@ -60,6 +66,7 @@ class Gate(NamedTuple):
 
     @property
     def head(self) -> str:
+        """The gate's text without its qubits."""
         return self.name if self.angle is None else f"{self.name}({self.angle})"
 
     def __str__(self) -> str:
@@ -67,7 +74,10 @@ class Gate(NamedTuple):
 
 
 class Deferral(NamedTuple):
-    """A circuit that stands for a dynamic one. It does so only if these qubits start in |0>."""
+    """A record that a circuit stands for a dynamic one, with its measurements moved to the end.
+
+    It does so only if these qubits start in |0>.
+    """
 
     added: int  # the last qubits, which the program did not have
     reset: tuple[int, ...]  # the program's own, whose reset was left out
@@ -82,7 +92,7 @@ class Deferral(NamedTuple):
 
 
 class Dropping(NamedTuple):
-    """A circuit that stands for a wider one, whose idle qubits were left out and taken as |0>."""
+    """A record that a circuit stands for a wider one, whose idle qubits were taken as |0>."""
 
     qubits: int  # of the wider circuit
     kept: tuple[int, ...]  # for each qubit here, its number there
@@ -105,7 +115,9 @@ class Dropping(NamedTuple):
 
 @dataclass(frozen=True)
 class Circuit:
-    """`decoder[b]` is the qubit that classical bit b reads, or -1 if the bit stays 0.
+    """A quantum circuit: a list of gates, and the qubits that are measured at its end.
+
+    `decoder[b]` is the qubit that classical bit b reads, or -1 if the bit stays 0.
 
     `name` and `registers` are labels: they change no verdict. `reading_error` is how far the gates
     may be from the program that they were read from; it only adds to a claim's error.
@@ -150,7 +162,16 @@ class Circuit:
         node.require(error is None or angles.decimal(error) > 0, "a reading error must be positive")
         name = node["name"].text()
         dropped = Dropping.parse(node["dropped"], qubits) if "dropped" in node else None
-        return Circuit(qubits, gates, decoder, name, tuple(registers), deferred, error, dropped)
+        return Circuit(
+            qubits,
+            gates,
+            decoder,
+            name=name,
+            registers=tuple(registers),
+            deferred=deferred,
+            reading_error=error,
+            dropped=dropped,
+        )
 
     def to_json(self) -> Json:
         result: Json = {
@@ -169,7 +190,7 @@ class Circuit:
         return result
 
     def digest(self) -> str:
-        """Identifies the circuit in claims, whatever its labels."""
+        """Return the hash of the width, gates and decoder, which names the circuit in claims."""
         content = [self.qubits, list(map(cache(str), self.gates)), self.decoder]
         return hashlib.sha256(dumps({"circuit": content})).hexdigest()
 
@@ -182,9 +203,11 @@ class Circuit:
         return Counter({a: n for a, n in self._angles.items() if not angles.lies_on(a, alphabet)})
 
     def snapped_angles(self, alphabet: int = 8) -> int:
+        """Count the rz gates whose angle counts as lying on the alphabet."""
         return self._angles.total() - self.inexact_angles(alphabet).total()
 
     def rounding(self, alphabet: int = 8) -> angles.Rounding:
+        """Return the error of snapping angles to the alphabet, with the reading error added."""
         count, error, _ = angles.rounding(self._angles, alphabet)
         reading = Fraction(self.reading_error or 0)
         return angles.Rounding(count, error + reading, reading)
@@ -192,8 +215,11 @@ class Circuit:
     def operations(
         self, words: Mapping[str, str] | None = None, alphabet: int = 8
     ) -> list[Operation]:
-        """The gates as h, x, cx and phases. Without `words`, every angle must lie on the alphabet.
-        With them, any other angle is its word, or else the nearest multiple."""
+        """Reduce the gates to h, x, cx and phases.
+
+        Without `words`, every angle must lie on the alphabet. With them, any other angle is its
+        word, or else the nearest multiple.
+        """
         known = words or {}
         letters = sum(len(word) * self._angles[angle] for angle, word in known.items())
         most = limits.GATES

@@ -1,4 +1,7 @@
-"""Small unitaries over Z[w], w = exp(i pi/4), each kept up to a scalar."""
+"""Small unitaries over Z[w], w = exp(i pi/4), each kept up to a scalar.
+
+`unitary` builds a matrix from operations. `as_pauli` and `monomial` recognise its form.
+"""
 
 from collections.abc import Iterable, Sequence
 from itertools import islice
@@ -13,7 +16,7 @@ Matrix = list[list[Number]]
 ZERO: Number = (0, 0, 0, 0)
 ONE: Number = (1, 0, 0, 0)
 
-_RUN = 8192  # operations that are applied one by one
+_RUN = 8192  # scales the longest unsplit run: longer means larger entries, but fewer products
 
 
 def plus(u: Number, v: Number) -> Number:
@@ -47,7 +50,7 @@ def conjugate(u: Number) -> Number:
 
 
 def turned(u: Number, k: int) -> Number:
-    """u w^k."""
+    """Multiply a number by w^k."""
     a, b, c, d = (-u[0], -u[1], -u[2], -u[3]) if k & 4 else u
     if k & 2:
         a, b, c, d = -c, -d, a, b
@@ -78,6 +81,7 @@ def applied(matrix: Matrix, operations: Iterable[Operation]) -> Matrix:
 
 
 def unitary(qubits: int, operations: Iterable[Operation]) -> Matrix:
+    """Return the exact matrix of the operations, up to a scalar. Qubit q is bit q of an index."""
     most = limits.DENSE_QUBITS
     require(qubits <= most, f"exact matrices are limited to {most} qubits, not {qubits}")
     size = 1 << qubits
@@ -88,7 +92,10 @@ def unitary(qubits: int, operations: Iterable[Operation]) -> Matrix:
 
 
 def _by_halves(size: int, operations: Sequence[Operation]) -> Matrix:
-    """Entries grow with the Hadamards, so one long run would cost the square of its length."""
+    """Multiply out the operations, splitting a long list in two and cancelling powers of two.
+
+    Entries grow with the Hadamards, so one long run would cost the square of its length.
+    """
     if len(operations) <= _RUN * size // 2:
         identity = [[ONE if i == j else ZERO for j in range(size)] for i in range(size)]
         return applied(identity, operations)
@@ -112,7 +119,10 @@ def squared_scale(matrix: Matrix) -> int:
 
 
 def monomial(matrix: Matrix) -> tuple[list[int], list[int]] | None:
-    """(image, phase) if the matrix is a scalar times |x> -> w^phase[x] |image[x]>, else None."""
+    """Recognise a permutation matrix with phases, and return (image, phase), or else None.
+
+    The matrix is then a scalar times |x> -> w^phase[x] |image[x]>.
+    """
     image, entries = [], []
     for column in zip(*matrix):
         filled = [row for row, entry in enumerate(column) if entry != ZERO]

@@ -1,4 +1,4 @@
-"""The brickwork graph."""
+"""The brickwork graph: `rungs` says where CZs join rows, and `window_columns` sizes a window."""
 
 CELL_COLUMNS = 8
 CLEAN_STARTS = (5, 7)

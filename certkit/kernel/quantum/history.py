@@ -3,23 +3,31 @@
 A Pauli is a bit vector. It anticommutes with another when its overlap with the other's dual, in
 which X and Z are exchanged, is odd. So it commutes with a block of Paulis if it commutes with any
 vectors that span the block, and on n qubits 2n vectors are enough.
+
+The entry point is `History`.
 """
 
 from collections.abc import Iterable
 
 
 def _basis(vectors: Iterable[int]) -> list[int]:
+    """Return a basis over GF(2) for the span of these bit vectors."""
     by_top_bit: dict[int, int] = {}
     for vector in vectors:
-        while (top := vector.bit_length()) in by_top_bit:
+        top = vector.bit_length()
+        while top in by_top_bit:
             vector ^= by_top_bit[top]
+            top = vector.bit_length()
         if vector:
             by_top_bit[top] = vector
     return list(by_top_bit.values())
 
 
 class History:
-    """With m Paulis on n qubits, each call costs O(n log m) vector operations on average."""
+    """A list of Paulis that tells quickly whether another commutes with all after a position.
+
+    With m Paulis on n qubits, each call costs O(n log m) vector operations on average.
+    """
 
     def __init__(self, qubits: int) -> None:
         self._vectors = [0]  # 0 where one was struck out, and before the first
@@ -29,7 +37,7 @@ class History:
         self._spans: dict[tuple[int, int], list[int]] = {}
 
     def append(self, vector: int) -> int:
-        """Return its position."""
+        """Add a Pauli at the end, and return its position."""
         position, last = len(self._vectors), self._before[0]
         self._vectors.append(vector)
         self._before.append(last)
@@ -38,7 +46,10 @@ class History:
         return position
 
     def strike(self, position: int) -> None:
-        """The spans may now be too large. That costs time only, and `_clashes` mends them."""
+        """Remove the Pauli at a position, leaving the others' positions as they are.
+
+        The spans may now be too large. That costs time only, and `_clashes` mends them.
+        """
         before, after = self._before[position], self._after[position]
         self._after[before], self._before[after], self._vectors[position] = after, before, 0
 
@@ -58,6 +69,7 @@ class History:
         return not self._clashes(dual, first, end - first)
 
     def _span(self, first: int, size: int) -> list[int]:
+        """Return vectors whose span holds the `size` Paulis from position `first` on."""
         if size <= self._short:
             return list(filter(None, self._vectors[first : first + size]))
         if (first, size) not in self._spans:
@@ -67,6 +79,7 @@ class History:
         return self._spans[first, size]
 
     def _clashes(self, dual: int, first: int, size: int) -> bool:
+        """Whether the Pauli with this dual anticommutes with any of the `size` from `first` on."""
         span, half = self._span(first, size), size // 2
         odd = next((vector for vector in span if (vector & dual).bit_count() & 1), 0)
         if not odd or size <= self._short:

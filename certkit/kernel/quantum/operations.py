@@ -1,4 +1,8 @@
-"""The operations that circuits and patterns are both reduced to."""
+"""The operations that circuits and patterns are both reduced to.
+
+An `Operation` is a triple. `phase`, `pauli` and `hadamards` make them, and `inverse` and
+`relabelled` transform them.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -11,17 +15,24 @@ EIGHTH, QUARTER = TURN // 8, TURN // 4
 
 
 def phase(qubit: int, k: int, alphabet: int = TURN) -> Operation:
-    """diag(1, exp(2 pi i k / alphabet))."""
+    """Return the phase gate diag(1, exp(2 pi i k / alphabet)) on a qubit."""
     amount = k * (TURN // alphabet) % TURN
     return ("r", qubit, amount) if amount % EIGHTH else ("p", qubit, amount // EIGHTH)
 
 
 def inverse(operations: Sequence[Operation]) -> Iterator[Operation]:
+    """Yield the operations that undo these, in time order."""
     for name, first, second in reversed(operations):
-        yield name, first, -second % 8 if name == "p" else TURN - second if name == "r" else second
+        if name == "p":
+            yield name, first, -second % 8
+        elif name == "r":
+            yield name, first, TURN - second
+        else:
+            yield name, first, second
 
 
 def relabelled(operations: Iterable[Operation], wire: Sequence[int]) -> Iterator[Operation]:
+    """Yield the operations with each qubit q replaced by wire[q]."""
     for name, first, second in operations:
         yield name, wire[first], wire[second] if name in ("cx", "cz") else second
 
@@ -38,10 +49,11 @@ def moved(source: Sequence[int], destination: Sequence[int]) -> Iterator[Operati
 
 
 def hadamards(mask: int) -> list[Operation]:
+    """Return a Hadamard on each qubit whose bit is set in the mask."""
     return [("h", q, 0) for q in range(mask.bit_length()) if mask >> q & 1]
 
 
 def pauli(x: Sequence[int], z: Sequence[int]) -> list[Operation]:
-    """X^x[q] Z^z[q] on each wire q."""
+    """Return the operations of the Pauli that is X^x[q] Z^z[q] on each wire q."""
     phases = [("p", q, 4) for q, bit in enumerate(z) if bit]
     return phases + [("x", q, 0) for q, bit in enumerate(x) if bit]

@@ -1,4 +1,7 @@
-"""A brickwork pattern, and what it means for one to implement a circuit."""
+"""A brickwork pattern, and what it means for one to implement a circuit.
+
+`Pattern.parse` reads one, and `Pattern.residue` gives the operations that must reduce to its frame.
+"""
 
 from __future__ import annotations
 
@@ -23,12 +26,15 @@ _PHASES = ("", "t", "s", "s t", "z", "z t", "sdg", "tdg")
 
 
 def input_layer(qubits: int, input_mode: str) -> list[Operation]:
-    """G: a circuit starts in |0> and the brickwork in |+>, so "zero" puts H before the circuit."""
+    """Return the gates put before a circuit: H on every qubit for "zero" input, and else none.
+
+    A circuit starts in |0>, and the brickwork in |+>.
+    """
     return hadamards((1 << qubits) - 1 if input_mode == "zero" else 0)
 
 
 def alphabet_of(node: Node) -> int:
-    """That of a pattern object."""
+    """Return the alphabet that a stored pattern names, or 8 if it names none."""
     if "alphabet" not in node:
         return 8
     alphabet = node["alphabet"].integer(8, TURN)
@@ -72,16 +78,17 @@ class Pattern:
 
     @property
     def rotation_vertices(self) -> int:
-        """Those whose angle is no multiple of pi/2."""
+        """The number of vertices whose angle is no multiple of pi/2."""
         return sum(4 * k % self.alphabet != 0 for row in self.angles for k in row)
 
     def on_alphabet(self, alphabet: int) -> Pattern:
-        """The same angles, for an alphabet that has them all."""
+        """Return the same pattern on another alphabet, which must have all of its angles."""
         table = tuple(tuple(k * alphabet // self.alphabet for k in row) for row in self.angles)
         return replace(self, angles=table, alphabet=alphabet)
 
     @staticmethod
     def parse(node: Node, any_alphabet: bool = False) -> Pattern:
+        """Read a stored pattern. It may name an alphabet only if `any_alphabet` is set."""
         fields = "rows", "columns", "start", "input", "angles", "frame", "layout"
         node.only(*fields, *(["alphabet"] if any_alphabet else []))
         alphabet = alphabet_of(node)
@@ -95,12 +102,15 @@ class Pattern:
         node["layout"].require(all(len(set(end)) == rows for end in layouts), "not a permutation")
         return Pattern(
             angles,
-            node["start"].integer(0, limits.START),
-            node["input"].choice(INPUTS),
-            (node["frame"]["x"].integers(0, 1, rows), node["frame"]["z"].integers(0, 1, rows)),
-            layouts[0],
-            layouts[1],
-            alphabet,
+            start=node["start"].integer(0, limits.START),
+            input=node["input"].choice(INPUTS),
+            frame=(
+                node["frame"]["x"].integers(0, 1, rows),
+                node["frame"]["z"].integers(0, 1, rows),
+            ),
+            layout_input=layouts[0],
+            layout_output=layouts[1],
+            alphabet=alphabet,
         )
 
     def to_json(self) -> Json:
@@ -121,7 +131,7 @@ class Pattern:
         return self.layout_input == self.layout_output == tuple(range(self.rows))
 
     def operations(self) -> Iterator[Operation]:
-        """The zero-branch map, on rows."""
+        """Yield the operations that the pattern applies to its rows when every outcome is 0."""
         for column, angles in enumerate([*zip(*self.angles), ()]):
             for row in rungs(self.rows, self.start + column):
                 yield "cz", row, row + 1
@@ -131,7 +141,10 @@ class Pattern:
                 yield "h", row, 0
 
     def residue(self, circuit: Sequence[Operation]) -> Iterator[Operation]:
-        """The circuit undone, then the pattern: the frame, if the pattern implements it."""
+        """Yield the circuit's inverse and then the pattern, with the qubits moved between them.
+
+        If the pattern implements the circuit, these operations multiply to its Pauli frame.
+        """
         undone = inverse([*input_layer(self.rows, self.input), *circuit])
         yield from relabelled(undone, self.layout_output)
         yield from moved(self.layout_output, self.layout_input)
@@ -153,6 +166,7 @@ class Pattern:
 
 
 def gates_of(operation: Operation) -> list[Gate]:
+    """Write one operation as the gates of a stored circuit."""
     kind, first, second = operation
     if kind == "p":
         return [Gate(name, (first,)) for name in _PHASES[second].split()]

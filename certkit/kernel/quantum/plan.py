@@ -1,4 +1,7 @@
-"""A compiled pattern's execution plan, which is derived again whenever it is checked."""
+"""A compiled pattern's execution plan, which is derived again whenever it is checked.
+
+The entry point is `execution_plan`.
+"""
 
 from collections.abc import Sequence
 
@@ -9,8 +12,11 @@ from .source import Source
 
 
 def plain_columns(operations: Sequence[Operation]) -> int:
-    """The length of gate-by-gate lowering: a brick layer for each gate, and for a distant CNOT
-    a chain of three-brick SWAPs there and back."""
+    """Return the columns that a pattern would take if it were compiled gate by gate.
+
+    That is a brick layer for each gate, and for a distant CNOT a chain of three-brick SWAPs there
+    and back.
+    """
     layer = 0
     for name, first, second in operations:
         if name in ("cx", "cz"):
@@ -26,7 +32,7 @@ def _geometry(rows: int, columns: int) -> Json:
 
 
 def saves_columns(source: Source, pattern: Pattern) -> bool:
-    """False only for a replacement that is no shorter than its original."""
+    """Whether a pattern is shorter than the original that it replaces, equals it, or has none."""
     original = source.original
     if original is None or pattern.columns < original.columns:
         return True
@@ -34,6 +40,10 @@ def saves_columns(source: Source, pattern: Pattern) -> bool:
 
 
 def execution_plan(source: Source, pattern: Pattern, padded: bool) -> Json:
+    """Derive a certificate's plan: the sizes before and after, frame, decoder and status.
+
+    The status is "validated" if the pattern starts at column 0 and is padded or saves columns.
+    """
     original = source.original
     before = original.columns if original else plain_columns(source.under(pattern.input))
     admissible = pattern.start == 0 and (padded or saves_columns(source, pattern))

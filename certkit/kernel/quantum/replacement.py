@@ -1,4 +1,7 @@
-"""Runs of gates on one or two qubits that give way to others, and a bound on what that changes."""
+"""Runs of gates on one or two qubits that give way to others, and a bound on what that changes.
+
+`replaced` applies a list of `Block`s, and `block_error` bounds the error of one.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +26,10 @@ _HALF_ROOT = isqrt(ONE * ONE // 2)
 
 
 class Block(NamedTuple):
-    """The gates with the indices in `replaces` give way to `gates`, in the place of one of them."""
+    """A replacement of some gates of a circuit by others.
+
+    The gates with the indices in `replaces` give way to `gates`, which stand at the index `at`.
+    """
 
     replaces: tuple[int, ...]
     at: int
@@ -41,7 +47,10 @@ class Block(NamedTuple):
 
 
 def replaced(circuit: Circuit, blocks: Sequence[Block]) -> Circuit:
-    """Each block's gates first move to its place. That must keep the order on every wire."""
+    """Return the circuit with the blocks' gates replaced.
+
+    Each block's old gates first move to its place. That must keep the order on every wire.
+    """
     place: dict[int, int] = {}
     for block in blocks:
         increasing = list(block.replaces) == sorted(set(block.replaces))
@@ -63,12 +72,14 @@ def replaced(circuit: Circuit, blocks: Sequence[Block]) -> Circuit:
 
 @lru_cache(1 << 12)
 def _unit(angle: Fraction) -> Complex:
+    """Return exp(i angle) in fixed point."""
     cos, sin = angles.cos_sin(angle)
     return int(cos * ONE), int(sin * ONE)
 
 
 @lru_cache(1 << 12)
 def _of_amount(amount: int) -> Complex:
+    """Return exp(2 pi i amount / TURN) in fixed point."""
     return _unit(2 * angles.PI * amount / TURN)
 
 
@@ -77,11 +88,15 @@ def _times(u: Complex, v: Complex) -> Complex:
 
 
 def _mixed(u: Complex, v: Complex, sign: int) -> Complex:
+    """Return (u + sign v) / sqrt 2, which is one output of a Hadamard."""
     return (u[0] + sign * v[0]) * _HALF_ROOT // ONE, (u[1] + sign * v[1]) * _HALF_ROOT // ONE
 
 
 def _steps(gate: Gate, alphabet: int) -> Iterable[tuple[str, int, int, Complex]]:
-    """An angle that lies on the alphabet is its multiple here, as everywhere else."""
+    """Reduce a gate to operations, each followed by the factor that it applies if it is a phase.
+
+    An angle that lies on the alphabet is its multiple here, as everywhere else.
+    """
     name, qubits, angle = gate
     if angle is None:
         operations = relabelled(DEFINITIONS[name], qubits)
@@ -92,7 +107,10 @@ def _steps(gate: Gate, alphabet: int) -> Iterable[tuple[str, int, int, Complex]]
 
 
 def _matrix(gates: Iterable[Gate], size: int, alphabet: int) -> list[Complex]:
-    """Its entries. A gate adds less than 2^-320 to their error, which is far below SLACK."""
+    """Return the entries of the gates' matrix in fixed point, row by row.
+
+    A gate adds less than 2^-320 to their error, which is far below SLACK.
+    """
     rows = [[(ONE if i == j else 0, 0) for j in range(size)] for i in range(size)]
     for kind, a, b, unit in (step for gate in gates for step in _steps(gate, alphabet)):
         for high in (index for index in range(size) if index >> a & 1):
@@ -111,8 +129,11 @@ def _matrix(gates: Iterable[Gate], size: int, alphabet: int) -> list[Complex]:
 
 @lru_cache(1 << 12)
 def _distance(old: tuple[Gate, ...], new: tuple[Gate, ...], size: int, alphabet: int) -> Fraction:
-    """The operator norm is at most the Frobenius norm, which at the best phase is the root of
-    2 size - 2 |trace(old^-1 new)|."""
+    """Bound the operator-norm distance, up to phase, between two lists of gates.
+
+    It is at most the Frobenius norm, which at the best phase is the root of 2 size - 2
+    |trace(old^-1 new)|.
+    """
     pairs = zip(_matrix(old, size, alphabet), _matrix(new, size, alphabet))
     real, imaginary = map(sum, zip(*(_times((u[0], -u[1]), v) for u, v in pairs)))
     slack = angles.SLACK * (1 + len(old) + len(new))

@@ -1,4 +1,8 @@
-"""Operations as Pauli rotations followed by one Clifford, in polynomial time."""
+"""Operations as Pauli rotations followed by one Clifford, in polynomial time.
+
+`check_implements` and `find_frame` compare a pattern with a circuit, by reducing the pattern's
+residue to a `RotationForm`. Success proves them equal. Failure does not prove them different.
+"""
 
 from collections.abc import Iterable, Sequence
 
@@ -11,6 +15,7 @@ Pauli = tuple[int, int, int]  # (x, z, k) for i^k X^x Z^z
 
 
 def _times(left: Pauli, right: Pauli, turns: int = 0) -> Pauli:
+    """Return the product of two Paulis, times i^turns."""
     swaps = (left[1] & right[0]).bit_count()
     return left[0] ^ right[0], left[1] ^ right[1], (left[2] + right[2] + 2 * swaps + turns) % 4
 
@@ -20,7 +25,9 @@ def _negated(pauli: Pauli) -> Pauli:
 
 
 class RotationForm:
-    """The operations so far, as C R_m ... R_1 with R = exp(-i a/2 P) and 0 < a < pi/2.
+    """A unitary held as a list of Pauli rotations R, followed by one Clifford C.
+
+    The operations so far, as C R_m ... R_1 with R = exp(-i a/2 P) and 0 < a < pi/2.
 
     `x[q]` and `z[q]` are C^-1 X_q C and C^-1 Z_q C. Two rotations about one axis, with only
     commuting rotations between them, are added, and the sum's multiple of pi/2 joins C.
@@ -36,9 +43,11 @@ class RotationForm:
 
     @property
     def rotations(self) -> list[Pauli]:
+        """The axes of the rotations that have not cancelled, in time order."""
         return [axis for axis, _ in self._kept.values()]
 
     def apply(self, operations: Iterable[Operation]) -> None:
+        """Append operations: Cliffords update C, and any other phase is a rotation."""
         x, z = self.x, self.z
         for name, a, b in operations:
             if name == "h":
@@ -58,10 +67,14 @@ class RotationForm:
                     x[a] = _times(x[a], z[a], 3)
 
     def _sum(self, first: int, second: int) -> int:
+        """Add the amounts of two rotations that merge."""
         return first + second
 
     def _rotate(self, pauli: Pauli, amount: int) -> int:
-        """Return the amount that is left for the Clifford."""
+        """Add a rotation, merged with an earlier one if it can be, and return the Clifford part.
+
+        Amounts are in units of 2 pi / TURN, and the one returned is a multiple of `QUARTER`.
+        """
         x, z, sign = pauli
         axis, dual = x | z << len(self.z), z | x << len(self.z)
         positions = self._positions.setdefault(axis, [])
@@ -90,7 +103,7 @@ class RotationForm:
 
 
 def find_frame(pattern: Pattern, circuit: Sequence[Operation]) -> Frame:
-    """The frame under which the pattern implements the circuit."""
+    """Return the Pauli frame under which the pattern implements the circuit, or reject it."""
     form = RotationForm(pattern.rows, pattern.residue(circuit))
     frame = form.as_pauli()
     if frame is None:
@@ -101,5 +114,6 @@ def find_frame(pattern: Pattern, circuit: Sequence[Operation]) -> Frame:
 
 
 def check_implements(pattern: Pattern, qubits: int, circuit: Sequence[Operation]) -> None:
+    """Reject the pattern unless it is shown to implement the circuit with its stored frame."""
     require(pattern.rows == qubits, f"the pattern has {pattern.rows} rows for {qubits} qubits")
     require(find_frame(pattern, circuit) == pattern.frame, "the pattern's output frame is wrong")

@@ -1,4 +1,8 @@
-"""What a pattern certificate was compiled from."""
+"""What a pattern certificate was compiled from.
+
+`Source.parse` reads it, `Source.operations` gives what is implemented, and `Source.error_bound` how
+far that is from the circuit.
+"""
 
 from __future__ import annotations
 
@@ -23,6 +27,7 @@ Passes = tuple[tuple[Block, ...], ...]  # each is applied to what the one before
 
 
 def _parse_passes(node: Node, circuit: Circuit) -> Passes:
+    """Read the passes of replaced blocks, each against the circuit that the one before left."""
     passes = []
     for blocks in node.items(most=limits.BLOCK_PASSES):
         passes.append(tuple(Block.parse(block, circuit) for block in blocks.items()))
@@ -73,6 +78,7 @@ class Source:
         return self.original is not None and not self.keeps_circuit
 
     def _approximated(self, node: Node) -> Source:
+        """Return this source with a stored approximation's epsilon, words and blocks."""
         passes = _parse_passes(node["blocks"], self.circuit) if "blocks" in node else ()
         given = node["words"].keys()
         words = {angle: node["words"][angle].text(limits.WORD_LETTERS) for angle in given}
@@ -120,24 +126,30 @@ class Source:
 
     @property
     def rounded(self) -> int:
-        """The gates whose angle does not lie on the alphabet, and has no word."""
+        """The number of gates whose angle does not lie on the alphabet, and has no word."""
         return sum(n for angle, n in self.inexact_angles.items() if angle not in self.words)
 
     @cached_property
     def operations(self) -> list[Operation]:
+        """The circuit's operations, after any approximation."""
         words = None if self.epsilon is None else self.words
         return self.stages[-1].operations(words, self.alphabet)
 
     def error_bound(self) -> Fraction:
-        """From the circuit, with the angles that lie on the alphabet taken as their multiples."""
+        """Bound the operator-norm distance, up to phase, from the circuit to its approximation.
+
+        Angles that lie on the alphabet are taken as their multiples.
+        """
         return self.block_error() + self.angle_error()
 
     def block_error(self) -> Fraction:
+        """Bound the error that the replaced blocks add."""
         stages = zip(self.stages, self.passes)
         errors = (block_error(c, block, self.alphabet) for c, blocks in stages for block in blocks)
         return sum(errors, Fraction(0))
 
     def angle_error(self) -> Fraction:
+        """Bound the error of replacing angles off the alphabet by words or nearest multiples."""
         total = Fraction(0)
         for angle, times in self.inexact_angles.items():
             if angle in self.words:
@@ -147,7 +159,10 @@ class Source:
         return total
 
     def approximation_digest(self) -> str | None:
-        """With the circuit and the alphabet, the approximation decides the rotations."""
+        """Return a hash of the approximation's words and blocks, or None if there is none.
+
+        With the circuit and the alphabet, these decide the rotations.
+        """
         if self.epsilon is None:
             return None
         content = [*sorted(self.words.items()), *self._approximation().get("blocks", ())]

@@ -1,4 +1,7 @@
-"""What a claim is about: a built-in name, whose meaning is fixed here, or a stored circuit."""
+"""What a claim is about: a built-in name, whose meaning is fixed here, or a stored circuit.
+
+The entry points are `Target.parse` and `Target.named`.
+"""
 
 from __future__ import annotations
 
@@ -30,6 +33,8 @@ BUILT_IN = {
 
 @dataclass(frozen=True)
 class Target:
+    """The unitary that a claim is about: a built-in one, or a user's circuit."""
+
     circuit: Circuit
     built_in: bool = False
     place: str = "the target"  # what messages call a circuit
@@ -41,6 +46,7 @@ class Target:
 
     @staticmethod
     def parse(node: Node, wires: int | None = None) -> Target:
+        """Read a built-in name or a stored circuit, which must have `wires` qubits if given."""
         if isinstance(node.value, dict):
             target = Target(Circuit.parse(node))
         else:
@@ -57,6 +63,7 @@ class Target:
         return self.circuit.name if self.built_in else self.circuit.digest()[:32]
 
     def subject(self, alphabet: int = 8) -> Subject:
+        """Describe the target for a claim, with the error of snapping its angles."""
         key = self.key
         if self.built_in:
             return Subject(key, BUILT_IN[key][0])
@@ -65,10 +72,15 @@ class Target:
         rounding = self.circuit.rounding(alphabet)
         origin = self.circuit
         return Subject(
-            key, words, label, rounding, deferred=origin.deferred, dropped=origin.dropped,
+            key,
+            words,
+            label=label,
+            rounding=rounding,
+            deferred=origin.deferred,
+            dropped=origin.dropped,
             alphabet=alphabet,
-        )  # fmt: skip
+        )
 
     def __str__(self) -> str:
-        """For messages; a sentence takes the subject."""
+        """Name the target for a message. A claim's sentence uses `subject` instead."""
         return BUILT_IN[self.circuit.name][0] if self.built_in else self.place
