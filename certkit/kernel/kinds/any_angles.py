@@ -1,4 +1,7 @@
-"""Kinds "nogo" and "cells" in the family "all": three rows, any pattern and any real angles."""
+"""Check bounds that hold for all three-row patterns, with any real angles (the family "all").
+
+`check_nogo` checks the kind "nogo", and `check_cells` the kind "cells".
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -28,6 +31,8 @@ _LARGEST = 1 << 256  # of an integer in an identity
 
 @dataclass(frozen=True)
 class _LengthClaim(TargetClaim):
+    """A claim about windows of one length, also given in cells if that is a whole number."""
+
     columns: int
 
     def figures(self) -> Terms:
@@ -43,6 +48,8 @@ class _LengthClaim(TargetClaim):
 
 @dataclass(frozen=True)
 class NoGo(_LengthClaim):
+    """The claim that no three-row window of this length implements the target, with any angles."""
+
     name = "nogo"
     reasons: tuple[str, ...]
 
@@ -58,6 +65,8 @@ class NoGo(_LengthClaim):
 
 @dataclass(frozen=True)
 class RealPatternFound(_LengthClaim):
+    """The claim that a pattern of this length implements the target, which refutes a no-go."""
+
     name = "nogo-refuted"
     counts_reading = True
 
@@ -73,6 +82,8 @@ class RealPatternFound(_LengthClaim):
 
 @dataclass(frozen=True)
 class ExactCellsForAll(LeastCells):
+    """The claim that the target takes exactly so many cells among all three-row patterns."""
+
     name = "cells"
 
     def headline(self) -> str:
@@ -89,7 +100,7 @@ class ExactCellsForAll(LeastCells):
 
 
 def _scope(starts: tuple[int, ...]) -> Scope:
-    return Scope("all", starts, "quantum", "fixed", ANY)
+    return Scope(family="all", starts=starts, input="quantum", layout="fixed", alphabet=ANY)
 
 
 def _target(node: Node) -> tuple[Target, list[Operation]]:
@@ -101,7 +112,10 @@ def _target(node: Node) -> tuple[Target, list[Operation]]:
 
 
 def _check_identity(node: Node, test: ThreeBlockTest) -> int:
-    """A sum of multiples of the conditions is 1, so they are never all 0. Count its terms."""
+    """Check that a stored sum of multiples of the test's conditions is 1, and count its terms.
+
+    The conditions are then never all 0, so the test fails at every angle.
+    """
     node.only("denominator", "terms")
     total: Polynomial = {}
     names = node["terms"].keys()
@@ -117,13 +131,18 @@ def _check_identity(node: Node, test: ThreeBlockTest) -> int:
 
 
 def alphabet_cases(unknowns: int) -> int:
-    """Adding pi to a peeled angle only changes the frame and other angles' signs."""
+    """Count the choices of peeled angles that are tried as a cross-check, or 0 if too many.
+
+    Four values of each are enough: adding pi to a peeled angle only changes the frame and other
+    angles' signs.
+    """
     return int(4**unknowns) if unknowns <= limits.ENUMERATED_ANGLES else 0
 
 
 def _check_three_blocks(
     case: Node, operations: Sequence[Operation], start: int, columns: int
 ) -> str:
+    """Check that the three-block test refutes a window, and return the reason in words."""
     case.only("start", "test", "peel", "lone", "inverted", "identity", "enumerated")
     case["peel"].only("before", "after", "angles")
     count = len(rung_blocks(start, columns))
@@ -138,7 +157,8 @@ def _check_three_blocks(
     case["lone"].require(lone in END_ROWS and peel.touching(lone) <= 1, "too many blocks are left")
     test = ThreeBlockTest(exact.unitary(3, operations), peel, lone, case["inverted"].boolean())
     terms = _check_identity(case["identity"], test)
-    case["enumerated"].expect(cases := alphabet_cases(unknowns))
+    cases = alphabet_cases(unknowns)
+    case["enumerated"].expect(cases)
     passing = cases and any(map(test.passes_at, product(range(4), repeat=unknowns)))
     case.require(not passing, "enumeration disagrees")
     return (
@@ -150,6 +170,7 @@ def _check_three_blocks(
 def _check_five_blocks(
     case: Node, operations: Sequence[Operation], start: int, columns: int
 ) -> str:
+    """Check that the five-block test refutes a window, and return the reason in words."""
     case.only("start", "test", "control")
     row = refuting_row(operations, start, columns)
     case.require(row is not None, "the five-block test does not refute this window")
@@ -158,6 +179,7 @@ def _check_five_blocks(
 
 
 def _check_light_cone(case: Node, operations: Sequence[Operation], start: int, columns: int) -> str:
+    """Check that a window lacks a path that the target needs, and return the reason in words."""
     case.only("start", "test", "rows")
     rows = missing_path(exact.unitary(3, operations), start, columns)
     if rows is None:
@@ -176,6 +198,7 @@ _TESTS = {
 def _check_cases(
     node: Node, operations: Sequence[Operation], starts: Sequence[int], columns: int
 ) -> tuple[str, ...]:
+    """Check one refutation for each start, by the test that it names, and return the reasons."""
     cases = list(zip(starts, node.items(len(starts))))
     for start, case in cases:
         case["start"].expect(start)
@@ -186,6 +209,7 @@ def _check_cases(
 
 
 def _witness(node: Node, target: Target, starts: Sequence[int], columns: int) -> Pattern:
+    """Parse a pattern, and check that it fills the window and implements the target exactly."""
     pattern = Pattern.parse(node)
     shaped = (pattern.rows, pattern.columns, pattern.input) == (3, columns, "quantum")
     node.require(shaped and pattern.in_place and pattern.start in starts, "not the claim's window")
@@ -194,6 +218,7 @@ def _witness(node: Node, target: Target, starts: Sequence[int], columns: int) ->
 
 
 def check_nogo(root: Node, evidence: Evidence) -> Claim:
+    """Check that no window of a given length implements the target, or a pattern that does."""
     target, operations = _target(root["target"])
     if "cells" in root:
         columns = window_columns(root["cells"].integer(0, limits.BLOCK_COLUMNS // CELL_COLUMNS))
@@ -213,6 +238,7 @@ def check_nogo(root: Node, evidence: Evidence) -> Claim:
 
 
 def check_cells(root: Node, evidence: Evidence) -> Claim:
+    """Check a target's exact number of cells: a witness, and a refutation of each fewer."""
     root.only("format", "kind", "family", "target", "starts", "cells", "pattern", "shorter")
     (target, operations) = _target(root["target"])
     starts = parse_starts(root["starts"])

@@ -1,4 +1,7 @@
-"""Kind "closure": measurement outcomes change a pattern's map only by a Pauli that is tracked."""
+"""Kind "closure": measurement outcomes change a pattern's map only by a Pauli that is tracked.
+
+The entry point is `check`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,6 +18,8 @@ _H, _X, _Z, _CZ = ("h", 0, 0), ("x", 0, 0), ("p", 0, 4), ("cz", 0, 1)
 
 @dataclass(frozen=True)
 class Closure(Claim):
+    """The claim that every branch of a pattern is its zero branch followed by the tracked Pauli."""
+
     name = "closure"
 
     def figures(self) -> Terms:
@@ -40,6 +45,7 @@ def _equal(left: Sequence[Operation], right: Sequence[Operation], turns: int = 0
 
 
 def identities() -> dict[str, bool]:
+    """Test the four local identities by exact matrices, and return whether each holds, by name."""
     angles = range(8)
     return {
         "Rz(t) X = exp(it) X Rz(-t)": all(
@@ -54,13 +60,14 @@ def identities() -> dict[str, bool]:
 
 
 def _check_rule(node: Node, wires: int, ideal: list[Operation], real: list[Operation]) -> None:
-    """`real` must be `ideal`, then the frame that the rule names."""
+    """Check that `real` equals `ideal` followed by the Pauli frame that the rule names."""
     frame = exact.as_pauli(exact.unitary(wires, [*inverse(ideal), *real]))
     node.require(frame, "the step does not end in a Pauli frame")
     node.expect(frame)
 
 
 def check(root: Node, evidence: Evidence) -> Claim:
+    """Check the identities, and the stored tracking rules for a measurement and for a rung."""
     root.only("format", "kind", "identities", "measurement_rule", "rung_rule")
     holding = identities()
     root.require(all(holding.values()), "a local identity fails")

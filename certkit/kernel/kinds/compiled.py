@@ -1,4 +1,7 @@
-"""Kind "pattern": a pattern implements a circuit, and perhaps no shorter one does."""
+"""Kind "pattern": a pattern implements a circuit, and perhaps no shorter one does.
+
+The entry point is `check`.
+"""
 
 from __future__ import annotations
 
@@ -22,6 +25,8 @@ EFFORTS = ("fast", "default", "best")
 
 @dataclass(frozen=True)
 class Compiled(TargetClaim):
+    """The claim that a pattern implements a circuit, with any lower bounds on its length."""
+
     name = "pattern"
     counts_reading = True  # in what it implements; its bounds do not
     rows: int
@@ -73,6 +78,7 @@ class Compiled(TargetClaim):
         )
 
     def _in_its_family(self) -> str:
+        """Return the text on the bound in the rotation family, from the headline's full stop on."""
         if self.at_least is None:
             return "."
         family = (
@@ -100,6 +106,7 @@ def _check_options(node: Node) -> tuple[str, bool]:
 
 
 def check(root: Node, evidence: Evidence) -> Claim:
+    """Check a compiled pattern against its source, with its error, its plan and any lower bound."""
     source, pattern = Source.parse(root), Pattern.parse(root["pattern"], any_alphabet=True)
     operations, described = source.operations, source.to_json()
     root.only("format", "kind", "options", "plan", "pattern", "lower_bound", *described)
@@ -126,11 +133,25 @@ def check(root: Node, evidence: Evidence) -> Claim:
 
         bound, for_all = lower_bound.check(root["lower_bound"], source, pattern, layout, evidence)
     family: Literal["rotation"] | None = "rotation" if bound else None
-    scope = Scope(family, pattern.start, pattern.input, "free", pattern.alphabet)
+    scope = Scope(
+        family=family,
+        starts=pattern.start,
+        input=pattern.input,
+        layout="free",
+        alphabet=pattern.alphabet,
+    )
     if layout == "fixed":  # the option keeps an original's rows, which need not be the qubits' own
         rows = pattern.layout_input, pattern.layout_output
         scope = replace(scope, layout="fixed" if pattern.in_place else rows)
     before = source.original.columns if source.original and not source.keeps_circuit else None
-    sizes = (pattern.rows, pattern.columns)
-    words = source.approximation_digest()
-    return Compiled(scope, subject, *sizes, bound, for_all, words, before, source.idle_rows)
+    return Compiled(
+        scope,
+        subject,
+        rows=pattern.rows,
+        columns=pattern.columns,
+        at_least=bound,
+        at_least_all=for_all,
+        words=source.approximation_digest(),
+        original_columns=before,
+        idle_rows=source.idle_rows,
+    )

@@ -1,4 +1,7 @@
-"""Kinds "floor" and "cells": a target's least number of cells in the phase-gadget family."""
+"""Kinds "floor" and "cells": a target's least number of cells in the phase-gadget family.
+
+The entry points are `check_floor` and `check_cells`. Provers also use `gadget_reading`.
+"""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -21,7 +24,10 @@ _HEAD = ("format", "kind", "target", "starts", "below")
 
 @dataclass(frozen=True)
 class LeastCells(WindowClaim):
-    """The least over the starts. At a start that does not attain it, it is only a lower bound."""
+    """A claim about the least number of cells over several start columns.
+
+    At a start that is not in `attained`, the number is only a lower bound.
+    """
 
     attained: tuple[int, ...]
 
@@ -42,6 +48,8 @@ class LeastCells(WindowClaim):
 
 @dataclass(frozen=True)
 class Floor(LeastCells):
+    """The claim that a target needs at least so many cells in the phase-gadget family."""
+
     name = "floor"
 
     def figures(self) -> Terms:
@@ -63,6 +71,8 @@ class Floor(LeastCells):
 
 @dataclass(frozen=True)
 class ExactCells(LeastCells):
+    """The claim that a target takes exactly so many cells in the phase-gadget family."""
+
     name = "cells"
 
     def headline(self) -> str:
@@ -79,6 +89,7 @@ class ExactCells(LeastCells):
 
 
 def _check_below(root: Node, cells: int, demands: Sequence[Demand], evidence: Evidence) -> None:
+    """Check that every window of fewer than `cells` cells is refuted."""
     starts = parse_starts(root["starts"])
     for fewer, cases in enumerate(root["below"].items(cells)):
         _, feasible = check_cases(cases, fewer, starts, demands, evidence)
@@ -86,6 +97,7 @@ def _check_below(root: Node, cells: int, demands: Sequence[Demand], evidence: Ev
 
 
 def check_floor(root: Node, evidence: Evidence) -> Claim:
+    """Check a floor: no schedule exists with fewer cells, and one exists with that many."""
     root.only(*_HEAD, "floor", "at_floor")
     target, demands = parse_demands(root["target"])
     starts = parse_starts(root["starts"])
@@ -105,8 +117,11 @@ def _carried(form: RotationForm) -> Wires:
 
 
 def _schedule_under(pattern: Pattern, demand: Demand) -> list[str] | None:
-    """Read the pattern as phase gadgets: between blocks each row carries a parity, and every odd
-    angle is a phase on a parity. None if it is not of that form under the demand's gauge."""
+    """Read a pattern as a phase-gadget schedule that meets the demand, or return None.
+
+    Under the demand's gauge, each row must carry a parity between blocks, and every odd angle must
+    be a phase on a parity.
+    """
     window = blocks((pattern.columns - 1) // 8, pattern.start)
     closing = {block.columns[-1]: block for block in window}
     form = RotationForm(3, hadamards(demand.gauge[0]))
@@ -136,6 +151,7 @@ def gadget_reading(pattern: Pattern, operations: Sequence[Operation]) -> Json | 
 
 
 def check_cells(root: Node, evidence: Evidence) -> Claim:
+    """Check an exact count: a witness in the family, and no schedule with fewer cells."""
     root.only(*_HEAD, "cells", "pattern", "reading")
     target, demands = parse_demands(root["target"])
     starts = parse_starts(root["starts"])

@@ -1,6 +1,8 @@
 """Kinds "hcount" and "filtration": the Hadamards that one-wire unitaries need.
 
 A word (a0, ..., ah) is T^a0, H, T^a1, H, ..., T^ah in time order, and has h Hadamards.
+
+The entry points are `check_hcount` and `check_filtration`.
 """
 
 from collections.abc import Sequence
@@ -24,6 +26,8 @@ _Key = tuple[exact.Number, ...]
 
 @dataclass(frozen=True)
 class HadamardCount(TargetClaim):
+    """The claim that a one-wire unitary takes exactly so many Hadamards as a word in H and T."""
+
     name = "hcount"
     modulo: str
     hadamards: int
@@ -49,6 +53,11 @@ class HadamardCount(TargetClaim):
 
 @dataclass(frozen=True)
 class Filtration(Claim):
+    """The claim that words with an even number of Hadamards reach all that those with fewer do.
+
+    It covers even numbers up to `hadamards`, and counts the unitaries that are reached.
+    """
+
     name = "filtration"
     hadamards: int
     up_to_phase: tuple[int, ...]
@@ -72,11 +81,14 @@ class Filtration(Claim):
 
 
 def word_operations(word: Sequence[int]) -> list[Operation]:
+    """Turn a word (a0, ..., ah) into its phases, with a Hadamard between each two."""
     return [operation for k in word for operation in (("h", 0, 0), ("p", 0, k))][1:]
 
 
 def lower_bound(operations: Sequence[Operation], modulo: str) -> tuple[int, int]:
-    """The least power of sqrt 2 that clears the denominator of <Z, U Z U^-1>, and the bound on h.
+    """Bound the Hadamards of a one-wire unitary U from below, and return (exponent, bound).
+
+    The exponent is the least power of sqrt 2 that clears the denominator of <Z, U Z U^-1>.
 
     On the Bloch sphere H is an integer matrix and T^a has denominator sqrt 2 at most. The outer
     two phases fix Z, so h Hadamards give a denominator of sqrt(2)^(h-1) at most. With h = 0 the
@@ -95,6 +107,7 @@ def lower_bound(operations: Sequence[Operation], modulo: str) -> tuple[int, int]
 
 
 def check_hcount(root: Node, evidence: Evidence) -> Claim:
+    """Check a Hadamard count: derive the lower bound, and check a word that attains it."""
     root.only("format", "kind", "target", "modulo", "word", "exponent", "h_count", "floor")
     target = Target.parse(root["target"], wires=1)
     modulo = root["modulo"].choice(QUOTIENTS)
@@ -106,7 +119,7 @@ def check_hcount(root: Node, evidence: Evidence) -> Claim:
     frame = exact.as_pauli(exact.unitary(1, [*inverse(operations), *word]))
     equal = frame is not None and (modulo == "frame" or frame == ((0,), (0,)))
     root["word"].require(equal, "the word is not the target")
-    scope = Scope("all", ANY, "quantum") if modulo == "frame" else Scope("all")
+    scope = Scope("all", starts=ANY, input="quantum") if modulo == "frame" else Scope("all")
     return HadamardCount(scope, target.subject(), modulo, count)
 
 
@@ -150,6 +163,7 @@ def filtration() -> Json:
 
 
 def check_filtration(root: Node, evidence: Evidence) -> Claim:
+    """Check the stored counts of one-wire unitaries by enumerating them again."""
     derived = filtration()
     root.only("format", "kind", *derived)
     root.expect_fields(derived)

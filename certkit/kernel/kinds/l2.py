@@ -2,6 +2,8 @@
 
 A brick has two rungs. The boundary gauge is, on each output, a one-qubit Clifford and perhaps a T:
 the phase that the output column supplies once a longer pattern measures it.
+
+The entry points are `check_l2` and `check_class`. `cnot_cost` computes the cost.
 """
 
 from collections import Counter
@@ -39,6 +41,8 @@ _REASONS = (
 
 @dataclass(frozen=True)
 class CnotCost(TargetClaim):
+    """The claim that a two-wire unitary needs as many rungs as its CNOT cost."""
+
     name = "l2"
     cost: int
 
@@ -66,6 +70,11 @@ class CnotCost(TargetClaim):
 
 @dataclass(frozen=True)
 class TwoWireClass(Claim):
+    """The claim that, with a gauge, each unitary of a class fits the bricks that its cost forces.
+
+    `costs` and `lengths` hold (value, number of members) pairs.
+    """
+
     name = "l2-class"
     members: str
     costs: list[tuple[int, int]]
@@ -95,12 +104,12 @@ class TwoWireClass(Claim):
 
 
 def tallied(values: Iterable[int]) -> list[tuple[int, int]]:
-    """Each value, and how often it occurs."""
+    """Return each value with how often it occurs, in increasing order."""
     return sorted(Counter(values).items())
 
 
 def _determinant(matrix: exact.Matrix) -> exact.Number:
-    """Laplace's expansion along the first two rows."""
+    """Return the determinant of a 4x4 matrix, by Laplace's expansion along the first two rows."""
 
     def minor(row: int, i: int, j: int) -> exact.Number:
         upper, lower = matrix[row : row + 2]
@@ -114,8 +123,11 @@ def _determinant(matrix: exact.Matrix) -> exact.Number:
 
 
 def cnot_cost(operations: Sequence[Operation]) -> int:
-    """From Makhlin's G1 = tr(m)^2 / 16 det U and G2 = (tr(m)^2 - tr(m^2)) / 4 det U, where
-    m = U YY U^T YY, by the criteria of Shende, Bullock and Markov."""
+    """Return the fewest CNOTs, 0 to 3, that a two-qubit unitary U needs beside one-qubit gates.
+
+    It applies the criteria of Shende, Bullock and Markov to Makhlin's invariants G1 = tr(m)^2 / 16
+    det U and G2 = (tr(m)^2 - tr(m^2)) / 4 det U, where m = U YY U^T YY.
+    """
     matrix = exact.unitary(2, operations)
     yy = pauli((1, 1), (1, 1))
     m = exact.product(exact.applied(matrix, yy), exact.applied(exact.transposed(matrix), yy))
@@ -133,12 +145,17 @@ def cnot_cost(operations: Sequence[Operation]) -> int:
 
 
 def check_l2(root: Node, evidence: Evidence) -> Claim:
+    """Check a stored CNOT cost and its number of bricks by computing them again."""
     root.only("format", "kind", "target", "cnot_cost", "floor")
     target = Target.parse(root["target"], wires=2)
     cost = cnot_cost(target.circuit.operations())
     floor = (cost + 1) // 2
     root.expect_fields({"cnot_cost": cost, "floor": floor})
-    return CnotCost(Scope("all", ANY, ANY, "fixed", ANY), target.subject(), cost)
+    return CnotCost(
+        Scope(family="all", starts=ANY, input=ANY, layout="fixed", alphabet=ANY),
+        target.subject(),
+        cost,
+    )
 
 
 def floor_columns(cost: int) -> int:
@@ -147,6 +164,7 @@ def floor_columns(cost: int) -> int:
 
 
 def t_contexts() -> list[str]:
+    """List the 162 circuits of a CNOT, either way up, with I, T or T-dagger on each leg."""
     members = []
     for cx, phases in product(("cx 0,1", "cx 1,0"), product(("", "t", "tdg"), repeat=4)):
         gates = [f"{name} {slot % 2}" if name else "" for slot, name in enumerate(phases)]
@@ -155,18 +173,28 @@ def t_contexts() -> list[str]:
 
 
 def with_gauge(operations: Sequence[Operation], gauge: Sequence[str]) -> list[Operation]:
+    """Follow the operations by one gauge word on each of the two wires."""
     return [*operations, *word_operations(gauge[0], 0), *word_operations(gauge[1], 1)]
 
 
 def _witness_columns(node: Node, operations: Sequence[Operation]) -> int:
+    """Check that a two-row angle table implements the operations, and return its columns."""
     upper = node.items(2)[0].integers(0, 7)
     angles = upper, node.items(2)[1].integers(0, 7, len(upper))
-    find_frame(Pattern(angles, 0, "quantum", ((0, 0), (0, 0)), (0, 1), (0, 1)), operations)
+    pattern = Pattern(
+        angles,
+        start=0,
+        input="quantum",
+        frame=((0, 0), (0, 0)),
+        layout_input=(0, 1),
+        layout_output=(0, 1),
+    )
+    find_frame(pattern, operations)  # any frame will do
     return len(upper) + 1
 
 
 def _check_member(node: Node, name: str, evidence: Evidence) -> tuple[Goal, int, int]:
-    """Return the member's goal, its CNOT cost, and its shortest length with no gauge."""
+    """Check one member of a class. Return its goal, CNOT cost and shortest length with no gauge."""
     operations = Circuit.of(2, node["gates"].text()).operations()
     goal, cost = Goal.of(2, operations), cnot_cost(operations)
     node["cnot_cost"].expect(cost)
@@ -176,7 +204,7 @@ def _check_member(node: Node, name: str, evidence: Evidence) -> tuple[Goal, int,
         "gates", "cnot_cost", "shortest", "gauge", "at_floor", *(["proof"] if columns > 1 else [])
     )
     if columns > 1:
-        cnf = RotationCnf(goal, 0, range(1, columns), (0, 1), (0, 1))
+        cnf = RotationCnf(goal, start=0, lengths=range(1, columns), entry=(0, 1), exit_=(0, 1))
         evidence.refutes(name, cnf, node["proof"])
     gauged = with_gauge(operations, [item.choice(GAUGES) for item in node["gauge"].items(2)])
     at_floor = _witness_columns(node["at_floor"], gauged) == floor_columns(cost)
@@ -185,6 +213,7 @@ def _check_member(node: Node, name: str, evidence: Evidence) -> tuple[Goal, int,
 
 
 def check_class(root: Node, evidence: Evidence) -> Claim:
+    """Check every member of a class of two-wire unitaries, and that none is missing."""
     root.only("format", "kind", "class", "costs", "lengths", "need_gauge", "members")
     name = root["class"].choice(CLASSES)
     members = root["members"].items(_CLIFFORDS if name == "clifford" else len(t_contexts()))
@@ -201,5 +230,12 @@ def check_class(root: Node, evidence: Evidence) -> Claim:
     by_cost, by_length = tallied(costs), tallied(lengths)
     root.expect_fields({"costs": by_cost, "lengths": by_length, "need_gauge": need_gauge})
     use_phase = sum("T" in "".join(member["gauge"].value) for member in members)
-    scope = Scope("rotation", 0, "quantum", "fixed")
-    return TwoWireClass(scope, name, by_cost, by_length, need_gauge, use_phase)
+    scope = Scope(family="rotation", starts=0, input="quantum", layout="fixed")
+    return TwoWireClass(
+        scope,
+        members=name,
+        costs=by_cost,
+        lengths=by_length,
+        need_gauge=need_gauge,
+        use_phase=use_phase,
+    )

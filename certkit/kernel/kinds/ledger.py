@@ -1,4 +1,8 @@
-"""Kind "ledger": whether the parities with odd deposits are an invariant of a phase function."""
+"""Kind "ledger": whether the parities with odd deposits are an invariant of a phase function.
+
+A deposit is a multiple of pi/4 put as a phase on one parity of the wires. The syndrome is the set
+of parities with odd deposits. The entry point is `check`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,6 +26,8 @@ Table = Sequence[Sequence[int]]
 
 @dataclass(frozen=True)
 class Ledger(Claim):
+    """The claim that a phase function on so many wires does, or does not, fix its odd parities."""
+
     name = "ledger"
     wires: int
     invariant: bool
@@ -54,7 +60,10 @@ class Ledger(Claim):
 
 
 def evaluation_matrix(wires: int) -> list[list[int]]:
-    """Row x, column L holds the parity L of x; column 0 is the constant."""
+    """Return the matrix that takes deposits on parities to the values of their phase function.
+
+    Row x, column L holds the parity L of x; column 0 is the constant.
+    """
     size = 1 << wires
     return [
         [(x & mask).bit_count() % 2 if mask else 1 for mask in range(size)] for x in range(size)
@@ -67,7 +76,10 @@ def _product(left: Table, right: Table) -> list[list[int]]:
 
 
 def _is_unimodular(matrix: Table) -> bool:
-    """Bareiss elimination: the last pivot is the determinant, up to sign."""
+    """Whether a square integer matrix has determinant 1 or -1.
+
+    In Bareiss elimination the last pivot is the determinant, up to sign.
+    """
     rows, previous = [list(row) for row in matrix], 1
     while rows:
         pivot = next((row for row in rows if row[0]), None)
@@ -83,7 +95,10 @@ def _is_unimodular(matrix: Table) -> bool:
 
 
 def kernel_mod_8(factors: Sequence[int], right: Table) -> Json:
-    """With left M right = diag(factors), each column of `right` gives a cyclic subgroup."""
+    """Describe the kernel mod 8 of a matrix M, from its Smith form: its order and its generators.
+
+    With left M right = diag(factors), each column of `right` gives a cyclic subgroup.
+    """
     orders = [gcd(factor, 8) for factor in factors]
     cyclic = [(order, column) for order, column in zip(orders, zip(*right)) if order > 1]
     return {
@@ -94,7 +109,7 @@ def kernel_mod_8(factors: Sequence[int], right: Table) -> Json:
 
 
 class OddKernelCnf(Cnf):
-    """Some vector mod 8 in the kernel has an odd entry outside the constant."""
+    """The formula "some vector mod 8 in the kernel has an odd entry outside the constant"."""
 
     def __init__(self, wires: int) -> None:
         super().__init__()
@@ -108,6 +123,7 @@ class OddKernelCnf(Cnf):
                 self.add(-bit)
 
     def _sum(self, left: range, right: range) -> range:
+        """Add the clauses of a three-bit adder, and return the bits of left + right mod 8."""
         result, carries = self.vector(3), self.vector(3)
         self.add(-carries[0])
         for bits in zip(left, right, carries, result):
@@ -128,6 +144,7 @@ def ccz_syndromes() -> Json:
 
 
 def check(root: Node, evidence: Evidence) -> Claim:
+    """Check the stored Smith form, and a proof that no kernel vector is odd or one that is."""
     wires = root["wires"].integer(1, limits.LEDGER_WIRES)
     matrix = evaluation_matrix(wires)
     size = 1 << wires
@@ -158,4 +175,11 @@ def check(root: Node, evidence: Evidence) -> Claim:
         evidence.satisfiable("odd-kernel", partial(OddKernelCnf, wires))
     ccz = derived.get("ccz")
     odd_in_frames = (len(ccz["syndrome"]), ccz["frames_preserving"]) if ccz else None
-    return Ledger(Scope(), wires, invariant, factors, kernel["order"], odd_in_frames)
+    return Ledger(
+        Scope(),
+        wires=wires,
+        invariant=invariant,
+        factors=factors,
+        kernel_order=kernel["order"],
+        ccz=odd_in_frames,
+    )

@@ -1,4 +1,7 @@
-"""The lower bound of a compiled pattern: a floor for many lengths, then a proof for each other."""
+"""The lower bound of a compiled pattern: a floor for many lengths, then a proof for each other.
+
+The entry point is `check`, which `compiled.check` calls.
+"""
 
 from typing import NamedTuple
 
@@ -15,6 +18,8 @@ from ..store.evidence import Evidence
 
 
 class LowerBound(NamedTuple):
+    """The columns proved necessary in the rotation family and, if known, among all patterns."""
+
     rotation: int
     all_patterns: int | None
 
@@ -33,7 +38,7 @@ def all_patterns_floor(source: Source, input_mode: str, start: int, layout: str)
 
 
 def _by_width(node: Node, goal: Goal, pattern: Pattern) -> int:
-    """The methods of format 3."""
+    """Return the floor in columns that a light cone or a set of commuting rotations gives."""
     method, last = node["method"].value, len(goal.rotations) - 1
     if method in ("input-cone", "output-cone"):
         node.only("method", "columns", "qubit")
@@ -63,6 +68,7 @@ def _check_cone(node: Node, source: Source, goal: Goal, pattern: Pattern) -> int
 def _check_floor(
     node: Node, goal: Goal, pattern: Pattern, entry: Layout, evidence: Evidence
 ) -> int:
+    """Check a floor for the rotation family by the method that it names, and return its columns."""
     floor = node["columns"].integer(2, pattern.columns)
     count = len(goal.rotations)
     method = node["method"].choice(("planes", "chains", "deadlines", *WIDTH_METHODS))
@@ -90,6 +96,7 @@ def _check_floor(
 def check(
     node: Node, source: Source, pattern: Pattern, layout: str, evidence: Evidence
 ) -> LowerBound:
+    """Check a pattern's lower bound: its floors, then a refutation of each length that is left."""
     node.only("family", "columns", "refutations", "floor", "all_patterns", "cone")
     node["family"].expect("rotation")
     bound = node["columns"].integer(1, pattern.columns)

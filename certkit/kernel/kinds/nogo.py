@@ -1,4 +1,7 @@
-"""Kind "nogo": no window of K cells realises the target, or a counter-model to that claim."""
+"""Kind "nogo": no window of K cells realises the target, or a counter-model to that claim.
+
+The entry point is `check`. The kinds "floor" and "cells" share `check_cases`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,11 +26,14 @@ _HEAD = ("format", "kind", "family", "target", "cells", "starts", "verdict")
 
 
 def window_scope(family: Literal["gadget", "rotation"], starts: tuple[int, ...]) -> Scope:
-    return Scope(family, starts, "quantum", "fixed")
+    """Return the scope of a family's windows, for any input and each qubit on its own row."""
+    return Scope(family=family, starts=starts, input="quantum", layout="fixed")
 
 
 @dataclass(frozen=True)
 class WindowClaim(TargetClaim):
+    """A claim about a target and windows of a number of cells."""
+
     cells: int
 
     def figures(self) -> Terms:
@@ -36,6 +42,8 @@ class WindowClaim(TargetClaim):
 
 @dataclass(frozen=True)
 class GadgetNoGo(WindowClaim):
+    """The claim that no window of so many cells realises the target in the phase-gadget family."""
+
     name = "nogo"
     obstacles: tuple[str, ...]
 
@@ -52,6 +60,8 @@ class GadgetNoGo(WindowClaim):
 
 @dataclass(frozen=True)
 class ScheduleFound(WindowClaim):
+    """The claim that a schedule meets the target's demand, so this test cannot rule it out."""
+
     name = "nogo-refuted"
 
     def headline(self) -> str:
@@ -67,6 +77,8 @@ class ScheduleFound(WindowClaim):
 
 @dataclass(frozen=True)
 class RotationNoGo(WindowClaim):
+    """The claim that no window of exactly so many cells has the target in its rotation family."""
+
     name = "nogo"
     rows: int
 
@@ -82,6 +94,8 @@ class RotationNoGo(WindowClaim):
 
 @dataclass(frozen=True)
 class PatternFound(WindowClaim):
+    """The claim that a pattern of so many cells implements the target, which refutes a no-go."""
+
     name = "nogo-refuted"
     counts_reading = True
     rows: int
@@ -103,6 +117,7 @@ def parse_starts(node: Node) -> tuple[int, ...]:
 
 
 def parse_demands(node: Node) -> tuple[Target, list[Demand]]:
+    """Parse a three-wire target, and return it with its distinct demands. It must have one."""
     target = Target.parse(node, wires=3)
     demands = distinct_demands(target.circuit.operations())
     node.require(demands, "no Hadamard gauge makes this target a CNOT+T circuit")
@@ -110,7 +125,7 @@ def parse_demands(node: Node) -> tuple[Target, list[Demand]]:
 
 
 def fills_window(pattern: Pattern, cells: int, starts: Sequence[int]) -> bool:
-    """Whether the pattern is such a window, for any input and with each qubit on its own row."""
+    """Whether a pattern has these cells, one of these starts, any input and a fixed layout."""
     placed = pattern.columns == window_columns(cells) and pattern.start in starts
     return placed and pattern.in_place and pattern.input == "quantum"
 
@@ -118,6 +133,7 @@ def fills_window(pattern: Pattern, cells: int, starts: Sequence[int]) -> bool:
 def check_schedule(
     node: Node, window: Sequence[ScheduleBlock], demand: Demand, members: Sequence[str]
 ) -> None:
+    """Check that a stored schedule, one action for each block, meets these members of a demand."""
     schedule = [item.choice(block.menu) for item, block in zip(node.items(len(window)), window)]
     met = members_met(demand, window, schedule)
     missed = [member for member in members if member not in met]
@@ -129,6 +145,7 @@ def formula_name(cells: int, start: int, index: int) -> str:
 
 
 def core_in_words(demand: Demand, core: Sequence[str]) -> str:
+    """Say in words which requirements no schedule can meet together."""
     parities = [member for member in core if member not in (RETURN, RUNG)]
     needs = [f"exposes {listed(parities)}"] if parities else []
     if RUNG in core:
@@ -140,7 +157,10 @@ def core_in_words(demand: Demand, core: Sequence[str]) -> str:
 
 
 def _check_core(case: Node, window: Sequence[ScheduleBlock], demand: Demand) -> list[str]:
-    """A core is minimal when each member comes with a schedule that meets all the others."""
+    """Return a case's core, the requirements said to conflict, and check that none is spare.
+
+    Each member must come with a schedule that meets all the others. The caller checks the conflict.
+    """
     entries = case["core"].items(most=len(demand.members))
     core = [entry["member"].choice(demand.members) for entry in entries]
     case["core"].require(core and len(set(core)) == len(core), "empty, or repeats a member")
@@ -179,6 +199,7 @@ def check_cases(
 
 
 def _check_gadget(root: Node, cells: int, starts: tuple[int, ...], evidence: Evidence) -> Claim:
+    """Check a no-go in the phase-gadget family, or a schedule that defeats it."""
     root.only(*_HEAD, "enumeration", "cases")
     target, demands = parse_demands(root["target"])
     obstacles, feasible = check_cases(root["cases"], cells, starts, demands, evidence)
@@ -192,6 +213,7 @@ def _check_gadget(root: Node, cells: int, starts: tuple[int, ...], evidence: Evi
 
 
 def _check_rotation(root: Node, cells: int, starts: tuple[int, ...], evidence: Evidence) -> Claim:
+    """Check a no-go in the rotation family, or a pattern that refutes it."""
     target = Target.parse(root["target"])
     columns = window_columns(cells)
     rows = target.circuit.qubits
@@ -206,12 +228,13 @@ def _check_rotation(root: Node, cells: int, starts: tuple[int, ...], evidence: E
     root.only(*_HEAD, "proofs")
     goal = Goal.of(rows, operations)
     for start, proof in zip(starts, root["proofs"].items(len(starts))):
-        cnf = RotationCnf(goal, start, [columns], range(rows), range(rows))
+        cnf = RotationCnf(goal, start, [columns], entry=range(rows), exit_=range(rows))
         evidence.refutes(f"cells{cells}-start{start}", cnf, proof)
     return RotationNoGo(window_scope("rotation", starts), target.subject(), cells, rows)
 
 
 def check(root: Node, evidence: Evidence) -> Claim:
+    """Check a no-go certificate in the family that it names."""
     checker = _check_gadget if root["family"].choice(FAMILIES) == "gadget" else _check_rotation
     cells = root["cells"].integer(0, limits.CELLS)
     return checker(root, cells, parse_starts(root["starts"]), evidence)

@@ -1,4 +1,7 @@
-"""Kind "soundness": how likely it is, at most, that test rounds let a wrong majority pass."""
+"""Kind "soundness": how likely it is, at most, that test rounds let a wrong majority pass.
+
+The entry point is `check`.
+"""
 
 import re
 from dataclasses import dataclass
@@ -17,6 +20,8 @@ _CHANCE = re.compile(r"[0-9]{1,20}(/[1-9][0-9]{0,19}|(\.[0-9]{1,30})?(e-[0-9]{1,
 
 @dataclass(frozen=True)
 class Soundness(Claim):
+    """The claim that bounds the chances of accepting a wrong majority and of an honest abort."""
+
     name = "soundness"
     rounds: Rounds
     error: str
@@ -65,7 +70,7 @@ class Soundness(Claim):
 
 
 def figure(chance: Fraction) -> str:
-    """Eight digits, rounded up."""
+    """Write a probability as a decimal of at most eight significant digits, rounded up."""
     if not chance:
         return "0"
     digits, exponent = rounded_up(chance, 8).split("e")
@@ -87,13 +92,17 @@ def _below_half(node: Node) -> Fraction:
 
 
 def _bounding(node: Node, derived: Fraction) -> str:
-    """It may be rounded up a little, so that a later release may compute it in another way."""
+    """Return a stored probability's text, once it is seen to bound the derived one closely.
+
+    It may be rounded up a little, so that a later release may compute it in another way.
+    """
     valid = derived <= _chance(node) <= derived * (1 + Fraction(1, 10**6))
     node.require(valid, f"does not match the derived value {figure(derived)}")
     return node.text()
 
 
 def check(root: Node, evidence: Evidence) -> Claim:
+    """Check the two stored probabilities by deriving them again from the numbers of rounds."""
     chances = "error", "soundness_error", "test_failure", "honest_abort"
     root.only("format", "kind", *Rounds._fields, *chances)
     shots = root["shots"].integer(1, limits.ROUNDS - 1)
@@ -107,9 +116,9 @@ def check(root: Node, evidence: Evidence) -> Claim:
     return Soundness(
         Scope(alphabet=ANY),
         rounds,
-        root["error"].text(),
-        _bounding(root["soundness_error"], attack.chance),
-        attack.rounds,
-        root["test_failure"].text(),
-        _bounding(root["honest_abort"], honest_abort(rounds, error, noise)),
+        error=root["error"].text(),
+        soundness_error=_bounding(root["soundness_error"], attack.chance),
+        attacked=attack.rounds,
+        test_failure=root["test_failure"].text(),
+        honest_abort=_bounding(root["honest_abort"], honest_abort(rounds, error, noise)),
     )

@@ -1,4 +1,7 @@
-"""Kind "witness": an angle table equals a target up to a Pauli frame, as matrices over Z[w]."""
+"""Kind "witness": an angle table equals a target up to a Pauli frame, as matrices over Z[w].
+
+The entry point is `check`.
+"""
 
 from dataclasses import dataclass
 
@@ -12,6 +15,8 @@ from ..store.evidence import Evidence
 
 @dataclass(frozen=True)
 class Witness(TargetClaim):
+    """The claim that a pattern implements a target up to a given Pauli frame."""
+
     name = "witness"
     counts_reading = True
     rows: int
@@ -40,13 +45,16 @@ def frame_masks(frame: Frame) -> tuple[int, ...]:
 
 
 def check(root: Node, evidence: Evidence) -> Claim:
+    """Check by exact matrices that the pattern implements the target with its stored frame."""
     root.only("format", "kind", "target", "pattern")
     pattern = Pattern.parse(root["pattern"])
     target = Target.parse(root["target"], wires=pattern.rows)
     frame = exact_frame(pattern, target)
     root["pattern"].require(frame, "the table is not the target under any Pauli frame")
     root["pattern"].require(frame == pattern.frame, "the output frame is wrong")
-    scope = Scope(None, pattern.start, pattern.input, "fixed" if pattern.in_place else "free")
+    scope = Scope(
+        starts=pattern.start, input=pattern.input, layout="fixed" if pattern.in_place else "free"
+    )
     return Witness(
         scope, target.subject(), pattern.rows, pattern.columns, frame_masks(pattern.frame)
     )
