@@ -1,1 +1,4 @@
-"""Documents, stored proofs, bundles and files."""
+"""Documents, stored proofs, bundles and files.
+
+Start at `files.check_file`, `certificate.Certificate` or `bundle.check_bundle`.
+"""

@@ -1,4 +1,7 @@
-"""A bundle's container, a zip or a folder: its members, their limits and their checksums."""
+"""A bundle's container, a zip or a folder: its members, their limits and their checksums.
+
+`opened` gives the members, and `checked_digests` checks them.
+"""
 
 from __future__ import annotations
 
@@ -44,15 +47,19 @@ def digest(chunks: Iterable[bytes]) -> str:
 
 
 def sums_text(digests: Mapping[str, str]) -> bytes:
+    """Write the SHA256SUMS file for these digests, which are given by file name."""
     return "".join(f"{digests[name]}  {name}\n" for name in sorted(digests)).encode()
 
 
 def is_plain_name(name: str) -> bool:
+    """Whether a name is safe for a bundle's file: printable, short, not hidden, and no path."""
     unsafe = not name.isprintable() or set(name) & set("/\\:") or name.startswith(".")
     return not unsafe and 0 < len(name.encode()) < 256
 
 
 class Members(NamedTuple):
+    """The files of an open bundle: their names and sizes, a way to open each, and those ignored."""
+
     sizes: list[tuple[str, int]]
     open: Callable[[str], IO[bytes]]
     ignored: Sequence[str] = ()
@@ -67,6 +74,7 @@ class Members(NamedTuple):
 
 @contextmanager
 def opened(path: Path) -> Iterator[Members]:
+    """Open a zip or a folder as a bundle, and reject it if a member is not a plain file."""
     if path.is_dir():
         # Unpacking leaves the archive, and perhaps the file manager's own files, beside the rest.
         everything = sorted(path.iterdir())
@@ -87,6 +95,7 @@ def opened(path: Path) -> Iterator[Members]:
 
 
 def checked_digests(members: Members) -> dict[str, str]:
+    """Check the members' names, sizes and checksums, and return the digests by file name."""
     require(len(members.sizes) <= limits.BUNDLE_MEMBERS, "the bundle has too many files")
     seen: set[str] = set()
     for name, size in members.sizes:

@@ -1,4 +1,7 @@
-"""The audit bundle: which files each certificate implies, and the check that a bundle has them."""
+"""The audit bundle: which files each certificate implies, and the check that a bundle has them.
+
+`check_bundle` checks a bundle. `derive_files` makes the files of one certificate.
+"""
 
 from __future__ import annotations
 
@@ -54,6 +57,7 @@ NO_HOOKS = Hooks()
 
 
 def circuit_of(certificate: Certificate) -> Circuit | None:
+    """Return the circuit that a certificate is about, or None if it has none."""
     if certificate.kind == "pattern":
         return Source.parse(certificate.root).circuit
     return Target.parse(certificate.root["target"]).circuit if "target" in certificate else None
@@ -91,7 +95,7 @@ def derive_files(
 
 
 def _at_most(size: int, chunks: Iterable[bytes]) -> Iterator[bytes]:
-    """Stop once past the size, so that a small file cannot make the kernel derive a large one."""
+    """Yield chunks until they pass `size` bytes, so a small file cannot force much work."""
     for chunk in chunks:
         yield chunk
         if (size := size - len(chunk)) < 0:
@@ -99,6 +103,7 @@ def _at_most(size: int, chunks: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def _summary(digests: Mapping[str, str], members: Members, version: int, hooks: Hooks) -> str:
+    """Write the verdict on a bundle that has verified, naming the files not vouched for."""
     scripts = sum(name.endswith(".smt2") for name in digests)
     unchecked = [REPORT, CHECKER] + ([counted(scripts, "SMT-LIB (.smt2) file")] if scripts else [])
     if THEOREMS in digests:
@@ -125,6 +130,10 @@ def _summary(digests: Mapping[str, str], members: Members, version: int, hooks: 
 
 
 def _check_members(label: str, members: Members, hooks: Hooks) -> Iterator[CheckResult]:
+    """Yield a verdict on each certificate and then on the bundle, or raise `Rejected`.
+
+    The formulas, proofs and circuits are derived again, and must equal the stored files.
+    """
     digests = checked_digests(members)
     manifest = Node(loads(members.read(MANIFEST)), MANIFEST)
     version = manifest["format"].integer(1, 1 << 30)

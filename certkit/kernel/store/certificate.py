@@ -1,4 +1,4 @@
-"""A certificate that the kernel has verified."""
+"""A certificate that the kernel has verified. The entry point is `Certificate`."""
 
 from __future__ import annotations
 
@@ -26,7 +26,10 @@ def read_bytes(path: PathLike, limit: int = limits.CERTIFICATE_BYTES) -> bytes:
 
 
 class Certificate:
-    """Building one runs the kernel, and raises Rejected unless all the evidence checks."""
+    """A verified certificate: its bytes, its fields and the claim that it proves.
+
+    Building one runs the kernel, and raises Rejected unless all the evidence checks.
+    """
 
     def __init__(self, content: bytes | Json, observer: Observer | None = None) -> None:
         # Checking the bytes, not the caller's object, means that what is saved was checked.
@@ -36,7 +39,7 @@ class Certificate:
         self.claim, self.statement = self.meaning.line(), self.meaning.sentence()
 
     def __getitem__(self, field: str) -> Any:
-        """A top-level field, to read."""
+        """Return a top-level field of the document. The caller must not change it."""
         return self._document[field]
 
     def get(self, field: str, default: Any = None) -> Any:
@@ -66,7 +69,7 @@ class Certificate:
 
     @property
     def verdict(self) -> str:
-        """A counter-model to a no-go is "refuted"; anything else is "proved"."""
+        """The outcome: "refuted" for a counter-model to a no-go, and otherwise "proved"."""
         return str(self.get("verdict", "proved"))
 
     @property

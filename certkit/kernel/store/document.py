@@ -1,4 +1,7 @@
-"""The certificate file: strict JSON in, canonical JSON out, typed access in between."""
+"""The certificate file: strict JSON in, canonical JSON out, typed access in between.
+
+`loads` reads it, `dumps` writes it, and checkers reach its fields through `Node`.
+"""
 
 from __future__ import annotations
 
@@ -38,12 +41,16 @@ Json = dict[str, Any]
 
 
 def _has(value: Any, path: str) -> bool:
+    """Whether nested objects have the field with this dotted path."""
     key, _, rest = path.partition(".")
     return isinstance(value, dict) and key in value and (not rest or _has(value[key], rest))
 
 
 def least_format(document: Json) -> int:
-    """A certificate is written in the oldest format that holds it, so older checkers read it."""
+    """Return the oldest format number that has all of a document's fields.
+
+    A certificate is written in that format, so that older checkers read it.
+    """
     if any(_has(document, path) for path in _FORMAT_4_FIELDS):
         return 4
     keeps_circuit = "original" in document and "circuit" in document
@@ -108,7 +115,7 @@ def _indented(value: Any, margin: str) -> str:
 
 
 def _same(stored: Any, derived: Any) -> bool:
-    """Equality that tells true from 1."""
+    """Compare a stored JSON value with a derived one, telling true from 1."""
     if isinstance(derived, dict):
         return (
             isinstance(stored, dict)
@@ -132,6 +139,7 @@ class Node:
         self.path = path
 
     def fail(self, reason: str) -> NoReturn:
+        """Raise `Rejected`, with this value's path before the reason."""
         raise Rejected(f"{self.path or 'top level'}: {reason}")
 
     def require(self, condition: object, reason: str) -> None:
@@ -170,6 +178,7 @@ class Node:
         return bool(self.value)
 
     def choice(self, options: Collection[str]) -> str:
+        """Return the value, which must be one of these strings."""
         valid = isinstance(self.value, str) and self.value in options
         self.require(valid, f"expected one of {', '.join(options)}")
         return str(self.value)
@@ -185,6 +194,9 @@ class Node:
         return len(self._list(None, most))
 
     def items(self, length: int | None = None, most: int = limits.GATES) -> list[Node]:
+        """Return a list's entries as nodes: exactly `length` of them if given, or else up to
+        `most`.
+        """
         return [Node(v, f"{self.path}[{i}]") for i, v in enumerate(self._list(length, most))]
 
     def texts(self, longest: int = 1024) -> list[str]:
@@ -195,6 +207,9 @@ class Node:
         return values
 
     def integers(self, low: int, high: int, length: int | None = None) -> tuple[int, ...]:
+        """Return a list's integers, each from `low` to `high` inclusive, and `length` of them if
+        given.
+        """
         values = self._list(length, limits.GATES)
         valid = all(type(v) is int and low <= v <= high for v in values)
         self.require(valid, f"expected integers from {low} to {high}")
@@ -206,5 +221,6 @@ class Node:
             self.fail(f"does not match the derived value {json.dumps(derived)[:200]}")
 
     def expect_fields(self, derived: Json) -> None:
+        """Require each of these fields to equal the value that the kernel derived."""
         for key, value in derived.items():
             self[key].expect(value)

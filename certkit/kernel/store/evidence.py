@@ -1,4 +1,7 @@
-"""The proofs that a certificate stores."""
+"""The proofs that a certificate stores.
+
+`Evidence.refutes` checks one against a formula, and `proof_lines` unpacks one.
+"""
 
 from __future__ import annotations
 
@@ -58,6 +61,10 @@ class Evidence:
             self._observer(name, build(), None)
 
     def refutes(self, name: str, cnf: Cnf, proof: Node, unused: Collection[int] = ()) -> None:
+        """Check that `proof` shows `cnf` unsatisfiable without the clauses numbered in `unused`.
+
+        The observer, if there is one, then gets the formula under `name`.
+        """
         if isinstance(proof.value, dict):
             self._budget -= proof["bytes"].integer(1, limits.PROOF_BYTES)
             proof.require(self._budget >= 0, "the proofs together are past the size limit")

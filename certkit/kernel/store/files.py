@@ -47,7 +47,7 @@ def _refuse(error: OSError) -> None:
 
 
 def walk(top: PathLike, skipped: list[Skipped]) -> Iterator[tuple[Path, list[str], list[str]]]:
-    """`os.walk`, in the order of names. It follows links, and enters each folder only once.
+    """Walk a folder like `os.walk`, in the order of names, following links but entering each once.
 
     Hidden folders are not entered, and are added to `skipped`.
     """
@@ -65,7 +65,7 @@ def walk(top: PathLike, skipped: list[Skipped]) -> Iterator[tuple[Path, list[str
 
 
 def _reason_to_skip(file: Path) -> str | None:
-    """Why a file that might hold certificates is not checked. Any other file gives None."""
+    """Say why a file that might hold certificates is not checked. Any other file gives None."""
     if not os.path.exists(file):
         return "a link that leads nowhere"
     if file.suffix.lower() == ".zip":

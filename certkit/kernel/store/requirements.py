@@ -1,4 +1,7 @@
-"""The claims that a user requires among the verdicts."""
+"""The claims that a user requires among the verdicts.
+
+`Requirement` parses one, and its `failures` compares it with the results of a check.
+"""
 
 import re
 from collections.abc import Collection, Iterable
@@ -21,6 +24,7 @@ _EXPECTED = (
 
 
 def _holds(term: Term | None, relation: str, wanted: str) -> bool:
+    """Whether a claim's term stands in this relation (=, <= or >=) to the wanted value."""
     if term is None:
         return False
     found = spelled(term)
@@ -34,6 +38,7 @@ def _holds(term: Term | None, relation: str, wanted: str) -> bool:
 
 
 def _require_known(word: str, known: Collection[str], what: str) -> None:
+    """Raise `InputError`, with a suggestion, unless the word is a known one."""
     if word in known:
         return
     from difflib import get_close_matches
@@ -59,9 +64,10 @@ def _parse_term(text: str) -> tuple[str, str, str]:
 
 
 class Requirement:
-    """A claim's name, then any of its terms: "nogo target=ccz cells>=2 family=gadget".
+    """A claim that the user demands of some verified certificate.
 
-    A word that no claim has is bad input, and its message begins with `place`.
+    It is a claim's name, then any of its terms: "nogo target=ccz cells>=2 family=gadget". A word
+    that no claim has is bad input, and its message begins with `place`.
     """
 
     def __init__(self, text: str, place: str = "--require") -> None:
@@ -87,7 +93,7 @@ class Requirement:
         )
 
     def failures(self, results: Iterable[CheckResult]) -> list[CheckResult]:
-        """Nothing if a verified result makes this claim, and else one failure."""
+        """Return one failure if no verified result makes this claim, and otherwise none."""
         if any(result and result.meaning and self._met_by(result.meaning) for result in results):
             return []
         failure = CheckResult("--require", False, f"no verified certificate claims: {self.text}")

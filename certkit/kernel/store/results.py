@@ -1,4 +1,4 @@
-"""The verdicts on files."""
+"""The verdicts on files: `CheckResult` for one, `CheckResults` for many, and their `exit_code`."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from .document import Json
 
 
 class _Fields(NamedTuple):
+    """The fields of a `CheckResult` that unpack as a tuple."""
+
     path: str
     verified: bool
     text: str
@@ -42,6 +44,7 @@ class CheckResult(_Fields):
 
     @staticmethod
     def of(path: str, meaning: Claim) -> CheckResult:
+        """Make the result for a file that has verified and proves this claim."""
         result = CheckResult(path, True, meaning.sentence(), meaning.line())
         result.meaning = meaning
         return result
@@ -82,7 +85,7 @@ class Skipped(NamedTuple):
 
 
 class CheckResults(list[CheckResult]):
-    """True only if there are results, and every one is verified."""
+    """A list of verdicts, which is true only if it is not empty and every one is verified."""
 
     skipped: tuple[Skipped, ...] = ()
 
@@ -104,4 +107,11 @@ class CheckResults(list[CheckResult]):
 
 
 def exit_code(results: Iterable[CheckResult]) -> int:
-    return max((2 if r.unreadable else 0 if r.verified else 1 for r in results), default=2)
+    """Return 2 if a path is unreadable or there is no result, else 1 if any is rejected, else 0."""
+
+    def code(result: CheckResult) -> int:
+        if result.unreadable:
+            return 2
+        return 0 if result.verified else 1
+
+    return max(map(code, results), default=2)

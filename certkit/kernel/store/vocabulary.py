@@ -1,4 +1,7 @@
-"""The words of claim lines, so that a misspelt requirement is told from one that is not met."""
+"""The words of claim lines, so that a misspelt requirement is told from one that is not met.
+
+`requirements` looks words up in `CLAIM_NAMES`, `TERMS` and `WORDED_TERMS`.
+"""
 
 from ..quantum.targets import BUILT_IN
 
