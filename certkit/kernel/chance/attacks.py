@@ -8,6 +8,8 @@ failed tests tolerated, it succeeds with at most
     F(m) = sum over h of  C(d, h) C(t, m - h) / C(d + t, m)
                           * P[Binomial(m - h, detection) <= w]
                           * P[h + Binomial(d - h, p) > most_wrong].
+
+The entry points are `wrong_majority`, `best_attack` and `honest_abort`.
 """
 
 from fractions import Fraction
@@ -19,10 +21,15 @@ from .outward import ONE, Number, Table
 
 LEAST = Fraction(1, 10**300)  # a smaller chance is reported as this
 TWO_COLOURS = Fraction(1, 2)  # their detection
-_KEPT_BITS = 40
+_KEPT_BITS = 40  # of a bound. Fewer make near-equal ranges tie sooner, and loosen the result.
 
 
 class Rounds(NamedTuple):
+    """The sizes of a verified run: its computation rounds, tests, and tolerated test failures.
+
+    `detection` is the least chance that an attacked test fails.
+    """
+
     shots: int
     tests: int
     tolerated: int
@@ -30,13 +37,19 @@ class Rounds(NamedTuple):
 
 
 class Attack(NamedTuple):
+    """A bound on a server's chance of success, and how many rounds its best attack takes."""
+
     chance: Fraction  # at least the greatest F(m), and within 1e-9 of it unless that is below LEAST
     rounds: int  # an m that comes as near
 
 
 def best_attack(rounds: Rounds, error: Fraction, most_wrong: int) -> Attack:
-    """Branch and bound over m. An attack on k more rounds passes the tests no more often, and hits
-    at most k more computation rounds, so one sum bounds F on a whole range."""
+    """Bound the chance that the tests pass while more than `most_wrong` shots are wrong.
+
+    `error` is the chance that an unattacked shot is wrong. This maximises the module's F(m) by
+    branch and bound over m. An attack on k more rounds passes the tests no more often, and hits at
+    most k more computation rounds, so one sum bounds F on a whole range.
+    """
     d, t, w, detection = rounds
     passing = outward.at_most(w, detection, t)
     tests = Table(list(map(outward.times, outward.binomials(t), passing))[::-1])  # by t - (m - h)
@@ -46,6 +59,7 @@ def best_attack(rounds: Rounds, error: Fraction, most_wrong: int) -> Attack:
     least = outward.scaled(ONE, LEAST.numerator, 2 * LEAST.denominator)
 
     def bound(first: int, last: int) -> Number:
+        """Return an upper bound on F(m) for every m from `first` to `last`."""
         low = max(0, first - t)
         high = min(d, first)
         more = min(d, last - first)
@@ -65,17 +79,21 @@ def best_attack(rounds: Rounds, error: Fraction, most_wrong: int) -> Attack:
 
 
 def wrong_majority(rounds: Rounds, error: Fraction) -> Attack:
+    """Bound the chance that the tests pass while more than half of the shots are wrong."""
     return best_attack(rounds, error, rounds.shots // 2)
 
 
 def threshold(error: Fraction, detection: Fraction = TWO_COLOURS) -> Fraction:
-    """A server that fails this share of the tests can make half of the answers wrong."""
+    """Return the share of failed tests at which a server can make half of the answers wrong."""
     return detection * (1 - 2 * error) / (2 - 2 * error)
 
 
 def honest_abort(rounds: Rounds, error: Fraction, test_failure: Fraction) -> Fraction:
-    """Too many tests fail, or the right answer has no majority. Noise that fails a share q of the
-    tests disturbs at most q / detection of the rounds."""
+    """Bound the chance that a run on an honest but noisy server is aborted.
+
+    That happens if too many tests fail, or the right answer has no majority. Noise that fails a
+    share q of the tests disturbs at most q / detection of the rounds.
+    """
     d, t, w, detection = rounds
     if test_failure >= detection:
         return Fraction(1)

@@ -2,6 +2,9 @@
 
 Every operation rounds up. Only sums and products of positive numbers are formed, so each result is
 an upper bound.
+
+`scaled`, `times`, `plus` and `dot` are the arithmetic. `binomials` and `at_most` make tables, and
+`fraction` converts a result.
 """
 
 from __future__ import annotations
@@ -17,18 +20,23 @@ BITS = 96
 ZERO: Number = (-(1 << 60), 0)
 ONE: Number = (1 - BITS, 1 << BITS - 1)
 
-_BLOCK = 64  # terms that are passed over together
-_NEGLIGIBLE = 72  # bits below another term
+_BLOCK = 64  # terms that are passed over together. More need fewer tests, but skip less.
+_NEGLIGIBLE = 72  # bits below a term that make another skippable. Fewer are faster, but looser.
 
 
 def _normal(exponent: int, mantissa: int) -> Number:
-    while (excess := mantissa.bit_length() - BITS) > 0:
+    """Round mantissa * 2^exponent up to a number whose mantissa has exactly `BITS` bits."""
+    # Rounding up can carry into a new bit, so the excess is measured again.
+    excess = mantissa.bit_length() - BITS
+    while excess > 0:
         exponent = exponent + excess
         mantissa = -(-mantissa >> excess)
+        excess = mantissa.bit_length() - BITS
     return (exponent + excess, mantissa << -excess) if mantissa else ZERO
 
 
 def scaled(number: Number, numerator: int, denominator: int) -> Number:
+    """Multiply a number by numerator / denominator, rounding up."""
     room = denominator.bit_length()
     return _normal(number[0] - room, -(-(number[1] * numerator << room) // denominator))
 
@@ -44,7 +52,7 @@ def plus(first: Number, second: Number) -> Number:
 
 
 def coarse(number: Number, bits: int) -> Number:
-    """With only this many leading bits."""
+    """Round a number up so that it has only this many leading bits."""
     return _normal(number[0] + BITS - bits, -(-number[1] >> BITS - bits))
 
 
@@ -53,7 +61,7 @@ def fraction(number: Number) -> Fraction:
 
 
 def binomials(size: int, inverted: bool = False) -> Iterator[Number]:
-    """C(size, k) for each k from 0, or 1 over it."""
+    """Yield upper bounds on C(size, k) for each k from 0 or, if `inverted`, on 1 over it."""
     number = ONE
     for k in range(size + 1):
         yield number
@@ -62,7 +70,10 @@ def binomials(size: int, inverted: bool = False) -> Iterator[Number]:
 
 
 def at_most(most: int, chance: Fraction, size: int) -> list[Number]:
-    """P[Binomial(n, chance) <= most], for each n from 0 to size. The chance is not 0."""
+    """Return upper bounds on P[Binomial(n, chance) <= most], for each n from 0 to `size`.
+
+    The chance must not be 0.
+    """
     if not 0 <= most < size:
         return [ONE if most >= 0 else ZERO] * (size + 1)
     hit = chance.numerator
@@ -84,6 +95,8 @@ def at_most(most: int, chance: Fraction, size: int) -> list[Number]:
 
 
 class Table:
+    """A list of numbers prepared for `dot`, with the largest exponent of the block from each on."""
+
     def __init__(self, numbers: Sequence[Number]) -> None:
         self.exponents = [exponent for exponent, _ in numbers]
         self.mantissas = [mantissa for _, mantissa in numbers]
@@ -91,7 +104,11 @@ class Table:
 
 
 def dot(columns: Sequence[tuple[Table, int]], count: int) -> Number:
-    """The sum over i < count of the product of each table's entry at its offset + i."""
+    """Bound the sum, over i < count, of the product of each table's entry at its offset + i.
+
+    `columns` holds (table, offset) pairs. Blocks of negligible terms are skipped, and one extra
+    term covers them all.
+    """
 
     def cut(field: str, first: int, end: int, step: int = 1) -> list[list[int]]:
         return [getattr(table, field)[at + first : at + end : step] for table, at in columns]
