@@ -1,4 +1,4 @@
-"""The kernel as a program. `check.pyz` runs this."""
+"""The kernel as a command-line checker. `check.pyz` runs its entry point, `main`."""
 
 import argparse
 import os
@@ -16,6 +16,7 @@ def _in_ascii(line: object) -> str:
 
 
 def _check(paths: Sequence[str], required: Sequence[str]) -> int:
+    """Print a verdict for each file and each unmet requirement, and return the exit code."""
     requirements = list(map(Requirement, required))
     results: list[CheckResult] = []
 

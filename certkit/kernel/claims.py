@@ -2,6 +2,9 @@
 
 A cell is eight measured columns, on any number of rows. A layout is fixed when qubit i enters and
 leaves on row i. A family is the set of patterns that a lower bound covers.
+
+Each checker returns a subclass of `Claim`. It holds a `Scope` and, if it is about a unitary, a
+`Subject`.
 """
 
 from __future__ import annotations
@@ -25,10 +28,12 @@ ANY: Literal["any"] = "any"  # as a term: the claim holds for every value
 
 
 def spelled(value: Term) -> str:
+    """Write a term's value as it stands in a claim line."""
     return ",".join(map(str, value)) if isinstance(value, tuple) else str(value).lower()
 
 
 def claim_line(name: str, terms: Mapping[str, Term]) -> str:
+    """Join a claim's name and terms into one line, such as "nogo target=ccz cells=2"."""
     return " ".join([name, *(f"{key}={spelled(value)}" for key, value in terms.items())])
 
 
@@ -57,12 +62,14 @@ class Scope:
 
     @property
     def at_start(self) -> str:
+        """The phrase that says in which columns of the brickwork the patterns start."""
         if isinstance(self.starts, tuple):
             return f"at start {listed(self.starts, 'or')}"
         return "at any start" if self.starts == ANY else f"at start {self.starts}"
 
     @property
     def placing(self) -> str:
+        """The phrase that gives the input mode and the rows of the qubits."""
         if self.layout == "fixed":
             rows = "each qubit on its own row"
         elif not isinstance(self.layout, tuple):
@@ -76,6 +83,8 @@ class Scope:
 
 
 class Approximation(NamedTuple):
+    """The error that a certificate allows its approximation, and the bound derived for it."""
+
     stated: str  # the certificate's own epsilon
     bound: Fraction  # on the error of the blocks, words and rounded angles, and at most that
 
@@ -111,7 +120,7 @@ class Subject:
         return max(self.rounding.reading, self.file_rounding.reading)
 
     def as_stored(self) -> Subject:
-        """The stored gates themselves, which no error in the reading separates from the claim."""
+        """Return this subject without its reading error, for a claim about the stored gates."""
 
         def without_reading(rounding: Rounding) -> Rounding:
             return Rounding(rounding.angles, rounding.error - rounding.reading)
@@ -124,6 +133,7 @@ class Subject:
 
     @property
     def epsilon(self) -> str:
+        """The error that the claim states, as a decimal. Negligible rounding counts as "0"."""
         if self.approximation is None:
             negligible = self._rounded <= Fraction(angles.TOLERANCE)
             return "0" if negligible else angles.rounded_up(self._rounded)
@@ -170,6 +180,7 @@ class Subject:
 
     @property
     def proviso(self) -> str:
+        """The clause that discloses rounded angles and a reading error, or "" if there are none."""
         places = (self.rounding, ""), (self.file_rounding, " of the given file")
         counts = [counted(each.angles, "angle") + place for each, place in places if each.angles]
         reading = self.reading
@@ -187,28 +198,35 @@ class Subject:
 
 @dataclass(frozen=True)
 class Claim(ABC):
-    """Each kind adds its figures as fields, and words that use nothing but those fields."""
+    """A statement that a certificate proves, which can be written as a line or as a sentence.
+
+    Each kind adds its figures as fields, and words that use nothing but those fields.
+    """
 
     name: ClassVar[str]
     scope: Scope
 
     @abstractmethod
-    def figures(self) -> Terms: ...
+    def figures(self) -> Terms:
+        """Return the terms that are particular to this kind of claim."""
 
     @abstractmethod
     def headline(self) -> str:
-        """True when read alone. It has no full stop or colon."""
+        """Return the sentence's main clause. It is true when read alone, and has no full stop or
+        colon.
+        """
 
     def elaboration(self) -> str:
         """What follows the headline, from its full stop or colon on."""
         return "."
 
     def terms(self) -> Terms:
+        """Return the keys and values of the claim line, in order."""
         family: Terms = {"family": self.scope.family} if self.scope.family else {}
         return family | self.figures() | self.scope.terms()
 
     def terms_at(self, starts: Collection[str]) -> Terms:
-        """What is proved if only these of the claim's starts count."""
+        """Return the terms that are proved if only these of the claim's start columns count."""
         return self.terms()
 
     def line(self) -> str:
@@ -249,4 +267,5 @@ class TargetClaim(Claim):
 
 
 def label_of(claim: Claim | None) -> str:
+    """Return the user's name for the circuit that a claim is about, or "" if there is none."""
     return claim.subject.label if isinstance(claim, TargetClaim) else ""

@@ -1,4 +1,7 @@
-"""The failures that certkit reports, each with its exit code."""
+"""The failures that certkit reports, each with its exit code.
+
+All derive from `CertkitError`. A check fails by calling `require`, which raises `Rejected`.
+"""
 
 
 class CertkitError(Exception):
@@ -45,6 +48,7 @@ class Unresolved(CertkitError):
 
 
 def require(condition: object, reason: str) -> None:
+    """Raise `Rejected` with this reason unless the condition holds."""
     if not condition:
         raise Rejected(reason)
 

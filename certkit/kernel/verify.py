@@ -1,4 +1,4 @@
-"""Check one certificate, whatever its kind."""
+"""Check one certificate, whatever its kind. The entry point is `verify`."""
 
 from importlib import import_module
 from typing import Any
