@@ -17,7 +17,7 @@ MAY_IMPORT = {
     "synth": {"kernel", "solve", "circuit"},
     "protocol": {"kernel"},
     "devices": {"kernel", "protocol"},
-    "audit": {"kernel"},
+    "audit": {"kernel", "prove"},
 }
 HEAVY = {"pysat", "pysolvers", "z3", "numba", "numpy", "qiskit", "sympy", "distributed"}
 

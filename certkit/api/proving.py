@@ -1,12 +1,15 @@
-"""Prove claims. A target is a built-in name, a circuit file or a Qiskit circuit."""
+"""The public functions that prove claims: one `prove_*` for each claim, and `prove_all`.
+
+A target is a built-in name, a circuit file or a Qiskit circuit.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import certkit
 from certkit.circuit.formats.pattern_json import read_table
 from certkit.circuit.targets import read_target
 from certkit.file_kinds import FileKind
@@ -22,11 +25,11 @@ from certkit.kernel.store.document import SUFFIX
 from certkit.libraries import naming_libraries
 from certkit.outputs import Outputs
 from certkit.parallel import executor
+from certkit.prove.records import all_records
 from certkit.work import progress
 
 from . import DEFAULT_BUDGET, require_budget, require_choice
 from .certificate import Certificate, public
-from .soundness import prove_soundness
 
 if TYPE_CHECKING:
     from certkit.circuit.reader import Readable
@@ -35,7 +38,9 @@ Table = PathLike | Pattern | Certificate | dict[str, Any]
 
 
 def _small_target(target: Readable, wires: int) -> Target:
-    """A target that the kernel can multiply out as an exact matrix."""
+    """Read a target, and refuse one that is too long for the kernel to multiply out as an exact
+    matrix.
+    """
     result = read_target(target, wires)
     most = limits.DENSE_WORK // 4**wires // 2
     if len(result.circuit.operations()) > most:
@@ -104,6 +109,7 @@ def prove_floor(target: Readable, *, start: int = 5, cap: int = limits.FLOOR_CEL
 
 
 def _table(table: Table | None) -> Pattern | None:
+    """Read the user's table of angles, if there is one. It must hold multiples of pi/4."""
     given = None if table is None else read_table(table)
     if given is not None and given.alphabet != 8:
         raise InputError("this claim takes a table of multiples of pi/4; try `certkit compile`")
@@ -248,34 +254,24 @@ def prove_closure() -> Certificate:
     return public(closure.prove_closure())
 
 
-_BATTERY = ("cnot", "cx01-cx21", "tc", "ccz", "ccx1", "h3-ccz")
-_STORED: dict[str, Callable[[], Certificate]] = {
-    **{f"l2-{name}": partial(prove_l2_class, name) for name in CLASSES},  # the slowest go first
-    "nogo-ccz-2": partial(prove_nogo, 2),
-    "nogo-ccz-3": partial(prove_nogo, 3),
-    "nogo-ccz-2-rotation": partial(prove_nogo, 2, family="rotation"),
-    "nogo-ccz-2-all": partial(prove_nogo, 2, family="all"),
-    **{
-        f"cells-{name}-all": partial(prove_cells, name, family="all")
-        for name in ("ccz", "ccx0", "ccx1", "ccx2")
-    },
-    **{f"floor-{name}": partial(prove_floor, name) for name in _BATTERY},
-    **{f"cells-{name}": partial(prove_cells, name) for name in ("ccz", "ccx1")},
-    **{
-        f"witness-{name}": partial(prove_witness, name)
-        for name in ("ccz", "h3-ccz", "ccx2", "ccx1")
-    },
-    **{f"ledger-{wires}": partial(prove_ledger, wires) for wires in (3, 4)},
-    **{f"l2-{name}": partial(prove_l2, name) for name in ("cx", "iswap", "swap")},
-    "hcount-h": partial(prove_hcount, "h"),
-    "filtration": prove_filtration,
-    "closure": prove_closure,
-    "soundness": partial(prove_soundness, shots=1024, tests=1024, tolerated=64),
-}
+def _stored_calls() -> dict[str, tuple[str, Mapping[str, Any]]]:
+    """Map each stem that `prove_all` writes to a public function's name and its arguments."""
+    groups = [record.stored for record in all_records() if record.stored]
+    return {
+        stem: (group.function, arguments)
+        for group in sorted(groups, key=lambda group: group.place)
+        for stem, arguments in group.arguments.items()
+    }
+
+
+_STORED = _stored_calls()
 
 
 def _stored(name: str) -> Certificate:
-    return _STORED[name]()
+    """Prove the stored certificate that has this stem."""
+    function, arguments = _STORED[name]
+    certificate: Certificate = getattr(certkit, function)(**arguments)
+    return certificate
 
 
 @naming_libraries()
@@ -289,8 +285,9 @@ def prove_all(
         force: Write over files there that are no certificates.
         jobs, scheduler: As in `compile`.
 
-    >>> all(each.statement for each in certkit.prove_all("again").values())
-    True
+    >>> written = certkit.prove_all("again")
+    >>> [path.name for path, each in written.items() if each.verdict == "refuted"]
+    ['nogo-ccz-3.cert.json']
     """
     outputs = Outputs(force=force)
     paths = [outputs.require(Path(folder, name + SUFFIX), FileKind.CERTIFICATE) for name in _STORED]

@@ -1,14 +1,18 @@
-"""The evidence of a claim about all patterns, in words."""
+"""The evidence of a claim about all patterns, in words.
+
+`window_in_words` words one window, and `windows_in_words` a certificate's longest ones.
+"""
 
 from collections.abc import Iterator, Sequence
 
-from certkit.kernel.quantum.geometry import window_columns
 from certkit.kernel.store.certificate import Certificate
 from certkit.kernel.store.document import Json
 from certkit.kernel.wording import counted, listed
+from certkit.prove.windows import longest_windows
 
 
 def _coefficient(number: Sequence[int]) -> str:
+    """Write a + bw + cw^2 + dw^3 as a signed factor, leaving out a factor of 1."""
     a, b, c, d = number
     if not (b or c or d):
         return f"{a:+}".removesuffix("1") if abs(a) == 1 else f"{a:+} "
@@ -17,6 +21,7 @@ def _coefficient(number: Sequence[int]) -> str:
 
 
 def window_in_words(case: Json) -> Iterator[str]:
+    """Yield the lines that say why one window cannot make the target."""
     start = f"At start {case['start']}"
     if case["test"] == "five-block":
         yield f"{start}, row {case['control']} controls the target, and needs a third block."
@@ -38,17 +43,6 @@ def window_in_words(case: Json) -> Iterator[str]:
         yield f"  None of the {counted(case['enumerated'], 'case')} on the paper's alphabet passes."
 
 
-def windows_of(certificate: Certificate) -> list[tuple[Json, int]]:
-    """A no-go's windows, each with its columns; for a number of cells, those just below it."""
-    if "windows" in certificate:
-        cases = certificate["windows"]
-        cells = certificate.get("cells", 0)
-    else:
-        cases = [[], *certificate.get("shorter", ())][-1]
-        cells = certificate.get("cells", 0) - 1
-    return [(case, certificate.get("columns") or window_columns(cells)) for case in cases]
-
-
 def windows_in_words(certificate: Certificate) -> Iterator[str]:
-    for case, _ in windows_of(certificate):
+    for _, case in longest_windows(certificate):
         yield from window_in_words(case)

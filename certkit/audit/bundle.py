@@ -1,4 +1,7 @@
-"""Write the audit bundle. Equal inputs give equal bytes."""
+"""Write the audit bundle, a zip of certificates with all that checks them: `build_bundle`.
+
+Equal inputs give equal bytes.
+"""
 
 from __future__ import annotations
 
@@ -32,6 +35,8 @@ Scripts = Callable[[Certificate], Iterable[tuple[str, str]]]  # SMT-LIB text by 
 
 
 class _Archive:
+    """A zip file that is built in memory, with the digest of each member."""
+
     def __init__(self) -> None:
         self._buffer = io.BytesIO()
         self._zip = zipfile.ZipFile(self._buffer, "w")

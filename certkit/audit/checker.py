@@ -1,4 +1,7 @@
-"""The kernel's source as one file that Python runs: a bundle's check.pyz."""
+"""The kernel's source as one file that Python runs: a bundle's check.pyz.
+
+`checker` builds it.
+"""
 
 import io
 import zipfile
@@ -11,6 +14,7 @@ _MAIN = b"import sys\n\nfrom certkit_kernel.__main__ import main\n\nsys.exit(mai
 
 
 def plain_member(name: str) -> zipfile.ZipInfo:
+    """Describe a zip member with a fixed date and mode, so that equal contents give equal bytes."""
     info = zipfile.ZipInfo(name)  # dated 1980 by default
     info.create_system, info.external_attr = 3, 0o100644 << 16
     return info
@@ -26,7 +30,10 @@ def _sources(folder: Traversable, prefix: str) -> Iterator[tuple[str, bytes]]:
 
 @cache
 def checker() -> bytes:
-    """Not compressed, so that its bytes depend on the source alone and can be compared."""
+    """Zip the kernel's source into a program that Python runs.
+
+    Not compressed, so that its bytes depend on the source alone and can be compared.
+    """
     sources = _sources(resources.files("certkit.kernel"), "certkit_kernel/")
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
         for name, source in [("__main__.py", _MAIN), *sources]:

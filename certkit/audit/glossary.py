@@ -1,4 +1,4 @@
-"""The words of the project. The report and docs/concepts.md both show this list."""
+"""The project's words and their meanings, in `GLOSSARY`. The report and the manual show it."""
 
 GLOSSARY = {
     "alphabet": "The number N of angles that a pattern may use. They are the multiples of "

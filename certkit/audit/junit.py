@@ -1,4 +1,4 @@
-"""Check results as JUnit XML, which CI systems display."""
+"""Write the results of `check` as JUnit XML, which CI systems display: `junit_xml`."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from certkit.kernel.wording import shown_path
 
 
 def junit_xml(results: Sequence[CheckResult], skipped: Sequence[Skipped]) -> bytes:
-    """One test case for each result, and for each file that was skipped."""
+    """Write a test suite with one case for each result, and for each file that was skipped."""
     totals = {
         "tests": len(results) + len(skipped),
         "failures": sum(not result.verified for result in results),

@@ -1,4 +1,7 @@
-"""The schedules inside a certificate, laid out for drawing."""
+"""The schedules inside a certificate, laid out for drawing.
+
+The entry point is `cases`.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import product
@@ -10,11 +13,15 @@ from certkit.kernel.store.certificate import Certificate
 from certkit.kernel.store.document import Json
 from certkit.kernel.wording import counted, listed
 
-MOST_BLOCKS = 17
-MOST_LISTED_CELLS = 2
+MOST_BLOCKS = 17  # that are drawn of one schedule; more make the picture wider
+MOST_LISTED_CELLS = 2  # up to here every schedule is tried; their number grows exponentially
 
 
 class ScheduleStep(NamedTuple):
+    """One block of a schedule: its upper row, its gates, and the parities that it exposes and
+    leaves.
+    """
+
     upper: int
     action: str
     exposes: list[str]
@@ -22,11 +29,15 @@ class ScheduleStep(NamedTuple):
 
 
 class Schedule(NamedTuple):
+    """A choice of CNOTs and swaps for each block of a window, with the caption to draw above it."""
+
     caption: str
     steps: list[ScheduleStep]
 
 
 class Case(NamedTuple):
+    """The schedules to draw for one window, and the parities that they should expose (`wanted`)."""
+
     heading: str
     wanted: list[str]
     schedules: list[Schedule]
@@ -35,6 +46,7 @@ class Case(NamedTuple):
 
 
 def _steps(cells: int, start: int, actions: Sequence[str]) -> list[ScheduleStep]:
+    """Play a schedule's actions through the window's blocks, tracking the parity on each wire."""
     wires: tuple[int, ...] = IDENTITY
     steps = []
     for block, action in zip(blocks(cells, start)[:MOST_BLOCKS], actions):
@@ -50,6 +62,7 @@ def _in_words(member: str) -> str:
 
 
 def _case(cells: int, case: Json) -> Case:
+    """Lay out one stored case: its schedule, or those that show why each constraint is needed."""
     start = case["start"]
     window = f"{counted(cells, 'cell')} at start {start}"
     if "schedule" in case:
@@ -77,7 +90,7 @@ def _case(cells: int, case: Json) -> Case:
 
 
 def cases(certificate: Certificate) -> Iterator[Case]:
-    """A no-go's cases; for a floor, those just below it and at it."""
+    """Yield the cases to draw: all of a no-go's, and for a floor those just below it and at it."""
     if "cases" in certificate:
         yield from (_case(certificate["cells"], case) for case in certificate["cases"])
     if "below" in certificate and (below := certificate["below"]):

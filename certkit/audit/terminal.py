@@ -1,4 +1,4 @@
-"""A certificate drawn in plain ASCII."""
+"""Draw a certificate in plain ASCII, for `certkit show`: `drawing`."""
 
 import textwrap
 from collections.abc import Iterator, Sequence
@@ -20,6 +20,7 @@ def _vertex(k: int, alphabet: int) -> str:
 
 
 def _brickwork(pattern: Pattern, width: int) -> Iterator[str]:
+    """Yield the lines that draw a pattern's angles and rungs, in bands that fit the width."""
     yield "k is the angle k pi/4; [k] is a T vertex, o the output and | a rung."
     shown = range(min(pattern.columns, MOST_VERTICES // pattern.rows))
     band = max(8, (width - 12) // 24 * 8)
@@ -83,4 +84,5 @@ def _lines(certificate: Certificate, width: int) -> Iterator[str]:
 
 
 def drawing(certificate: Certificate, width: int) -> str:
+    """Write all that `show` prints about a certificate, within `width` characters a line."""
     return "\n".join(_lines(certificate, width)).replace("\n\n\n", "\n\n").rstrip()

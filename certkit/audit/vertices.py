@@ -1,4 +1,8 @@
-"""How a vertex is shown, in one character."""
+"""How a vertex is shown, in one character.
+
+`kind_of` chooses its colour, `mark_of` its character, and `fine_angles` lists what that cannot
+show.
+"""
 
 from certkit.kernel.quantum.pattern import Pattern
 
@@ -7,10 +11,12 @@ FINE = "*"
 
 
 def kind_of(k: int, alphabet: int) -> int:
+    """Classify the angle 2 pi k / alphabet as PAULI, CLIFFORD or ROTATION."""
     return ROTATION if 4 * k % alphabet else 4 * k // alphabet % 2
 
 
 def mark_of(k: int, alphabet: int) -> str:
+    """Give the angle 2 pi k / alphabet as a digit of pi/4, or as FINE if it is no such multiple."""
     return FINE if 8 * k % alphabet else str(8 * k // alphabet)
 
 

@@ -2,6 +2,8 @@
 
 The conditions are evaluated here in floating point, at random angles and apart from the kernel. A
 linear program chooses a few of them, and sympy solves for their exact coefficients.
+
+The entry point is `find_identity`.
 """
 
 from __future__ import annotations
@@ -25,15 +27,18 @@ from certkit.kernel.store.document import Json
 
 Array = NDArray[Any]
 
-MOST_TERMS = 64
+MOST_TERMS = 64  # a longer identity would settle more windows, but is slow to solve exactly
 _PAULIS = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 _ONE_AND_ROOT_TWO = (1, 0, 0, 0), (0, 1, 0, -1)
-_REWEIGHTINGS = 3
-_SPARE_SAMPLES = 12
+_REWEIGHTINGS = 3  # each costs a linear program, and may shorten the identity
+_SPARE_SAMPLES = 12  # beyond the rank; more cost time, and make a false fit less likely
 
 
 def matrices(operations: Sequence[Operation], angles: Array) -> Array:
-    """One matrix for each row of angles."""
+    """Multiply out operations on three wires, once for each choice of the unknown angles.
+
+    `angles` has the shape (samples, unknowns), and the result (samples, 8, 8).
+    """
     index = np.arange(8)
     result = np.tile(np.eye(8, dtype=complex), (len(angles), 1, 1))
     for name, a, b in operations:
@@ -52,13 +57,20 @@ def matrices(operations: Sequence[Operation], angles: Array) -> Array:
 
 @cache
 def _pairs() -> tuple[Array, Array]:
-    """The traceless Paulis of two rows, and [i, j, r]: the part of r in half of {i, j}."""
+    """Tabulate the 15 traceless Paulis of two rows, and their anticommutators.
+
+    The shapes are (15, 4, 4) and (15, 15, 15). Entry [i, j, r] is the part of r in half of {i, j}.
+    """
     paulis = np.array([np.kron(a, b) for a, b in product(_PAULIS, repeat=2)])[1:]
     return paulis, np.einsum("iab,jbc,rca->ijr", paulis, paulis, paulis).real / 4
 
 
 def conditions(middle: Array, lone: int) -> Array:
-    """[matrix, condition], in the order of the kernel's names."""
+    """Evaluate the three-block conditions, which are all 0 for a product of three blocks.
+
+    `middle` has the shape (samples, 8, 8), and `lone` is the outer row that only one block touches.
+    The result has the shape (samples, conditions), in the order of the kernel's names.
+    """
     paulis, halves = _pairs()
     rows = (1, 0, 2) if lone == 0 else (1, 2, 0)  # axes of row 1, the far row and the lone row
     shaped = middle.reshape(-1, *[2] * 6).transpose(
@@ -76,7 +88,7 @@ def conditions(middle: Array, lone: int) -> Array:
 
 
 def _span(values: Array) -> tuple[Array, Array]:
-    """The different columns that are not 0, and a basis of what they span."""
+    """Pick the distinct nonzero columns of `values`, and an orthonormal basis of their span."""
     distinct = np.unique(np.round(abs(values[:8]), 9), axis=1, return_index=True)[1]
     used = np.sort(distinct[abs(values[:, distinct]).max(axis=0) > 1e-9])
     basis, sizes, _ = np.linalg.svd(values[:, used], full_matrices=False)
@@ -84,7 +96,11 @@ def _span(values: Array) -> tuple[Array, Array]:
 
 
 def _support(sampled: Callable[[int], Array]) -> list[int] | None:
-    """Few conditions that have a constant in their span."""
+    """Choose a few conditions of which some combination is constant, or return None.
+
+    `sampled(n)` gives their values at n random points, with the shape (n, conditions). Linear
+    programs minimise the sum of the coefficients' sizes, reweighted so that small ones vanish.
+    """
     samples = _SPARE_SAMPLES * 4
     basis = np.eye(_SPARE_SAMPLES * 4)
     while basis.shape[1] > samples - _SPARE_SAMPLES:  # too few samples span anything
@@ -106,7 +122,10 @@ def _support(sampled: Callable[[int], Array]) -> list[int] | None:
 
 
 def _solved(test: ThreeBlockTest, names: Sequence[str]) -> Json | None:
-    """The conditions are real, so coefficients p + q sqrt 2 are enough."""
+    """Solve exactly for coefficients that make the named conditions add up to 1, or return None.
+
+    The conditions are real, so coefficients p + q sqrt 2 are enough.
+    """
     equations: dict[object, dict[int, Any]] = {}
     for index, name in enumerate(names):
         condition = test.condition(name)
@@ -130,6 +149,12 @@ def _solved(test: ThreeBlockTest, names: Sequence[str]) -> Json | None:
 def find_identity(
     operations: Sequence[Operation], peel: Peel, lone: int, inverted: bool, test: ThreeBlockTest
 ) -> Json | None:
+    """Find a combination of conditions that is 1 at all angles, so that they cannot all be 0.
+
+    `operations` is the target, `peel` the blocks that are undone on it, and `lone` the outer row
+    that is left with one block. `inverted` tests the inverse. `test` holds the kernel's exact
+    polynomials for the same choice. Returns the certificate's "identity" field, or None.
+    """
     (before, after) = peel.undone()
     target = matrices(operations, np.zeros((1, 0)))
 

@@ -1,6 +1,8 @@
 """The four angle tables of Lee, Kim and Chung (2026), which `prove witness` re-checks.
 
 They are evidence to check, never answers: the compiler does not import this package.
+
+`paper_table` looks one up.
 """
 
 from certkit.kernel.quantum.pattern import Pattern
@@ -36,4 +38,11 @@ def paper_table(target: Target) -> Pattern | None:
     if not target.built_in or target.key not in TABLES:
         return None
     angles = tuple(tuple(map(int, row.replace(" ", ""))) for row in TABLES[target.key])
-    return Pattern(angles, 5, "quantum", ((0, 0, 0), (0, 0, 0)), (0, 1, 2), (0, 1, 2))
+    return Pattern(
+        angles,
+        start=5,
+        input="quantum",
+        frame=((0, 0, 0), (0, 0, 0)),
+        layout_input=(0, 1, 2),
+        layout_output=(0, 1, 2),
+    )

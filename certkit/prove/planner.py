@@ -1,4 +1,8 @@
-"""The fewest rounds for a soundness error, by the kernel's sum in floating point. Untrusted."""
+"""Search for the fewest rounds that reach a soundness error: `RoundPlanner.fewest`.
+
+It evaluates the kernel's sum in floating point. Nothing here is trusted, since the kernel checks
+the plan.
+"""
 
 from __future__ import annotations
 
@@ -15,8 +19,9 @@ from scipy.special import bdtr, bdtrc, gammaln
 from certkit.kernel import limits
 from certkit.kernel.chance.attacks import Rounds
 
-_EVERY_SPLIT = 700  # up to this many rounds, each number of tests is tried
-_GRID = 9
+# Up to this many rounds, many numbers of tests are tried: a slower search, for fewer rounds.
+_EVERY_SPLIT = 700
+_GRID = 9  # points in each pass of `_zoomed`; more take fewer passes, but each costs more
 
 _log = logging.getLogger("certkit")
 
@@ -24,7 +29,9 @@ _log = logging.getLogger("certkit")
 def _zoomed(
     score: Callable[[NDArray[Any]], NDArray[Any]], first: int, last: int, finest: int = 1
 ) -> int:
-    """Where a score with one broad peak is highest."""
+    """Find where a score with one broad peak is highest, on ever finer grids from `first` to
+    `last`.
+    """
     while True:
         grid = np.unique(np.linspace(first, last, _GRID).round().astype(int))
         best = int(np.argmax(score(grid)))
@@ -34,6 +41,13 @@ def _zoomed(
 
 
 class RoundPlanner:
+    """A search for the fewest shots and tests that keep a wrong majority unlikely.
+
+    `soundness` is the chance to stay below, and `error` the computation's own. An honest server
+    fails the share `test_failure` of the tests, and may be aborted with the chance `abort`. An
+    attacked test fails with the chance `detection`.
+    """
+
     def __init__(
         self, soundness: float, error: float, test_failure: float, abort: float, detection: Fraction
     ) -> None:
@@ -44,11 +58,14 @@ class RoundPlanner:
         self._best_split = cache(self._split)
 
     def _choose(self, size: int, chosen: NDArray[Any]) -> NDArray[Any]:
+        """Compute the logarithms of the binomial coefficients C(size, chosen)."""
         logs = self._factorials
         return np.asarray(logs[size] - logs[chosen] - logs[size - chosen])
 
     def _rounds(self, total: int, tests: int) -> Rounds | None:
-        """With the fewest failures tolerated that let an honest server pass often enough."""
+        """Split `total` rounds, tolerating the fewest failures that let an honest server pass often
+        enough.
+        """
         shots = total - tests
         right = (1 - self._error) * (1 - self._failure / self._detection)
         allowed = self._abort * (1 - 1e-6) - bdtr(shots // 2, shots, right)
@@ -61,6 +78,7 @@ class RoundPlanner:
         return Rounds(shots, tests, high, self._detection) if allowed > 0 else None
 
     def _log_error(self, rounds: Rounds | None) -> float:
+        """Estimate the logarithm of the best attack's chance. For None it is 1, above any."""
         if rounds is None:
             return 1
         d, t, w, detection = rounds
@@ -86,7 +104,11 @@ class RoundPlanner:
         return float(chances(np.array([0, _zoomed(chances, 0, d + t)])).max())
 
     def _split(self, total: int) -> tuple[float, Rounds | None]:
-        """The least error with so many rounds. Whole failures make it jagged in the tests."""
+        """Find the best share of tests among `total` rounds, and the logarithm of its error.
+
+        Failures are whole numbers, which makes the error jagged, so the neighbours of the peak are
+        tried too.
+        """
         _log.info("planning with %d rounds", total)
 
         @cache
@@ -98,16 +120,25 @@ class RoundPlanner:
             return -np.array([error_with(tests) for tests in grid.tolist()])
 
         centre = _zoomed(scores, 1, total - 1, finest=1 + total // 400)
-        reach = 8 + total // 8 if total <= _EVERY_SPLIT else 30 if total < 10_000 else 0
+        # A wider reach can save a few rounds, but each try costs more as the total grows.
+        if total <= _EVERY_SPLIT:
+            reach = 8 + total // 8
+        elif total < 10_000:
+            reach = 30
+        else:
+            reach = 0
         nearby = range(max(1, centre - reach), min(total, centre + reach + 1))
         tests = min(nearby, key=error_with)
         return error_with(tests), self._rounds(total, tests)
 
     def _serves(self, total: int) -> bool:
+        """Whether this many rounds can reach the target."""
         return bool(self._best_split(total)[0] <= self._target - 1e-7)
 
     def fewest(self, at_least: int = 2) -> Rounds | None:
-        """None if the kernel's limit is not enough."""
+        """Find the fewest rounds that reach the target, by bisection, or None if the kernel's limit
+        is too low.
+        """
         low, high = at_least - 1, max(at_least, 32)
         while not self._serves(high):
             if high == limits.ROUNDS:

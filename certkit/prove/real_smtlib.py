@@ -2,6 +2,8 @@
 
 It follows a Pauli through the circuit gate by gate, with a cosine and a sine for each unknown
 angle. No matrix is formed.
+
+The entry point is `three_block_script`.
 """
 
 from collections.abc import Iterator, Sequence
@@ -23,14 +25,18 @@ def _negated(term: str) -> str:
 
 
 def _with(word: str, row: int, letter: str) -> str:
+    """Replace one row's letter in a Pauli word."""
     return word[:row] + letter + word[row + 1 :]
 
 
 class _RealScript:
+    """The SMT-LIB definitions that build up while a sum of Paulis is moved through gates."""
+
     def __init__(self) -> None:
         self.lines: list[str] = []
 
     def hadamard(self, terms: Terms, row: int) -> Terms:
+        """Move a sum of Paulis through H, which exchanges X and Z, and negates Y."""
         swapped = {"X": "Z", "Z": "X"}
         return {
             _with(word, row, swapped.get(word[row], word[row])): _negated(t)
@@ -40,6 +46,7 @@ class _RealScript:
         }
 
     def rung(self, terms: Terms, a: int, b: int) -> Terms:
+        """Move a sum of Paulis through a CZ on the rows `a` and `b`."""
         result = {}
         for word, term in terms.items():
             image = _CZ.get(word[a] + word[b], word[a] + word[b])
@@ -49,7 +56,9 @@ class _RealScript:
         return result
 
     def phase(self, terms: Terms, row: int, cos: str, sin: str) -> Terms:
-        """X becomes cos X - sin Y, and Y becomes cos Y + sin X."""
+        """Move a sum of Paulis through a phase gate: X becomes cos X - sin Y, and Y becomes cos Y +
+        sin X.
+        """
         sums: dict[str, list[str]] = {}
         for word, term in terms.items():
             parts = {"X": [("X", cos), ("Y", _negated(sin))], "Y": [("Y", cos), ("X", sin)]}
@@ -62,6 +71,7 @@ class _RealScript:
         return {word: self._named(parts) for word, parts in sums.items()}
 
     def _named(self, parts: Sequence[str]) -> str:
+        """Return a short term for the sum of `parts`, and define a name for it if it needs one."""
         if len(parts) == 1 and not parts[0].startswith("(*"):
             return parts[0]
         name = f"t{len(self.lines)}"
@@ -69,7 +79,9 @@ class _RealScript:
         return name
 
     def through(self, terms: Terms, operation: Operation, sign: int) -> Terms:
-        """gate^-1 terms gate. With `sign` -1 the gate is inverted."""
+        """Move a sum of Paulis through one gate, giving gate^-1 terms gate. A `sign` of -1 inverts
+        the gate.
+        """
         name, a, b = operation
         if name == "h":
             return self.hadamard(terms, a)
@@ -84,7 +96,10 @@ class _RealScript:
 
 
 def _rungs(start: int, columns: int) -> list[list[tuple[int, int]]]:
-    """The paper's layout: a brick starts at each column that is 2 mod 4, on alternating rows."""
+    """List the rungs of each brick in a window, as (column, upper row).
+
+    This follows the paper: a brick starts at each column that is 2 mod 4, on alternating rows.
+    """
     bricks: dict[int, list[tuple[int, int]]] = {}
     for absolute in range(max(2, start + start % 2), start + columns, 2):
         brick = (absolute - 2) // 4
@@ -93,7 +108,7 @@ def _rungs(start: int, columns: int) -> list[list[tuple[int, int]]]:
 
 
 def _undoing(case: Json, columns: int) -> Iterator[list[Operation]]:
-    """The inverse of the peeled front, and then of the peeled back."""
+    """Yield the gates that undo the window's peeled front, and then those that undo its back."""
     bricks, peel = _rungs(case["start"], columns), case["peel"]
     numbers = {tuple(vertex): index for index, vertex in enumerate(peel["angles"])}
     for peeled, at_end in (
@@ -118,7 +133,7 @@ def _undoing(case: Json, columns: int) -> Iterator[list[Operation]]:
 
 
 def _half_anticommutator(first: str, second: str) -> tuple[str, int] | None:
-    """Two Paulis' product and its sign, if they commute."""
+    """Multiply two Paulis that commute, giving a word and a sign. Return None if they do not."""
     letters, turns = "", 0
     for a, b in zip(first, second):
         letters += "IXYZ"["IXYZ".index(a) ^ "IXYZ".index(b)]
@@ -127,6 +142,7 @@ def _half_anticommutator(first: str, second: str) -> tuple[str, int] | None:
 
 
 def three_block_script(target: Sequence[Operation], case: Json, columns: int) -> str:
+    """Write a script that is satisfiable if some angles pass the three-block test."""
     script = _RealScript()
     lone = case["lone"]
     sign = -1 if case["inverted"] else 1

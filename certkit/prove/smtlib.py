@@ -2,6 +2,8 @@
 
 Where the CNF picks actions from a list, this takes any invertible 2x2 bit matrix, and it derives
 its blocks from the paper's description of a cell, not from the kernel's geometry.
+
+`scripts` gives those of any certificate, through its record.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,6 +14,8 @@ from certkit.kernel.quantum.targets import Target
 from certkit.kernel.store.certificate import Certificate
 
 from .real_smtlib import three_block_script
+from .records import record_of
+from .windows import longest_windows
 
 _HEADER = ["(set-option :produce-unsat-cores true)", "(set-logic QF_BV)"]
 LEDGER_WIRES = 4  # past this the formula is too hard to be worth running
@@ -29,6 +33,7 @@ def _any_of(terms: Sequence[str]) -> str:
 
 
 def schedule_script(cells: int, start: int, demand: Demand, members: Sequence[str]) -> str:
+    """Write a script that is satisfiable if a schedule meets the constraints in `members`."""
     lines = [f"; {cells} cells at start {start}: can a schedule meet the named constraints?"]
     lines += _HEADER
     wires, exposed = ["#b001", "#b010", "#b100"], []
@@ -54,6 +59,7 @@ def schedule_script(cells: int, start: int, demand: Demand, members: Sequence[st
 
 
 def ledger_script(wires: int) -> str:
+    """Write a script that is satisfiable if phases on parities cancel although one is odd."""
     masks = range(1 << wires)
     lines = [f"; {wires} wires: can deposits with an odd entry add up to no phase?", *_HEADER]
     lines += [f"(declare-const c{mask} (_ BitVec 3))" for mask in masks]
@@ -66,36 +72,26 @@ def ledger_script(wires: int) -> str:
     return "\n".join([*lines, f"(assert (! {odd} :named odd))", "(check-sat)", ""])
 
 
-def _for_all_patterns(certificate: Certificate) -> Iterator[tuple[str, str]]:
-    """For a number of cells, only the windows just below it."""
+def three_block_scripts(certificate: Certificate) -> Iterator[tuple[str, str]]:
+    """Yield a named script for each longest window that the three-block test rules out."""
     operations = Target.parse(certificate.root["target"]).circuit.operations()
-    cells = certificate.get("cells", 0) - (certificate.kind == "cells")
-    columns = certificate.get("columns", 8 * cells + 1)
-    for case in certificate.get("windows") or [[], *certificate.get("shorter", ())][-1]:
+    for columns, case in longest_windows(certificate):
         if case["test"] == "three-block":
-            yield (
-                f"columns{columns}-start{case['start']}",
-                three_block_script(operations, case, columns),
-            )
+            name = f"columns{columns}-start{case['start']}"
+            yield name, three_block_script(operations, case, columns)
 
 
-def scripts(certificate: Certificate) -> Iterator[tuple[str, str]]:
-    """The SMT-LIB formulation of each of a certificate's formulas that has one, by name."""
-    if certificate.kind == "ledger":
-        yield "odd-kernel", ledger_script(certificate["wires"])
-        return
-    if certificate.get("family") == "all":
-        yield from _for_all_patterns(certificate)
-        return
-    if certificate.kind == "nogo" and certificate["family"] == "gadget":
-        sizes: Sequence[int] = [certificate["cells"]]
-    elif certificate.kind in ("floor", "cells"):
-        sizes = range(len(certificate["below"]) + (certificate.kind == "floor"))
-    else:
-        return
+def schedule_scripts(certificate: Certificate, sizes: Sequence[int]) -> Iterator[tuple[str, str]]:
+    """Yield a named script for each start and demand, at each number of cells in `sizes`."""
     _, demands = parse_demands(certificate.root["target"])
     for cells in sizes:
         for start in certificate["starts"]:
             for index, demand in enumerate(demands):
                 script = schedule_script(cells, start, demand, demand.members)
                 yield formula_name(cells, start, index), script
+
+
+def scripts(certificate: Certificate) -> Iterator[tuple[str, str]]:
+    """Yield the name and SMT-LIB text of each of a certificate's formulas that has one."""
+    if write := record_of(certificate).scripts:
+        yield from write(certificate)

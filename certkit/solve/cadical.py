@@ -1,4 +1,4 @@
-"""One call of CaDiCaL, in this process or in another."""
+"""Call the SAT solver CaDiCaL once: `run` does so in this process, and `run_apart` in another."""
 
 from __future__ import annotations
 
@@ -25,6 +25,8 @@ _NO_RAT = {"block": 0, "cover": 0, "condition": 0}
 
 
 class Task(NamedTuple):
+    """A formula for the solver, with the literals to assume and the most conflicts to spend."""
+
     clauses: Sequence[Sequence[int]]
     assume: list[int]
     budget: int | None
@@ -58,6 +60,9 @@ def _logged_proof(solver: Cadical195) -> bytes:
 
 
 def run(task: Task) -> Outcome:
+    """Solve in this process. Return the true variables, whether it is refuted, the conflicts and
+    the proof.
+    """
     with _new_solver(task.log_proof) as solver:
         solver.configure({**_NO_RAT, "quiet": 1})
         solver.append_formula(task.clauses)
@@ -78,6 +83,7 @@ def run(task: Task) -> Outcome:
 
 
 def run_apart(task: Task) -> Outcome:
+    """Solve in a child process, so that this one's other threads keep running."""
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     command = [sys.executable, "-P", "-m", __name__]
     given = pickle.dumps(tuple(task))
@@ -91,7 +97,7 @@ def run_apart(task: Task) -> Outcome:
 
 
 def _serve() -> None:
-    """The other process of `run_apart`. A failure goes back in place of the outcome."""
+    """Read a task from stdin and write its outcome, or its failure, as the child of `run_apart`."""
     try:
         pickle.dump(run(Task(*pickle.load(sys.stdin.buffer))), sys.stdout.buffer)
     except CertkitError as error:

@@ -1,4 +1,7 @@
-"""Make Ctrl-C inside native code an ordinary KeyboardInterrupt."""
+"""Make Ctrl-C inside native code an ordinary KeyboardInterrupt.
+
+Use `plain_interrupts` around numba's code, and `restore_interrupt_handler` after PySAT's.
+"""
 
 import signal
 from collections.abc import Iterator
@@ -7,7 +10,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def plain_interrupts() -> Iterator[None]:
-    """numba wraps a KeyboardInterrupt that arrives as it returns in one or more SystemErrors."""
+    """Raise a Ctrl-C that numba has wrapped as the KeyboardInterrupt that it was.
+
+    numba wraps a KeyboardInterrupt that arrives as it returns in one or more SystemErrors.
+    """
     try:
         yield
     except SystemError as error:
@@ -20,7 +26,10 @@ def plain_interrupts() -> Iterator[None]:
 
 
 def restore_interrupt_handler() -> None:
-    """PySAT leaves its own SIGINT handler installed, and the signal blocked, after Ctrl-C."""
+    """Give Ctrl-C back to Python after it has interrupted the solver.
+
+    PySAT leaves its own SIGINT handler installed, and the signal blocked, after Ctrl-C.
+    """
     signal.signal(signal.SIGINT, signal.getsignal(signal.SIGINT))
     if hasattr(signal, "pthread_sigmask"):
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])

@@ -1,4 +1,8 @@
-"""One facade over CaDiCaL: models, budgets and stored proofs."""
+"""Solve Boolean formulas with CaDiCaL, and store its proofs.
+
+`solve` looks for a model within a budget, `refute` gives a certificate's proof, and `pack` stores
+proof lines.
+"""
 
 from __future__ import annotations
 
@@ -14,19 +18,21 @@ from certkit.kernel.errors import Unresolved
 from certkit.kernel.logic.cnf import Cnf
 from certkit.kernel.store.document import Json
 
-from . import cadical
-from .trim import drat_to_lrat
-
 Proof = list[str] | Json
 
+# Off the main thread, a try this small stays in the process. A larger one would save starting a
+# child more often, but block the other threads for longer.
 _BRIEF_CLAUSES, _BRIEF_CONFLICTS = 50_000, 1000
-_READABLE_LINES = 300
+_READABLE_LINES = 300  # a longer proof is compressed: a smaller file that people cannot read
 _PACKED_BYTES = limits.CERTIFICATE_BYTES // 2
 
 
 @dataclass(frozen=True)
 class Answer:
-    """`model` holds the true variables. With no model and not `refuted`, the budget ran out."""
+    """What the solver found: a model, a refutation, or neither.
+
+    `model` holds the true variables. With no model and not `refuted`, the budget ran out.
+    """
 
     model: frozenset[int] | None
     refuted: bool
@@ -43,9 +49,11 @@ def solve(
     log_proof: bool = False,
 ) -> Answer:
     """Solve without the clauses numbered in `unused`, within `budget` conflicts."""
+    from . import cadical
+
     clauses = [clause for n, clause in enumerate(cnf.clauses, 1) if n not in unused]
     if not all(clauses):
-        return Answer(None, True, 0)
+        return Answer(model=None, refuted=True, conflicts=0)
     task = cadical.Task(clauses, list(assume), budget, log_proof)
     if threading.current_thread() is threading.main_thread():
         return Answer(*cadical.run(task))
@@ -80,6 +88,8 @@ def refute(
     cnf: Cnf, *, unused: Collection[int] = (), readable_lines: int = _READABLE_LINES
 ) -> Proof:
     """The stored proof of a formula that is known to be unsatisfiable."""
+    from .trim import drat_to_lrat
+
     answer = solve(cnf, unused=unused, log_proof=True)
     if not answer.refuted:
         raise RuntimeError("the solver satisfied a formula that should have no model")

@@ -1,12 +1,12 @@
-"""Run Z3 on SMT-LIB text."""
-
-import z3
+"""Run the solver Z3 on SMT-LIB text: `unsat_core`."""
 
 from certkit.kernel.errors import Unresolved
 
 
 def unsat_core(script: str) -> list[str] | None:
     """The named constraints that Z3 blames, or None if the script is satisfiable."""
+    import z3
+
     context = z3.Context()
     try:
         verdict = z3.Z3_eval_smtlib2_string(context.ref(), script).strip()

@@ -1,4 +1,7 @@
-"""Read a model of the rotation-family formula as a pattern without its signs."""
+"""Read a model of the rotation-family formula as a pattern without its signs.
+
+The entry point is `read_steering`.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,11 @@ from certkit.kernel.logic.rotation_cnf import RotationCnf
 
 @dataclass(frozen=True)
 class SteeringBits:
-    """`bits[column][row]` is the vertex's S bit."""
+    """A pattern as the solver chose it: its S gates, the vertex of each rotation, and the qubits'
+    rows.
+
+    `bits[column][row]` is the vertex's S bit.
+    """
 
     bits: list[list[int]]
     fired: dict[tuple[int, int], int]  # (column, row): the index of the rotation
@@ -18,6 +25,7 @@ class SteeringBits:
 
 
 def read_steering(cnf: RotationCnf, model: frozenset[int]) -> SteeringBits:
+    """Decode the true variables of a solved formula into the pattern that they describe."""
     columns = min(length for length, chosen in cnf.ends.items() if chosen in model)
     s_bits = [[int(bit in model) for bit in bits] for bits in cnf.s[: columns - 1]]
     fired = {}

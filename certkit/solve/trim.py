@@ -1,7 +1,9 @@
 """Turn a solver's binary DRAT proof into LRAT that holds only what the refutation needs.
 
-The method is backward checking with core-first propagation (Wetzler, Heule and Hunt, 2014).
-`_trim` is plain Python over arrays: small proofs run it as it is, large ones compile it.
+The method is backward checking with core-first propagation (Wetzler, Heule and Hunt, 2014). `_trim`
+is plain Python over arrays: small proofs run it as it is, large ones compile it.
+
+The entry point is `drat_to_lrat`.
 """
 
 from collections.abc import Callable, Collection, Iterator
@@ -18,7 +20,7 @@ from certkit.kernel.logic.cnf import Cnf
 Ints = NDArray[Any]
 
 _COMPILE_FROM_BYTES = 12_000  # below this, loading numba costs more than it saves
-_DELETE_EVERY = 500
+_DELETE_EVERY = 500  # lemmas; rarer deletions make a shorter proof that takes more memory to check
 
 
 def _trim(literals: Ints, bounds: Ints, steps: Ints, originals: int, variables: int) -> Ints:
@@ -45,12 +47,14 @@ def _trim(literals: Ints, bounds: Ints, steps: Ints, originals: int, variables: 
     used = 0
 
     def link(node: int, literal: int) -> None:
+        """Put a clause's node at the head of a literal's watch list."""
         tier = 0 if needed[node >> 1] else 1
         following[node] = head[tier, literal]
         head[tier, literal] = node
         linked[node] = True
 
     def revive(clause: int) -> None:
+        """Make a clause take part in propagation again."""
         live[clause] = True
         if bounds[clause + 1] - bounds[clause] > 1:
             for side in range(2):
@@ -143,6 +147,7 @@ def _trim(literals: Ints, bounds: Ints, steps: Ints, originals: int, variables: 
 
 @cache
 def _compiled() -> Callable[..., Ints]:
+    """Compile `_trim` with numba, or load it from the cache."""
     from certkit.native import loop
 
     return loop(_trim)
@@ -163,7 +168,7 @@ def _numbers(drat: bytes) -> Ints:
 
 
 def _read(cnf: Cnf, drat: bytes, unused: Collection[int]) -> tuple[Ints, Ints, Ints]:
-    """The literals, bounds and steps that `_trim` takes."""
+    """Decode a formula and its binary proof into the literals, bounds and steps of `_trim`."""
     formula = [sorted({2 * abs(v) + (v < 0) for v in clause}) for clause in cnf.clauses]
     pieces = [np.fromiter((literal for clause in formula for literal in clause), np.int32)]
     sizes = list(map(len, formula))
@@ -186,7 +191,10 @@ def _read(cnf: Cnf, drat: bytes, unused: Collection[int]) -> tuple[Ints, Ints, I
 
 
 def drat_to_lrat(cnf: Cnf, drat: bytes, unused: Collection[int] = ()) -> Iterator[str]:
-    """LRAT lines. `unused` numbers the clauses that the solver was not given, counting from 1."""
+    """Convert the solver's proof of `cnf` into the lines of a trimmed LRAT proof.
+
+    `unused` numbers the clauses that the solver was not given, counting from 1.
+    """
     originals = len(cnf.clauses)
     for number, clause in enumerate(cnf.clauses, 1):
         if not clause and number not in unused:
@@ -204,6 +212,7 @@ def drat_to_lrat(cnf: Cnf, drat: bytes, unused: Collection[int] = ()) -> Iterato
 
 
 def _lines(records: Ints, signed: Ints, bounds: Ints, originals: int) -> Iterator[str]:
+    """Write the records of `_trim` as LRAT lines, renumbered, with deletions of spent lemmas."""
     lemmas, position = [], 0
     while position < len(records):
         end = position + 2 + int(records[position + 1])

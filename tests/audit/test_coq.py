@@ -31,7 +31,6 @@ from support import (
 
 import certkit
 from certkit.audit.coq import theorems
-from certkit.audit.coq.coverage import Window
 from certkit.audit.coq.folder import coq_files
 from certkit.circuit.formats.pattern_json import read_table
 from certkit.circuit.reader import read_source
@@ -41,6 +40,7 @@ from certkit.kernel.logic.three_blocks import ThreeBlockTest
 from certkit.kernel.quantum import exact
 from certkit.kernel.quantum.circuit import Circuit
 from certkit.prove.identity import find_identity
+from certkit.prove.windows import Window
 
 BELL = PROOFS / "patterns/bell.cert.json"
 MARK = "(* Written by certkit. *)\n"

@@ -4,9 +4,10 @@ import pytest
 from support import PROOFS, document, random_table
 
 import certkit
-from certkit.audit.explain import _FLOORS, explain
+from certkit.audit.explain import explain
 from certkit.audit.report.page import report
 from certkit.kernel.store.document import WIDTH_METHODS
+from certkit.prove.compiled import _FLOORS
 
 STAR = "qreg q[4]; h q[0]; cx q[0],q[1]; cx q[0],q[2]; cx q[0],q[3];"
 

@@ -1,36 +1,18 @@
-"""Which part of a certificate has a theorem, and which has none."""
+"""Tell which part of a certificate has a theorem in Coq, and which has none: `coverage_of`."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
-from certkit.kernel.quantum.geometry import window_columns
 from certkit.kernel.store.certificate import Certificate
-from certkit.kernel.store.document import Json
-from certkit.kernel.wording import counted, listed
+from certkit.kernel.wording import listed
+from certkit.prove.records import record_of
+from certkit.prove.windows import Window, refuted_windows
 
 
-class Window(NamedTuple):
-    columns: int
-    evidence: Json
-
-    @property
-    def has_theorem(self) -> bool:
-        return bool(self.evidence["test"] != "five-block")
-
-    def __str__(self) -> str:
-        return f"{counted(self.columns, 'column')} at start {self.evidence['start']}"
-
-
-def windows_of(certificate: Certificate) -> list[Window]:
-    """Those that it refutes for all patterns."""
-    if certificate.get("family") != "all":
-        return []
-    if "shorter" in certificate:
-        sizes = enumerate(certificate["shorter"])
-        return [Window(window_columns(cells), each) for cells, cases in sizes for each in cases]
-    columns = certificate.get("columns") or window_columns(certificate["cells"])
-    return [Window(columns, each) for each in certificate.get("windows", ())]
+def has_theorem(window: Window) -> bool:
+    """Whether the Coq library can prove the test that rules this window out."""
+    return bool(window.evidence["test"] != "five-block")
 
 
 class Coverage(NamedTuple):
@@ -47,6 +29,7 @@ class Coverage(NamedTuple):
 
 
 def _circuit_in_words(certificate: Certificate) -> tuple[str, list[str]]:
+    """Name the circuit that the theorem is about, and the errors that it therefore leaves out."""
     if "approximation" in certificate:
         return "the circuit as it was approximated", ["the error of that approximation"]
     if "rounding" in certificate.terms or "exact_angles" in certificate:
@@ -55,15 +38,13 @@ def _circuit_in_words(certificate: Certificate) -> tuple[str, list[str]]:
 
 
 def coverage_of(certificate: Certificate) -> Coverage:
-    windows, stated = windows_of(certificate), []
+    windows, stated = refuted_windows(certificate), []
     circuit, left = _circuit_in_words(certificate)
     if "pattern" in certificate:
         stated.append(f"the pattern implements {circuit}")
-    if covered := [window for window in windows if window.has_theorem]:
+    if covered := [window for window in windows if has_theorem(window)]:
         stated.append(f"no angles give {circuit} in {listed(covered, 'or')}")
-    left += [f"the five-block test of {window}" for window in windows if not window.has_theorem]
-    if "lower_bound" in certificate:
-        left.append("its lower bound")
-    if "below" in certificate:
-        left.append("its bound in the phase-gadget family")
+    left += [f"the five-block test of {window}" for window in windows if not has_theorem(window)]
+    if not_in_coq := record_of(certificate).not_in_coq:
+        left.append(not_in_coq)
     return Coverage(stated, left)

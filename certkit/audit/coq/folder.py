@@ -1,4 +1,7 @@
-"""The folder in which check.sh has Coq check the theorems. Equal inputs give equal bytes."""
+"""The folder in which check.sh has Coq check the theorems. Equal inputs give equal bytes.
+
+`coq_files` gives its files, and `as_tar` packs them for a bundle.
+"""
 
 from __future__ import annotations
 
@@ -32,6 +35,7 @@ read proofs/ or the rest of library/. This list and the comments in those files 
 
 
 def _module(name: str, taken: set[str]) -> str:
+    """Turn a file's name into a Coq module's name that is not yet in `taken`, and add it there."""
     stem = "cert_" + re.sub(r"[^a-z0-9]+", "_", name.removesuffix(SUFFIX).lower())[:60]
     names = (stem if number == 1 else f"{stem}_{number}" for number in count(1))
     taken.add(module := next(each for each in names if each not in taken))

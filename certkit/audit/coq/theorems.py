@@ -1,6 +1,8 @@
 """A certificate as two Coq files: its claim in the words of Statement.v, and the proof.
 
 Only numbers and fixed words go into the text, so nothing that a user wrote can become Coq.
+
+`claim_of` writes the first file, and `proof_of` the second.
 """
 
 from __future__ import annotations
@@ -19,10 +21,11 @@ from certkit.kernel.quantum.source import Source
 from certkit.kernel.quantum.targets import Target
 from certkit.kernel.store.certificate import Certificate
 from certkit.kernel.store.document import Json
+from certkit.prove.windows import Window, refuted_windows
 
-from .coverage import Window, coverage_of, windows_of
+from .coverage import coverage_of, has_theorem
 
-_GATES_IN_A_LIST = 500
+_GATES_IN_A_LIST = 500  # longer lists read more easily, but nest more deeply in Coq
 
 
 def _list(items: Iterable[object]) -> str:
@@ -38,6 +41,8 @@ def _wrapped(text: str) -> str:
 
 
 def _named_gates(circuit: Circuit, words: Mapping[str, str], alphabet: int) -> Iterator[str]:
+    """Yield a circuit's gates in Coq, each angle rounded or replaced by its Clifford+T word."""
+
     def named(gate: Gate) -> str:
         qubits = " ".join(map(str, gate.qubits))
         if gate.angle is None:
@@ -54,6 +59,7 @@ def _named_gates(circuit: Circuit, words: Mapping[str, str], alphabet: int) -> I
 
 
 def _circuit(certificate: Certificate) -> str:
+    """Write the Coq definition of the circuit that a certificate is about."""
     if certificate.kind == "pattern":
         source = Source.parse(certificate.root)
         gates = list(_named_gates(source.stages[-1], source.words, source.alphabet))
@@ -65,6 +71,7 @@ def _circuit(certificate: Certificate) -> str:
 
 
 def _pattern(pattern: Pattern) -> str:
+    """Write a pattern as a Coq record."""
     table = ";\n    ".join(_list(row) for row in pattern.angles)
     fields = {
         "rows": pattern.rows,
@@ -82,8 +89,18 @@ def _pattern(pattern: Pattern) -> str:
     return f"Definition the_pattern : pattern := {{|\n{lines} |}}."
 
 
+def _place(*, is_early: bool, is_late: bool) -> str:
+    if is_early:
+        return "Before"
+    return "After" if is_late else "Middle"
+
+
 def _places(window: Window) -> Iterator[str]:
-    """Where each of the window's gates belongs. What lies outward of a peeled rung is peeled."""
+    """Say of each gate in a window whether it is undone at the front, at the back, or left in the
+    middle.
+
+    What lies outward of a peeled rung is peeled.
+    """
     start, peel = window.evidence["start"], window.evidence["peel"]
     blocks = rung_blocks(start, window.columns)
     before = [rung for block in blocks[: peel["before"]] for rung in block]
@@ -91,26 +108,31 @@ def _places(window: Window) -> Iterator[str]:
     for column in range(window.columns):
         for row in rungs(3, start + column):
             rung = row, column
-            yield "Before" if rung in before else "After" if rung in after else "Middle"
+            yield _place(is_early=rung in before, is_late=rung in after)
         for row in range(3) if column < window.columns - 1 else ():
             is_early = any(0 <= row - upper <= 1 and column < at for upper, at in before)
             passed = [at for upper, at in after if 0 <= row - upper <= 1 and at <= column]
-            place = "Before" if is_early else "After" if passed else "Middle"
+            place = _place(is_early=is_early, is_late=bool(passed))
             yield "Middle" if passed == [column] else place  # a phase commutes with its rung
             yield place
 
 
 def _runs(items: Iterable[str]) -> str:
+    """Write a list in Coq, with each run of equal items as a `repeat`."""
     return " ++ ".join(f"repeat {item} {len(list(run))}" for item, run in groupby(items)) or "[]"
 
 
 def _term(name: str, number: list[int]) -> str:
-    """Twice the real part of a + bw + cw^2 + dw^3 is 2a + (b - d) sqrt 2."""
+    """Write one term of an identity in Coq, with its coefficient doubled.
+
+    Twice the real part of a + bw + cw^2 + dw^3 is 2a + (b - d) sqrt 2.
+    """
     selector = ", ".join(f"(L{letters[0]}, L{letters[1]})" for letters in name.split())
     return f"(({2 * number[0]}, {number[1] - number[3]})%Z, ({selector}))"
 
 
 def _three_blocks(window: Window) -> str:
+    """Write the Coq tactic that rules a window out by its stored identity."""
     evidence: Json = window.evidence
     identity = evidence["identity"]
     fields = {
@@ -129,8 +151,8 @@ def _parts(certificate: Certificate) -> dict[str, str]:
     parts = {}
     if "pattern" in certificate:
         parts["implements the_pattern circuit"] = "by_checking_the_pattern"
-    for window in windows_of(certificate):
-        if not window.has_theorem:
+    for window in refuted_windows(certificate):
+        if not has_theorem(window):
             continue
         statement = f"no_window {window.columns} {window.evidence['start']} circuit"
         if window.evidence["test"] == "light-cone":
@@ -156,7 +178,7 @@ def claim_of(certificate: Certificate) -> str:
 def proof_of(certificate: Certificate, module: str) -> str:
     """The file for proofs/, which proves the claim in claims/`module`.v."""
     libraries = ["Patterns"] if "pattern" in certificate else []
-    if any(window.has_theorem for window in windows_of(certificate)):
+    if any(has_theorem(window) for window in refuted_windows(certificate)):
         libraries.append("Windows")
     *others, last = _parts(certificate).values()
     lines = [

@@ -1,4 +1,8 @@
-"""Pictures of why a window is too short."""
+"""Pictures of why a window is too short.
+
+`schedule_table` draws schedules of the phase-gadget family, and `window` the blocks of a bound for
+all patterns.
+"""
 
 from __future__ import annotations
 
@@ -41,7 +45,7 @@ _BLOCK, _WIRE, _CELL = 28, 10, 38
 
 
 def _gates(drawing: Drawing, x: float, y: float, action: str) -> None:
-    """On the wires at y and below it."""
+    """Draw one block's swap and CNOT, on the wire at height y and the one below it."""
     if action.startswith("swap"):
         drawing.add(Box(x + 2, y - 2, 12, _WIRE + 4, PALE))
         crossing = [((x + 2, y + a), (x + 14, y + _WIRE - a)) for a in (0, _WIRE)]
@@ -64,6 +68,7 @@ def schedules_width(blocks: int) -> int:
 def schedule_table(
     drawing: Drawing, schedules: Sequence[Sequence[ScheduleStep]], wanted: Sequence[str]
 ) -> None:
+    """Draw schedules under each other, marking the parities that each exposes or misses."""
     names = list(map(parity_name, JOINT_PARITIES))
     end = 12 + _BLOCK * len(schedules[0])
     xs = [end + 24 + _CELL * index + 4 * name.count("+") - 4 for index, name in enumerate(names)]
@@ -90,7 +95,7 @@ def schedule_table(
 
 
 def window(case: Json, columns: int) -> Drawing:
-    """A window of a claim about all patterns."""
+    """Draw the blocks of a window that is ruled out for all patterns, and its unknown angles."""
     drawing = Drawing(band_width(columns) - 14, f"The blocks at start {case['start']}")
     blocks = rung_blocks(case["start"], columns)
     peel = case.get("peel", {})

@@ -1,4 +1,4 @@
-"""A pattern: in bands of columns, or as an overview."""
+"""Draw a pattern: `band` shows each angle of some columns, and `overview` shades all of it."""
 
 from __future__ import annotations
 
@@ -43,7 +43,9 @@ def band_width(columns: int) -> int:
 
 
 def grid(drawing: Drawing, rows: int, start: int, columns: range, total: int) -> list[list[Point]]:
-    """The wires and rungs of some columns. Returns the vertices, by row."""
+    """Draw the wires and rungs of some of a pattern's `total` columns, and return the vertices by
+    row.
+    """
     top = drawing.height
     xs = [LEFT + PITCH * index for index in range(len(columns))]
     ys = [top + 28 + ROW * row for row in range(rows)]
@@ -59,6 +61,7 @@ def grid(drawing: Drawing, rows: int, start: int, columns: range, total: int) ->
 
 
 def band(drawing: Drawing, pattern: Pattern, columns: range) -> None:
+    """Draw some columns of a pattern, with their angles, below what the drawing holds."""
     points = grid(drawing, pattern.rows, pattern.start, columns, pattern.columns)
     n = pattern.alphabet
     by_kind = defaultdict[int | None, list[Point]](list)
@@ -84,13 +87,14 @@ def band(drawing: Drawing, pattern: Pattern, columns: range) -> None:
 
 
 def _shade(angles: list[int], alphabet: int) -> int:
+    """Choose a patch's index in `_SHADES`: the larger its share of rotations, the darker."""
     kinds = [kind_of(k, alphabet) for k in angles if k]
     share = kinds.count(ROTATION) / len(angles)
     return 2 + (share > 0.08) + (share > 0.25) if share else int(CLIFFORD in kinds)
 
 
 def overview(drawing: Drawing, pattern: Pattern) -> None:
-    """Every vertex counts towards one patch."""
+    """Draw a whole pattern as shaded patches, each of which stands for a rectangle of vertices."""
     measured, room = pattern.columns - 1, drawing.width - LEFT - 16
     across, down = -(-measured // int(room / 5)), -(-pattern.rows // _OVERVIEW_ROWS)
     firsts = range(0, measured, across)

@@ -1,4 +1,4 @@
-"""A small circuit, in pieces that each fit a narrow page."""
+"""Draw a small circuit, in pieces that each fit a narrow page: `circuit_pieces`."""
 
 from __future__ import annotations
 
@@ -32,13 +32,14 @@ def _draw(drawing: Drawing, gate: Gate, x: float) -> None:
 
 
 def circuit_pieces(circuit: Circuit) -> Iterator[Drawing]:
-    """None for a circuit that is too large to draw."""
+    """Yield drawings of a circuit from left to right, or nothing if it is too large to draw."""
     if circuit.qubits > MOST_QUBITS or len(circuit.gates) > MOST_GATES:
         return
     free, placed = [0] * circuit.qubits, []
     for gate in circuit.gates:
         low, high = min(gate.qubits), max(gate.qubits) + 1
-        placed.append((step := max(free[low:high]), gate))
+        step = max(free[low:high])
+        placed.append((step, gate))
         free[low:high] = [step + 1] * (high - low)
     for first in range(0, max(1, *free), _STEPS):
         width = 34 + _STEP * min(_STEPS, max(1, *free) - first)

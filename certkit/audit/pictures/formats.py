@@ -1,4 +1,7 @@
-"""Write a drawing as SVG, TikZ, PDF or PNG."""
+"""Write a drawing as SVG, TikZ, PDF or PNG.
+
+The entry points are `as_svg`, `as_tikz` and `as_image`.
+"""
 
 from __future__ import annotations
 
@@ -19,6 +22,7 @@ _TEX = {c: f"\\symbol{{{ord(c)}}}" for c in '\\{}$&#%_~^<>|"'}
 
 
 def _characters(text: Label) -> Iterator[tuple[float, str]]:
+    """Split a label into the pieces that are placed on their own, each with its x."""
     return zip(text.x, text.words) if isinstance(text.x, list) else iter([(text.x, text.words)])
 
 
@@ -84,6 +88,7 @@ def as_tikz(drawing: Drawing) -> str:
 
 
 def _plot(axes: Any, shape: Shape, order: int) -> None:
+    """Draw one shape with Matplotlib, above those of a lower `order`."""
     from matplotlib.collections import LineCollection
 
     style: dict[str, Any] = {"color": shape.colour, "zorder": order}
@@ -101,7 +106,7 @@ def _plot(axes: Any, shape: Shape, order: int) -> None:
 
 
 def as_image(drawing: Drawing, format: str) -> bytes:
-    """The format is pdf or png."""
+    """Render a drawing with Matplotlib, in the format "pdf" or "png"."""
     try:
         from matplotlib import rc_context
         from matplotlib.figure import Figure

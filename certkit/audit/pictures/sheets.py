@@ -1,4 +1,4 @@
-"""A certificate on one sheet, with its words; or bare, as a figure for a paper."""
+"""Draw a whole certificate: `sheet` with its words, or `figure` bare, for a paper."""
 
 from __future__ import annotations
 
@@ -6,9 +6,10 @@ from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.pattern import Pattern
 from certkit.kernel.store.certificate import Certificate
 from certkit.kernel.wording import shown_label
+from certkit.prove.windows import longest_windows
 
 from .. import schedules
-from ..blocks import window_in_words, windows_of
+from ..blocks import window_in_words
 from ..explain import lengths
 from ..vertices import fine_angles
 from . import arguments, brickwork
@@ -24,7 +25,8 @@ _BARS = {"original pattern": RULE, "this pattern": BLUE}
 
 def _bands(drawing: Drawing, pattern: Pattern, shown: range, with_angles: bool) -> None:
     for first in shown[::BAND_COLUMNS]:
-        brickwork.band(drawing, pattern, columns := shown[first : first + BAND_COLUMNS])
+        columns = shown[first : first + BAND_COLUMNS]
+        brickwork.band(drawing, pattern, columns)
         if with_angles and (fine := fine_angles(pattern, columns)):
             drawing.paragraph(fine, FAINT)
 
@@ -46,10 +48,12 @@ def _pattern(drawing: Drawing, certificate: Certificate) -> None:
 
 
 def _lengths(drawing: Drawing, certificate: Certificate) -> None:
+    """Draw bars that compare the pattern's columns with the original's and with the floor."""
     bars = [(label, columns) for label, columns in lengths(certificate) if columns]
-    if len(bars) > 1:
-        drawing.paragraph("Columns", bold=True)
-    for label, columns in bars if len(bars) > 1 else ():
+    if len(bars) < 2:
+        return
+    drawing.paragraph("Columns", bold=True)
+    for label, columns in bars:
         width = max(2, round(780 * columns / max(n for _, n in bars)))
         y = drawing.height
         drawing.add(Label(16, y + 13, label), Box(170, y, width, 17, _BARS.get(label, ORANGE)))
@@ -58,6 +62,7 @@ def _lengths(drawing: Drawing, certificate: Certificate) -> None:
 
 
 def _below(drawing: Drawing, part: Drawing) -> None:
+    """Append `part` at the bottom of the drawing."""
     drawing.add(*part.lowered(drawing.height))
     drawing.width, drawing.height = max(drawing.width, part.width), drawing.height + part.height
 
@@ -73,6 +78,7 @@ def _cases(drawing: Drawing, certificate: Certificate) -> None:
 
 
 def sheet(certificate: Certificate) -> Drawing:
+    """Draw a certificate's statement, pattern and evidence on one page."""
     drawing = Drawing(_WIDTH, certificate.statement, 16)
     drawing.paragraph(certificate.statement)
     if certificate.label:
@@ -82,7 +88,7 @@ def sheet(certificate: Certificate) -> Drawing:
     if "plan" in certificate:
         _lengths(drawing, certificate)
     _cases(drawing, certificate)
-    for index, (case, columns) in enumerate(windows_of(certificate)):
+    for index, (columns, case) in enumerate(longest_windows(certificate)):
         drawing.paragraph((arguments.WINDOW_KEY if index == 0 else ""), FAINT)
         _below(drawing, arguments.window(case, columns))
         for line in window_in_words(case):
@@ -92,7 +98,7 @@ def sheet(certificate: Certificate) -> Drawing:
 
 
 def figure(certificate: Certificate) -> Drawing:
-    """With no statement, key or label."""
+    """Draw a certificate's pattern or evidence alone, with no statement, key or label."""
     drawing = Drawing(0, "A brickwork figure")
     if "pattern" in certificate:
         pattern = certificate.pattern
@@ -102,7 +108,7 @@ def figure(certificate: Certificate) -> Drawing:
         else:
             _bands(drawing, pattern, range(pattern.columns), with_angles=False)
         return drawing
-    for case, columns in windows_of(certificate):
+    for columns, case in longest_windows(certificate):
         _below(drawing, arguments.window(case, columns))
     for each in schedules.cases(certificate):
         if shown := each.returning or [schedule.steps for schedule in each.schedules]:

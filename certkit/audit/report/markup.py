@@ -1,4 +1,7 @@
-"""Small pieces of HTML. Everything passes through `text`, so nothing can become markup."""
+"""Small pieces of HTML. Everything passes through `text`, so nothing can become markup.
+
+`Linker` links words to the glossary, `tiles` lays out drawings, and `folded` hides details.
+"""
 
 import re
 from collections.abc import Iterable
@@ -20,6 +23,7 @@ _TERM = re.compile(rf"\b({'|'.join(sorted(_SPELLINGS, key=len, reverse=True))})\
 
 
 def text(words: object) -> str:
+    """Escape any value for HTML, and make its control characters visible."""
     return escape(printable(str(words)))
 
 
@@ -49,10 +53,11 @@ class Linker:
 
 
 def tiles(drawings: Iterable[Drawing]) -> str:
-    """Side by side where there is room, and under each other where not."""
+    """Lay drawings out side by side where there is room, and under each other where not."""
     drawn = "".join(map(as_svg, drawings))
     return drawn and f'<div class="tiles">{drawn}</div>'
 
 
 def folded(summary: str, html: str, shown: bool = False) -> str:
+    """Wrap HTML in a part that opens on a click, or is open at first if `shown`."""
     return f"<details{' open' if shown else ''}><summary>{text(summary)}</summary>{html}</details>"

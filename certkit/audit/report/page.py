@@ -1,4 +1,7 @@
-"""The page: the results, how to check them, a section for each, and the glossary."""
+"""Write the report's page: the results, how to check them, a section for each, and the glossary.
+
+The entry point is `report`.
+"""
 
 from __future__ import annotations
 
@@ -11,14 +14,14 @@ from certkit.kernel.store.bundle import circuit_of
 from certkit.kernel.store.certificate import Certificate
 from certkit.kernel.store.document import SUFFIX
 from certkit.kernel.wording import shown_path
+from certkit.prove.records import Result, record_of
 
 from ..coq.coverage import coverage_of
 from ..explain import explain, glossed_terms, resources
 from ..glossary import GLOSSARY
 from . import reasons
 from .markup import Linker, anchor_of, code, folded, text
-from .paper import in_the_paper
-from .results import HEADINGS, Result, result_of
+from .results import HEADINGS, result_of
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2330; background: #fff;
@@ -93,6 +96,10 @@ _REFUTED = (
 
 
 class _Entry(NamedTuple):
+    """One certificate on the page, with its row in the table, its file's name and its section's
+    anchor.
+    """
+
     result: Result
     name: str
     certificate: Certificate
@@ -181,7 +188,7 @@ def _section(entry: _Entry, *, bundled: bool, ledger: str | None) -> Iterator[st
     has_family = not explanation.family.startswith("None:")
     facts = {"Covers": explanation.family if has_family else ""}
     facts |= {"Not claimed": explanation.not_claimed}
-    facts |= {"Evidence": explanation.evidence, "In the paper": in_the_paper(certificate)}
+    facts |= {"Evidence": explanation.evidence, "In the paper": record_of(certificate).in_the_paper}
     linked = {name: link(words) for name, words in facts.items()}
     yield _facts(linked | {"In Coq": _in_coq(entry, link)})
     yield from reasons.gadget_reasons(certificate, link, ledger)
@@ -195,7 +202,10 @@ def _section(entry: _Entry, *, bundled: bool, ledger: str | None) -> Iterator[st
 
 
 def _order(entry: _Entry) -> tuple[int, int, bool, str]:
-    """The strongest results lead. Among equals, CCZ does: it is the paper's central case."""
+    """Give the key by which the results are sorted.
+
+    The strongest results lead. Among equals, CCZ does: it is the paper's central case.
+    """
     result = entry.result
     return result.group, result.rank, result.target != "CCZ", entry.name.removesuffix(SUFFIX)
 

@@ -1,4 +1,8 @@
-"""Why a claim holds, and what it is about, in words and pictures."""
+"""Why a claim holds, and what it is about, in words and pictures.
+
+A section of the page is made of `gadget_reasons`, `block_reasons`, `circuit_part` and
+`pattern_part`.
+"""
 
 from __future__ import annotations
 
@@ -10,9 +14,10 @@ from certkit.kernel.quantum.pattern import Pattern
 from certkit.kernel.store.certificate import Certificate
 from certkit.kernel.store.document import Json
 from certkit.kernel.wording import counted, listed, shown_label
+from certkit.prove.windows import longest_windows
 
 from .. import schedules
-from ..blocks import window_in_words, windows_of
+from ..blocks import window_in_words
 from ..pictures import arguments, brickwork
 from ..pictures.circuit import circuit_pieces
 from ..pictures.drawing import Drawing
@@ -20,6 +25,7 @@ from ..vertices import fine_angles
 from .markup import Linker, code, folded, text, tiles
 
 _TILE_COLUMNS, _TILE_SCHEDULES = 16, 7
+# Higher limits show more of a large pattern or circuit, and make the page longer and heavier.
 _OPEN_VERTICES, _MOST_VERTICES, _MOST_GATES = 400, 6000, 300
 
 _THREE_BLOCKS = (
@@ -75,6 +81,7 @@ def _table(steps: list[list[schedules.ScheduleStep]], wanted: list[str]) -> Draw
 
 
 def _case(case: schedules.Case, link: Linker) -> Iterator[str]:
+    """Yield the HTML for one window's schedules."""
     yield f"<h4>{link(case.heading)}</h4>"
     if case.total:
         found = list(case.returning)
@@ -124,13 +131,13 @@ def _window(case: Json, columns: int, link: Linker) -> Iterator[str]:
 
 def block_reasons(certificate: Certificate, link: Linker) -> Iterator[str]:
     """Explain a bound for all patterns, with a picture of each window that it rules out."""
-    if not (windows := windows_of(certificate)):
+    if not (windows := longest_windows(certificate)):
         return
-    yield f"<h3>Why {windows[0][1]} columns are too few</h3>"
-    for test in dict.fromkeys(case["test"] for case, _ in windows):
+    yield f"<h3>Why {windows[0].columns} columns are too few</h3>"
+    for test in dict.fromkeys(case["test"] for _, case in windows):
         yield from (f"<p>{link(paragraph)}</p>" for paragraph in _ARGUMENTS[test])
     yield _note(link, arguments.WINDOW_KEY)
-    for case, columns in windows:
+    for columns, case in windows:
         yield from _window(case, columns, link)
 
 
@@ -155,6 +162,7 @@ def circuit_part(circuit: Circuit, file: str | None) -> Iterator[str]:
 
 
 def _bands(pattern: Pattern, shown: range) -> Iterator[Drawing]:
+    """Yield the shown columns of a pattern as tiles that fit a narrow page."""
     for first in shown[::_TILE_COLUMNS]:
         # An output column alone would make a tile with nothing to read.
         columns = shown[first : first + _TILE_COLUMNS + (len(shown) == first + _TILE_COLUMNS + 1)]
@@ -174,7 +182,8 @@ def pattern_part(pattern: Pattern, link: Linker) -> Iterator[str]:
     if pattern.rows * pattern.columns <= _OPEN_VERTICES or pattern.columns <= _TILE_COLUMNS:
         yield detail
         return
-    brickwork.overview(drawing := Drawing(560, "An overview of the pattern"), pattern)
+    drawing = Drawing(560, "An overview of the pattern")
+    brickwork.overview(drawing, pattern)
     which = "Every angle" if len(shown) == pattern.columns else f"The first {len(shown)} columns"
     yield _note(link, brickwork.OVERVIEW_KEY) + tiles([drawing])
     yield folded(which, detail)

@@ -1,10 +1,9 @@
-"""`certkit prove`."""
-
-from collections.abc import Callable
+"""The group of commands `certkit prove`, as `app`. It holds the `COMMANDS` of each module here."""
 
 import typer
 
 from ..help import Command
+from ..usages import EXAMPLES
 from . import lemmas, windows
 
 app = typer.Typer(
@@ -14,9 +13,8 @@ app = typer.Typer(
     no_args_is_help=True,
 )
 
-_command: Callable[..., None]
-for _command in windows.nogo, windows.floor, windows.cells, windows.witness:
-    app.command(cls=Command)(_command)
-for _command in lemmas.ledger, lemmas.hcount, lemmas.l2, lemmas.soundness, lemmas.closure:
-    app.command(cls=Command)(_command)
-app.command("all", cls=Command)(lemmas.everything)
+for _command in (*windows.COMMANDS, *lemmas.COMMANDS):
+    _name = _command.name or _command.function.__name__
+    if _command.examples:
+        EXAMPLES[_name] = _command.examples
+    app.command(_name, cls=Command)(_command.function)

@@ -1,4 +1,7 @@
-"""The paper's lemmas, the soundness error, and all claims at once."""
+"""The `prove` commands for the paper's lemmas, the soundness error, and all claims at once.
+
+`COMMANDS` lists them. Each function's docstring is its help.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +17,7 @@ from certkit.outputs import Outputs, require_folder
 from ..options import AsJson, Force, Jobs, Scheduler
 from ..reporting import reporting
 from ..run_options import TestFailure
-from .options import TARGET, Output, named
+from .options import TARGET, Output, Subcommand, named
 from .results import prove_and_report, report_many
 
 
@@ -165,3 +168,13 @@ def everything(
         written = certkit.prove_all(output, force=force, jobs=jobs, scheduler=scheduler)
         certkit.export(written, encodings, format="encodings", force=force)
         report_many(written, as_json)
+
+
+COMMANDS = (
+    Subcommand(ledger),
+    Subcommand(hcount),
+    Subcommand(l2),
+    Subcommand(soundness),
+    Subcommand(closure),
+    Subcommand(everything, name="all"),
+)

@@ -1,9 +1,10 @@
-"""What the `prove` commands share."""
+"""The options that the `prove` commands share, and `Subcommand`, which lists a command."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import typer
 
@@ -18,5 +19,14 @@ Table = Annotated[
 ]
 
 
+class Subcommand(NamedTuple):
+    """One command under `certkit prove`, as a module's `COMMANDS` lists it."""
+
+    function: Callable[..., None]
+    name: str | None = None  # if it is not the function's
+    examples: tuple[str, ...] = ()  # for its help, unless `cli/usages.py` has them
+
+
 def named(claim: str, target: str) -> str:
+    """Make a certificate's default stem from its claim and its target, such as "floor-ccz"."""
     return f"{claim}-{Path(target).stem}"

@@ -1,4 +1,8 @@
-"""Store what was proved, and say it in words or as JSON."""
+"""Store what was proved, and say it in words or as JSON.
+
+`prove_and_report` serves a command that makes one certificate, and `report_many` one that makes
+several.
+"""
 
 from __future__ import annotations
 
@@ -16,25 +20,15 @@ from certkit.outputs import Outputs
 
 from ..reporting import print_json, reporting, say_facts
 
-_FIGURES = (
-    "family", "cells", "columns", "starts", "windows", "enumeration", "floor", "h_count", "modulo",
-    "word", "cnot_cost", "wires", "invariant_factors", "syndrome_invariant", "ccz",
-    "odd_vector", "reading", "up_to_phase", "up_to_frame", "class", "costs", "lengths",
-    "need_gauge",
-)  # fmt: skip
-
 
 def _fields(path: Path, certificate: certkit.Certificate) -> dict[str, Any]:
+    """Collect what `--json` prints about one certificate."""
+    from certkit.prove.records import record_of
+
     fields: dict[str, Any] = {"verdict": certificate.verdict, "path": str(path)}
     fields |= {"statement": certificate.statement, "claim": certificate.claim}
-    fields |= {name: certificate[name] for name in _FIGURES if name in certificate}
-    if certificate.kind == "soundness":
-        fields |= {name: certificate[name] for name in ("shots", "tests", "tolerated")}
-        fields |= {name: float(certificate[name]) for name in ("soundness_error", "honest_abort")}
-        fields["rounds"] = certificate["shots"] + certificate["tests"]
-    if "kernel" in certificate:
-        fields["kernel_order"] = certificate["kernel"]["order"]
-        fields["kernel_structure"] = certificate["kernel"]["cyclic_orders"][::-1]
+    if figures := record_of(certificate).figures:
+        fields |= figures(certificate)
     if "pattern" in certificate:
         fields |= {
             key: certificate["pattern"][key] for key in ("rows", "columns", "start", "frame")
@@ -75,6 +69,7 @@ def prove_and_report(
 
 
 def report_many(written: Mapping[Path, certkit.Certificate], as_json: bool) -> None:
+    """Print the summaries of certificates that are already stored, or one JSON object for all."""
     if as_json:
         results = [_fields(path, certificate) for path, certificate in written.items()]
         print_json({"verdict": "proved", "results": results})

@@ -1,4 +1,7 @@
-"""Claims about how many cells a target takes."""
+"""The `prove` commands for claims about how many cells a target takes.
+
+`COMMANDS` lists them. Each function's docstring is its help.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,7 @@ from certkit.api import DEFAULT_BUDGET
 from certkit.kernel.limits import FLOOR_CELLS
 
 from ..options import AsJson, Budget, Force
-from .options import TARGET, Output, Start, Table, named
+from .options import TARGET, Output, Start, Subcommand, Table, named
 from .results import prove_and_report
 
 
@@ -123,3 +126,11 @@ def witness(
         force=force,
         as_json=as_json,
     )
+
+
+COMMANDS = (
+    Subcommand(nogo),
+    Subcommand(floor),
+    Subcommand(cells),
+    Subcommand(witness),
+)
