@@ -9,13 +9,13 @@ from typing import Any
 from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.geometry import CLEAN_STARTS
 from certkit.kernel.store.certificate import Certificate
-from certkit.kernel.store.document import least_format
+from certkit.kernel.verify import required_format
 
 
 def certify(kind: str, /, **fields: Any) -> Certificate:
     """Make a certificate of these fields in the oldest format that holds them, and verify it."""
     document = {"kind": kind, **fields}
-    return Certificate({"format": least_format(document), **document})
+    return Certificate({"format": required_format(document), **document})
 
 
 def clean_starts(start: int | None) -> tuple[int, ...]:

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from certkit.facts import Fact
 from certkit.kernel.store.certificate import Certificate
 from certkit.kernel.store.document import Json
-from certkit.kernel.verify import CHECKERS, FOR_ALL_PATTERNS
+from certkit.kernel.verify import CHECKERS, FOR_ALL_PATTERNS, checker_of
 
 
 class Explanation(NamedTuple):
@@ -137,14 +137,13 @@ def _records_in(file: str) -> Sequence[ClaimRecord]:
 def all_records() -> list[ClaimRecord]:
     """List the records of every kind of certificate that the kernel checks."""
     checkers = [*CHECKERS.values(), *FOR_ALL_PATTERNS.values()]
-    files = dict.fromkeys(checker[0] for checker in checkers)
+    files = dict.fromkeys(checker.file for checker in checkers)
     return [record for file in files for record in _records_in(file)]
 
 
 def record_of(certificate: Certificate) -> ClaimRecord:
     """Find the record of a certificate's claim, or raise LookupError."""
-    checkers = FOR_ALL_PATTERNS if certificate.get("family") == "all" else CHECKERS
-    file = checkers[certificate.kind][0]
+    file = checker_of(certificate.root).file
     name, family = certificate.meaning.name, certificate.meaning.scope.family
     for record in _records_in(file):
         if (record.name, record.family) == (name, family):

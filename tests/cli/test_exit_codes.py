@@ -147,6 +147,6 @@ def test_every_kind_of_claim_can_be_required():
         own = {kind.name} if isinstance(getattr(kind, "name", None), str) else set()
         return own.union(*map(names, kind.__subclasses__()))
 
-    for file, _ in [*verify.CHECKERS.values(), *verify.FOR_ALL_PATTERNS.values()]:
-        import_module(f"certkit.kernel.kinds.{file}")
+    for checker in [*verify.CHECKERS.values(), *verify.FOR_ALL_PATTERNS.values()]:
+        import_module(f"certkit.kernel.kinds.{checker.file}")
     assert names(Claim) == set(CLAIM_NAMES)

@@ -49,7 +49,8 @@ def _has(value: Any, path: str) -> bool:
 def least_format(document: Json) -> int:
     """Return the oldest format number that has all of a document's fields.
 
-    A certificate is written in that format, so that older checkers read it.
+    A certificate is written in that format, so that older checkers read it. A kind that came
+    later needs a later one: see `verify.required_format`.
     """
     if any(_has(document, path) for path in _FORMAT_4_FIELDS):
         return 4
@@ -59,7 +60,7 @@ def least_format(document: Json) -> int:
     if keeps_circuit or by_width or any(_has(document, path) for path in _FORMAT_3_FIELDS):
         return 3
     newer = any(_has(document, path) for path in _FORMAT_2_FIELDS)
-    newer = newer or document.get("family") == "all" or document.get("kind") == "soundness"
+    newer = newer or document.get("family") == "all"
     return 2 if newer else 1
 
 

@@ -1,14 +1,13 @@
 """The words of claim lines, so that a misspelt requirement is told from one that is not met.
 
-`requirements` looks words up in `CLAIM_NAMES`, `TERMS` and `WORDED_TERMS`.
+`requirements` looks words up in `CLAIM_NAMES`, `TERMS` and `WORDED_TERMS`. Each kind's own words
+come from its entry in `verify.CHECKERS`.
 """
 
 from ..quantum.targets import BUILT_IN
+from ..verify import CHECKERS
 
-CLAIM_NAMES = (
-    "nogo", "nogo-refuted", "floor", "cells", "ledger", "hcount", "filtration", "l2", "l2-class",
-    "witness", "closure", "pattern", "soundness",
-)  # fmt: skip
+CLAIM_NAMES = tuple(name for checker in CHECKERS.values() for name in checker.claims)
 
 _TRUTH_VALUES = ("true", "false")
 
@@ -18,8 +17,7 @@ WORDED_TERMS = {
     "family": ("all", "gadget", "rotation", "one-wire", "two-wire"),
     "input": ("zero", "quantum", "any"),
     "layout": ("fixed", "free", "given"),
-    "modulo": ("frame", "phase"),
-    "members": ("clifford", "t-context"),
+    **{term: words for each in CHECKERS.values() for term, words in each.worded_terms.items()},
     "optimal": _TRUTH_VALUES,
     "invariant": _TRUTH_VALUES,
     "deferred": _TRUTH_VALUES,
@@ -28,7 +26,7 @@ WORDED_TERMS = {
 TERMS = (
     *WORDED_TERMS,
     "cells", "columns", "rows", "idle_rows", "added_rows", "at_least", "at_least_all", "words",
-    "floor", "wires", "h", "cost", "bricks", "shots", "tests", "tolerated", "detection", "error",
-    "soundness_error", "test_failure", "honest_abort", "start", "starts", "entry", "exit",
-    "alphabet", "epsilon", "rounding", "reading_error", "attained",
+    *dict.fromkeys(term for checker in CHECKERS.values() for term in checker.terms),
+    "start", "starts", "entry", "exit", "alphabet", "epsilon", "rounding", "reading_error",
+    "attained",
 )  # fmt: skip
