@@ -1,4 +1,9 @@
-"""OpenQASM 3's operators and built-in functions. `promotion` chooses the type they work in."""
+"""Evaluate OpenQASM 3's operators and built-in functions on typed values.
+
+The entry points are `binary`, `unary` and `function`. `promotion` chooses the type they work in.
+Their flag `real` says that the result is wanted as a real number, as in a gate's angle, so that a
+quotient of integer literals is not rounded.
+"""
 
 from __future__ import annotations
 
@@ -18,6 +23,7 @@ from .values import (
     FLOAT,
     INT,
     UINT,
+    Duration,
     Type,
     Value,
     boolean,
@@ -62,10 +68,12 @@ FUNCTIONS |= dict.fromkeys(["mod", "pow", "rotl", "rotr"], 2)
 
 
 def _quotient(a: int, b: int) -> int:
+    """Divide two integers, rounding towards zero as C does."""
     return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
 
 
 def _of_integers(symbol: str, left: Value, right: Value, real: bool) -> Value:
+    """Do arithmetic on integers. An unsigned result wraps, and a signed overflow is refused."""
     a = left.integer()
     b = right.integer()
     literal = left.literal and right.literal
@@ -98,6 +106,7 @@ def _of_integers(symbol: str, left: Value, right: Value, real: bool) -> Value:
 
 
 def _of_floats(symbol: str, left: Value, right: Value) -> Value:
+    """Do arithmetic in the widest floating type of the operands, complex if either is."""
     kinds = [value.type for value in (left, right) if value.type.kind in ("float", "complex")]
     widest = max(kinds or [FLOAT], key=lambda kind: kind.bits).width
     is_complex = any(kind.kind == "complex" for kind in kinds)
@@ -111,8 +120,12 @@ def _of_floats(symbol: str, left: Value, right: Value) -> Value:
 
 
 def _of_angles(symbol: str, left: Value, right: Value) -> Value:
-    """As unsigned integers. Times a float, an angle is its radians."""
-    left.number(), right.number()
+    """Do arithmetic with an operand of type `angle`, whose bits wrap as an unsigned integer's do.
+
+    Times a float, an angle is its radians.
+    """
+    for operand in left, right:
+        operand.number()  # refuses one that is not known at compile time
     if symbol in ("+", "-") or (symbol == "/" and left.type.kind == right.type.kind):
         kind = angle_type(symbol, left, right)
         a, b = cast(left, kind).data, cast(right, kind).data
@@ -129,26 +142,36 @@ def _of_angles(symbol: str, left: Value, right: Value) -> Value:
 
 
 def _of_durations(symbol: str, left: Value, right: Value) -> Value:
-    """Time does not change a pattern, so only a ratio of two known durations has to be a number."""
+    """Do arithmetic with a duration. The result is unknown if an operand is, or their units differ.
+
+    Time does not change a pattern, so only a ratio of two known durations has to be a number.
+    """
     both = left.type == right.type
     scales = symbol == "*" or (symbol == "/" and left.type == DURATION)
-    if symbol not in ("+", "-", "/") if both else not scales:
+    defined = symbol in ("+", "-", "/") if both else scales
+    if not defined:
         raise Refusal(f"`{symbol}` is not defined for {left.type} and {right.type}")
     if not both:
         time, factor = (left, right) if left.type == DURATION else (right, left)
-        known = time.data and (ARITHMETIC[symbol](time.data[0], factor.real()), time.data[1])
-        return Value(DURATION, known)
-    alike = left.data and right.data and left.data[1] == right.data[1]
-    result = ARITHMETIC[symbol](left.data[0], right.data[0]) if alike else None
-    if symbol != "/":
-        return Value(DURATION, (result, left.data[1]) if alike else None)
-    if result is None:
-        raise Refusal("this ratio of durations is known only to the hardware")
-    return floating(FLOAT, result)
+        if time.data is None:
+            return time
+        amount = ARITHMETIC[symbol](time.data.amount, factor.real())
+        return Value(DURATION, Duration(amount, time.data.unit))
+    if left.data is None or right.data is None or left.data.unit != right.data.unit:
+        if symbol == "/":
+            raise Refusal("this ratio of durations is known only to the hardware")
+        return Value(DURATION, None)
+    result = ARITHMETIC[symbol](left.data.amount, right.data.amount)
+    if symbol == "/":
+        return floating(FLOAT, result)
+    return Value(DURATION, Duration(result, left.data.unit))
 
 
 def arithmetic(symbol: str, left: Value, right: Value, real: bool) -> Value:
-    """With `real`, as in an angle, a quotient of integer literals is not rounded."""
+    """Apply `+`, `-`, `*`, `/`, `%` or `**`, or record it on the tape if an operand is symbolic.
+
+    With `real`, as in an angle, a quotient of integer literals is not rounded.
+    """
     kinds = {left.type.kind, right.type.kind}
     if left.measured or right.measured:
         raise Refusal(f"`{symbol}` on measured bits is not supported; compare them in an `if`")
@@ -169,7 +192,7 @@ def arithmetic(symbol: str, left: Value, right: Value, real: bool) -> Value:
 
 
 def _ordered_bits(value: Value, width: int) -> tuple[Formula, ...]:
-    """Bits that compare, unsigned, as the values do."""
+    """Encode an integer in `width` bits that compare, unsigned, as the signed values do."""
     if not isinstance(value.data, tuple):
         return constant(value.integer() + (1 << width - 1), width)
     *low, sign = value.resized(width)
@@ -177,6 +200,7 @@ def _ordered_bits(value: Value, width: int) -> tuple[Formula, ...]:
 
 
 def comparison(symbol: str, left: Value, right: Value) -> Value:
+    """Apply a relation such as `<`. The resulting bool may depend on measured bits."""
     if DURATION in (left.type, right.type):
         raise Refusal("a duration cannot be compared")
     if "angle" in (left.type.kind, right.type.kind):
@@ -195,6 +219,7 @@ def comparison(symbol: str, left: Value, right: Value) -> Value:
 
 
 def bitwise(symbol: str, left: Value, right: Value) -> Value:
+    """Apply `&`, `|` or `^` to each pair of bits."""
     if left.literal and right.literal:
         return Value(INT, _BITWISE[symbol](left.data, right.data), literal=True)
     kind = bitwise_type(symbol, left, right)
@@ -206,7 +231,11 @@ def bitwise(symbol: str, left: Value, right: Value) -> Value:
 
 
 def shift(symbol: str, left: Value, right: Value) -> Value:
-    """Registers, angles and unsigned integers lose the bits that leave them. An int must not."""
+    """Apply `<<` or `>>`.
+
+    Registers, angles and unsigned integers lose the bits that leave them. An int that overflows is
+    refused.
+    """
     count = right.integer()
     if count < 0:
         raise Refusal("a shift cannot be negative")
@@ -225,6 +254,7 @@ def shift(symbol: str, left: Value, right: Value) -> Value:
 
 
 def binary(symbol: str, left: Value, right: Value, real: bool) -> Value:
+    """Apply any operator of two operands, except `&&` and `||`, which may skip the second."""
     if symbol in ARITHMETIC:
         return arithmetic(symbol, left, right, real)
     if symbol in RELATIONS:
@@ -235,10 +265,10 @@ def binary(symbol: str, left: Value, right: Value, real: bool) -> Value:
 def depends_on_int_width(
     symbol: str, left: Value, right: Value, result: Value, *, kept: int | None
 ) -> bool:
-    """Whether working in the operands' own unsigned type would give another result.
+    """Tell whether working in the operands' own unsigned type would give another result.
 
-    C99 does that where the type is as wide as the machine's `int`. `kept` is the number of low
-    bits that matter, if not all do.
+    C99 does that where the type is as wide as the machine's `int`. `kept` is the number of low bits
+    that matter, if not all do.
     """
     operands = left, right
     integers = all(v.type.kind in INTEGERS and isinstance(v.data, int) for v in operands)
@@ -262,6 +292,7 @@ def depends_on_int_width(
 
 
 def unary(symbol: str, value: Value) -> Value:
+    """Apply `!`, `~` or `-` to a value."""
     if symbol == "!":
         return boolean(~value.truth())
     if symbol == "~" and value.literal and not value.fits(INT):
@@ -278,6 +309,7 @@ def unary(symbol: str, value: Value) -> Value:
 
 
 def function(name: str, arguments: Sequence[Value], real: bool) -> Value:
+    """Call a built-in function, whose name must be in `FUNCTIONS`."""
     if len(arguments) != FUNCTIONS[name]:
         raise Refusal(f"`{name}` takes {FUNCTIONS[name]} argument(s), not {len(arguments)}")
     first = arguments[0]
@@ -290,7 +322,7 @@ def function(name: str, arguments: Sequence[Value], real: bool) -> Value:
         cut = arguments[1].integer() * (1 if name == "rotr" else -1) % len(bits)
         return from_bits(first.type, bits[cut:] + bits[:cut])
     if name == "popcount":
-        first.number()
+        first.number()  # refuses a value that is not known at compile time
         if first.type == INT and first.data < 0:
             raise Refusal("`popcount` of a negative int needs a type with a width; write a cast")
         return Value(UINT, first.bits().count(TRUE))

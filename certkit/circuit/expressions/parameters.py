@@ -1,4 +1,8 @@
-"""Qiskit's parameters, and the expressions that its gates make of them, as entries of a tape."""
+"""Record Qiskit's parameters, and the expressions that its gates make of them, on a tape.
+
+The entry point is `Parameters`. `is_free`, `number_of` and `constant_of` tell a number from an
+expression that still has parameters.
+"""
 
 from __future__ import annotations
 
@@ -12,6 +16,7 @@ from qiskit.circuit import Parameter, ParameterExpression
 from ..refusal import Refusal
 from .tape import Tape
 from .values import FLOAT, Value, cast, floating
+from .variables import Variable
 
 _FUNCTIONS = {name: name for name in ("sin", "cos", "tan", "exp", "log")}
 _FUNCTIONS |= {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "Abs": "abs"}
@@ -19,15 +24,20 @@ _OPERATORS = {"Add": "+", "Mul": "*", "Pow": "**"}
 
 
 def is_free(number: Any) -> bool:
+    """Tell whether a gate's argument is an expression with parameters that have no value."""
     return isinstance(number, ParameterExpression) and bool(number.parameters)
 
 
 def parameters_in(numbers: Iterable[Any]) -> set[Any]:
+    """Collect the unbound Qiskit parameters that occur in these arguments of a gate."""
     return {parameter for number in numbers if is_free(number) for parameter in number.parameters}
 
 
 def number_of(parameter: Any) -> Any:
-    """A float, unless it depends on a parameter: `a - a` does not."""
+    """Turn a gate's argument into a float, or leave it as it is if it depends on a parameter.
+
+    `a - a` depends on none.
+    """
     if not is_free(parameter):
         return float(parameter)
     if isinstance(parameter, Parameter):
@@ -39,7 +49,10 @@ def number_of(parameter: Any) -> Any:
 
 
 def constant_of(parameter: Any) -> float | None:
-    """Its value, if all its parameters cancel. Slower than `number_of`, and finds more."""
+    """Return an expression's value if all its parameters cancel, and else None.
+
+    It is slower than `number_of`, and finds more.
+    """
     if not is_free(number := number_of(parameter)):
         return float(number)
     tree = number.sympify().expand()
@@ -47,16 +60,19 @@ def constant_of(parameter: Any) -> float | None:
 
 
 class Parameters:
+    """Translates between Qiskit's parameter expressions and the entries of a template's tape."""
+
     def __init__(self, tape: Tape) -> None:
         self.tape = tape
         self._values: dict[Any, Value] = {}
         self._stand_ins: dict[int, Any] = {}
 
     def declare(self, parameter: Any) -> None:
+        """Make a Qiskit parameter the template's next input."""
         self._values[parameter] = self.tape.parameter(parameter.name)
 
     def stand_in(self, value: Value) -> Any:
-        """A parameter for Qiskit's gates that means this value."""
+        """Return a Qiskit parameter that stands for this value, for use in Qiskit's gates."""
         entry = self.tape.entry(value)
         if entry not in self._stand_ins:
             self._stand_ins[entry] = Parameter(f"entry{entry}")
@@ -64,6 +80,7 @@ class Parameters:
         return self._stand_ins[entry]
 
     def value(self, number: Any) -> Value:
+        """Turn a number or a Qiskit expression into a value, recording it if it is new."""
         if not is_free(number):
             return floating(FLOAT, float(number))
         if number not in self._values:
@@ -71,9 +88,11 @@ class Parameters:
         return self._values[number]
 
     def angle(self, number: Any) -> str:
-        return f"1.0@{self.tape.entry(self.value(number))}"
+        """Return the text for `Gate.angle` of the variable that equals this expression."""
+        return Variable(factor=1.0, entry=self.tape.entry(self.value(number))).as_angle()
 
     def _recorded(self, expression: Any) -> Value:
+        """Put an expression on the tape by way of SymPy, and return its symbolic value."""
         own = sorted(expression.parameters, key=lambda parameter: parameter.name)
         if unknown := [each.name for each in own if each not in self._values]:
             raise Refusal(f"the parameter {unknown[0][:40]} is not one of the circuit's own")
@@ -84,6 +103,7 @@ class Parameters:
 
 
 def _on_tape(tree: Any, tape: Tape, values: list[Value]) -> Value:
+    """Record a SymPy expression on the tape. Its symbols x0, x1, ... stand for `values`."""
     kind = type(tree).__name__
     if tree.is_Symbol:
         return values[int(tree.name[1:])]
@@ -98,7 +118,7 @@ def _on_tape(tree: Any, tape: Tape, values: list[Value]) -> Value:
 
 
 def _require_same(expression: Any, tree: Any, own: list[Any]) -> None:
-    """The angles are computed from Qiskit's conversion, so compare it with Qiskit's own value."""
+    """Refuse an expression whose SymPy form differs from Qiskit's own value at a random point."""
     rng, tape = random.Random(0), Tape()
     entry = tape.entry(_on_tape(tree, tape, [tape.parameter(each.name) for each in own]))
     numbers = [rng.uniform(0.1, 0.9) for _ in own]

@@ -1,7 +1,9 @@
-"""The type in which an operator works, given the types of its operands.
+"""Choose the type in which an operator works, given the types of its operands.
 
 The specification gives bool, int and uint the conversions of C99, and here an `int` has 64 bits.
 Bitwise operators on registers of one size keep that size.
+
+The entry points are `promoted_type`, `declared_type`, `angle_type` and `bitwise_type`.
 """
 
 from __future__ import annotations
@@ -17,32 +19,35 @@ def _undefined(symbol: str, left: Value, right: Value) -> Refusal:
 
 
 def _integer_type(value: Value) -> Type:
-    """Bits and bools count as an `int`, unless the register is too long for one."""
+    """Return the integer type that a value counts as in arithmetic.
+
+    Bits and bools count as an `int`, unless the register is too long for one.
+    """
     if value.type.kind in INTEGERS:
         return value.type
     return INT if value.type.bits < MACHINE_BITS else Type("uint", value.type.bits)
 
 
 def declared_type(*operands: Value) -> Type:
-    """The widest integer type, and the unsigned one of two that are equally wide."""
+    """Return the operands' widest integer type, and the unsigned one of two equally wide."""
     return max(map(_integer_type, operands), key=lambda kind: (kind.bits, kind.kind == "uint"))
 
 
 def promoted_type(*operands: Value) -> Type:
-    """The type of integer arithmetic: anything narrower than an `int` becomes one."""
+    """Return the type of integer arithmetic: anything narrower than an `int` becomes one."""
     kind = declared_type(*operands)
     return INT if kind.bits < MACHINE_BITS else kind
 
 
 def angle_type(symbol: str, left: Value, right: Value) -> Type:
-    """The type in which an angle is added to or compared with another operand: the widest angle."""
+    """Return the type in which an angle is added or compared: the operands' widest angle type."""
     if {left.type.kind, right.type.kind} & {"bit", "bool"}:  # they could be radians, or its bits
         raise _undefined(symbol, left, right)
     return max((v.type for v in (left, right) if v.type.kind == "angle"), key=lambda t: t.bits)
 
 
 def bitwise_type(symbol: str, left: Value, right: Value) -> Type:
-    """The type of `&`, `|` or `^`."""
+    """Return the type of the result of `&`, `|` or `^`, or refuse these operands."""
     kinds = {left.type.kind, right.type.kind}
     same_size = left.type.bits == right.type.bits
     if kinds == {"angle"}:

@@ -1,4 +1,8 @@
-"""Classical types and values, and the casts between them."""
+"""OpenQASM 3's classical types and values, and the casts between them.
+
+The entry points are `Type`, `Value` and `cast`. `boolean`, `wrapped`, `from_bits` and `floating`
+make values.
+"""
 
 from __future__ import annotations
 
@@ -21,11 +25,14 @@ _TURN = Fraction(2 * math.pi)
 
 
 class Type(NamedTuple):
+    """A classical type of OpenQASM 3, such as `uint[8]`. `width` is None if none was written."""
+
     kind: str  # bool, bit, int, uint, float, angle, complex or duration
     width: int | None = None
 
     @property
     def bits(self) -> int:
+        """Return the value's bits, lowest first, or refuse a type that has none."""
         return self.width or (1 if self.kind in ("bit", "bool") else MACHINE_BITS)
 
     def __str__(self) -> str:
@@ -38,16 +45,30 @@ FLOAT, COMPLEX, DURATION = Type("float"), Type("complex"), Type("duration")
 
 @dataclass(frozen=True, eq=False)
 class Symbolic:
-    """A float or an angle that a template gets later. `record` puts a step on its tape."""
+    """A float or an angle whose value a template gets later, known by its entry on the tape.
+
+    `record` puts a further step on that tape.
+    """
 
     entry: int
     record: Callable[[str | Type, Sequence[Value]], Value]
 
 
+class Duration(NamedTuple):
+    """A length of time that is known at compile time."""
+
+    amount: float
+    unit: str  # "ns", or "dt" for the hardware's own time step
+
+
 class Value(NamedTuple):
-    """`data` is a number, or a tuple of formulas: always for bit and bool, and for an integer or
-    angle that depends on a measurement. An angle is its bits, as an integer. A duration is a
-    number and a unit, or None if only the hardware knows it. In a template it may be Symbolic."""
+    """A classical value with its type. It may depend on measurements or a template's parameters.
+
+    `data` is a number, or a tuple of formulas with the lowest bit first: always for bit and bool,
+    and for an integer or angle that depends on a measurement. An angle is its bits, as an integer.
+    A duration is a `Duration`, or None if only the hardware knows it. In a template, a float or an
+    angle may be `Symbolic`.
+    """
 
     type: Type
     data: Any
@@ -55,6 +76,7 @@ class Value(NamedTuple):
 
     @property
     def measured(self) -> bool:
+        """Whether the value depends on the outcome of a measurement."""
         return (
             self.type != DURATION
             and isinstance(self.data, tuple)
@@ -63,10 +85,11 @@ class Value(NamedTuple):
 
     @property
     def symbolic(self) -> bool:
+        """Whether the value depends on a template's parameter."""
         return isinstance(self.data, Symbolic)
 
     def fits(self, kind: Type) -> bool:
-        """Whether a type of integers or bits holds this integer, for every measured outcome."""
+        """Tell whether a type of integers or bits holds this integer, whatever was measured."""
         signed = kind.kind == "int"
         if not isinstance(self.data, tuple):
             lowest = -(1 << kind.bits - 1) if signed else 0
@@ -75,7 +98,7 @@ class Value(NamedTuple):
         return set(bits[kind.bits - signed :]) == {bits[-1] if signed else FALSE}
 
     def resized(self, width: int) -> tuple[Formula, ...]:
-        """The low bits of this integer in two's complement, however many are asked for."""
+        """Return this integer's low `width` bits in two's complement, extending it if needed."""
         self._require_bound()
         if not isinstance(self.data, tuple):
             return constant(self.data, width)
@@ -83,6 +106,7 @@ class Value(NamedTuple):
         return (*self.data, *[fill] * width)[:width]
 
     def _require_bound(self) -> None:
+        """Refuse a value that depends on a template's parameter."""
         if self.symbolic:
             raise Refusal("a value depends on an input, but decides more than a gate's angle")
 
@@ -95,13 +119,16 @@ class Value(NamedTuple):
         return self.data if isinstance(self.data, tuple) else constant(self.data, self.type.bits)
 
     def truth(self) -> Formula:
+        """Return the condition under which the value is not zero."""
         self._require_bound()
         if self.type == DURATION:
             raise Refusal("a duration is neither true nor false")
-        return any_set(self.data) if isinstance(self.data, tuple) else TRUE if self.data else FALSE
+        if isinstance(self.data, tuple):
+            return any_set(self.data)
+        return TRUE if self.data else FALSE
 
     def number(self) -> Any:
-        """An angle gives its radians."""
+        """Return the value as a Python number, in radians for an angle, or refuse it."""
         self._require_bound()
         if self.measured:
             raise Refusal(f"a value {MEASURED}; use an `if` on the bit")
@@ -126,11 +153,12 @@ class Value(NamedTuple):
 
 
 def _unsigned(bits: tuple[Formula, ...]) -> int:
+    """Read constant bits, lowest first, as an unsigned number."""
     return sum(1 << place for place, bit in enumerate(bits) if bit.terms)
 
 
 def deferred(operation: str | Type, *operands: Value) -> Value | None:
-    """The result as a step on a tape, if an operand is not known yet."""
+    """Record an operation on the tape and return its result, or None if no operand is symbolic."""
     for value in operands:
         if isinstance(value.data, Symbolic):
             return value.data.record(operation, operands)
@@ -138,11 +166,12 @@ def deferred(operation: str | Type, *operands: Value) -> Value | None:
 
 
 def boolean(formula: Formula) -> Value:
+    """Make a value of type `bool` that is true where the formula holds."""
     return Value(BOOL, (formula,))
 
 
 def wrapped(kind: Type, number: int) -> Value:
-    """The low bits of a number, in two's complement."""
+    """Make a value of this type from the low bits of a number, in two's complement."""
     if kind.kind in ("bit", "bool"):
         return Value(kind, constant(number, kind.bits))
     half = 1 << kind.bits - 1 if kind.kind == "int" else 0
@@ -150,10 +179,12 @@ def wrapped(kind: Type, number: int) -> Value:
 
 
 def from_bits(kind: Type, bits: tuple[Formula, ...]) -> Value:
+    """Make a value of this type from its bits, lowest first, which may depend on measurements."""
     return wrapped(kind, _unsigned(bits)) if all(bit.known for bit in bits) else Value(kind, bits)
 
 
 def floating(kind: Type, number: Any) -> Value:
+    """Make a float or complex value, rounded to the type's width. It must be finite."""
     if kind.width not in _PACKING:
         raise Refusal(f"{kind} is not supported; a float has 16, 32 or 64 bits")
     packing = _PACKING[kind.width]
@@ -167,7 +198,10 @@ def floating(kind: Type, number: Any) -> Value:
 
 
 def _to_angle(value: Value, kind: Type) -> Value:
-    """To the nearest, with ties to even. A measured angle must need no rounding."""
+    """Convert a value to the nearest angle of this type, with ties to even.
+
+    A measured angle must need no rounding.
+    """
     if value.type.kind == "angle" and value.measured:
         padded = (*[FALSE] * kind.bits, *value.data)
         if set(padded[: -kind.bits]) == {FALSE}:
@@ -187,8 +221,11 @@ def _does_not_fit(value: Value, kind: Type) -> Refusal:
 
 
 def _to_integer(value: Value, kind: Type, *, written: bool) -> Value:
-    """A value in an integer type. An integer keeps its low bits in an unsigned type or a written
-    cast. The specification leaves any other loss to the hardware, so it is refused."""
+    """Convert a value to an integer type.
+
+    A float loses its fraction. An integer keeps its low bits in an unsigned type or a written cast.
+    The specification leaves any other loss to the hardware, so it is refused.
+    """
     if value.type.kind == "float":
         whole = Value(INT, int(value.data))
         if not whole.fits(kind):
@@ -211,7 +248,10 @@ def _to_integer(value: Value, kind: Type, *, written: bool) -> Value:
 
 
 def cast(value: Value, kind: Type, *, written: bool = False) -> Value:
-    """Convert a value. `written` says that the program asks for it, as in `int[4](n)`."""
+    """Convert a value to another type, or refuse if the specification does not allow it.
+
+    `written` says that the program asks for it, as in `int[4](n)`.
+    """
     source = value.type
     if source == kind and (kind != INT or not value.literal):
         return value

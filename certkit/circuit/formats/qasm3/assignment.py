@@ -1,4 +1,7 @@
-"""Store values in variables, bits and arrays, also under a condition on measured bits."""
+"""Store values in variables, bits and arrays, also under a condition on measured bits.
+
+The entry points are `assign` for a statement, `fill` for an expression, and `store` for a value.
+"""
 
 from __future__ import annotations
 
@@ -17,6 +20,7 @@ from .storage import Cell, Entity, View
 
 
 def _store_cell(context: Evaluator, cell: Cell, value: Value) -> None:
+    """Set one variable. Under a narrower condition than its own, it must be a bit or bool."""
     if cell.condition == context.builder.condition:
         cell.value, cell.unset = value, FALSE
     elif cell.type.kind in ("bit", "bool"):
@@ -30,6 +34,7 @@ def _store_cell(context: Evaluator, cell: Cell, value: Value) -> None:
 
 
 def store(context: Evaluator, target: Entity, value: Value) -> None:
+    """Cast a value to the type of a variable or a register of bits, and store it there."""
     if isinstance(target, Cell):
         _store_cell(context, target, cast(value, target.type))
     elif target.kind == "bit" and target.items:
@@ -46,7 +51,7 @@ def _is_array(entity: Entity) -> bool:
 
 
 def _pairs(context: Evaluator, target: Entity, source: Any) -> Iterator[tuple[Entity, Value]]:
-    """Each place in the target with its new value. The source is an expression or an entity."""
+    """Yield each place in the target with its new value, from an expression or an entity."""
     context.spend(1)
     if isinstance(target, Cell) or not _is_array(target):
         if isinstance(source, Cell | View):
@@ -66,12 +71,13 @@ def _pairs(context: Evaluator, target: Entity, source: Any) -> Iterator[tuple[En
 
 
 def fill(context: Evaluator, target: Entity, source: Any) -> None:
+    """Copy an expression's value into a variable, a register or a whole array."""
     for place, value in list(_pairs(context, target, source)):  # read all before any is written
         store(context, place, value)
 
 
 def assign(context: Evaluator, target: Any, symbol: str, source: Any) -> None:
-    """`symbol` is "=", or one such as "+="."""
+    """Run an assignment statement. `symbol` is "=", or one such as "+="."""
     indices = getattr(target, "indices", [])
     name = target.name.name if indices else target.name
     if not context.symbol(name).writable:

@@ -1,4 +1,7 @@
-"""Scopes, and the evaluation of expressions, types and references in them."""
+"""Evaluate OpenQASM 3's expressions, types and references, within their scopes.
+
+The entry point is `Evaluator`, which the interpreter extends with statements.
+"""
 
 from __future__ import annotations
 
@@ -23,6 +26,7 @@ from ...expressions.values import (
     DURATION,
     FLOAT,
     INT,
+    Duration,
     Type,
     Value,
     boolean,
@@ -35,7 +39,9 @@ from . import storage
 from .parsing import called
 from .storage import Cell, Entity, Symbol, View
 
-STEPS = 20_000_000  # expression nodes, statements and register entries, together
+# The most expression nodes, statements and register entries that a program may take, together. A
+# larger limit admits longer programs, and takes longer to refuse an endless one.
+STEPS = 20_000_000
 ARRAY_ENTRIES = 1_000_000
 REAL_KINDS = ("float", "angle", "complex")  # where a quotient of literals is not rounded
 
@@ -64,10 +70,18 @@ _log = logging.getLogger("certkit")
 
 
 class Evaluator(ABC):
+    """Evaluates a program's expressions, and holds the names that are in scope.
+
+    `value` gives what an expression is worth, and `entity` what it refers to. `place` is the file
+    and line being run. A subclass supplies subroutines and physical qubits.
+    """
+
     def __init__(self, builder: Builder, place: str) -> None:
         self.builder, self.place, self._steps = builder, place, 0
         self.constants = {
-            name: Symbol(Cell(name, FLOAT, TRUE, Value(FLOAT, number)), False, True)
+            name: Symbol(
+                Cell(name, FLOAT, TRUE, Value(FLOAT, number)), writable=False, constant=True
+            )
             for name, number in _CONSTANTS.items()
         }
         self._warned: set[str] = set()
@@ -79,10 +93,12 @@ class Evaluator(ABC):
         """Run a subroutine."""
 
     @abstractmethod
-    def physical_qubit(self, number: int) -> View: ...
+    def physical_qubit(self, number: int) -> View:
+        """Return the qubit that is written `$number`, declaring it if it is new."""
 
     @abstractmethod
-    def is_subroutine(self, name: str) -> bool: ...
+    def is_subroutine(self, name: str) -> bool:
+        """Tell whether the program has defined a subroutine of this name."""
 
     def warn_once(self, warning: str) -> None:
         if warning not in self._warned:
@@ -90,12 +106,14 @@ class Evaluator(ABC):
             _log.warning("%s: %s", self.place, warning)
 
     def spend(self, steps: int) -> None:
+        """Count work done, and refuse a program that takes more than `STEPS`."""
         self._steps += steps
         if self._steps > STEPS:
             raise Refusal(f"evaluating the program is past the limit of {STEPS:,} steps")
 
     @contextmanager
     def inner_scope(self, constants_only: bool = False) -> Iterator[None]:
+        """Open a scope for a `with` block. With `constants_only`, it sees only global constants."""
         outer = self.scope
         self.scope = ChainMap({}, self.constants) if constants_only else outer.new_child()
         try:
@@ -104,14 +122,17 @@ class Evaluator(ABC):
             self.scope = outer
 
     def require_global(self, what: str) -> None:
+        """Refuse the declaration of `what` anywhere but at the top level."""
         if self.scope.maps[0] is not self.globals:
             raise Refusal(f"{what} can only be declared at the top level")
 
     def require_certain(self, condition: Formula, what: str) -> None:
+        """Refuse `what` if an `if` on a measured bit has been entered since `condition` held."""
         if self.builder.condition != condition:
             raise Refusal(f"{what} under an `if` on a measured bit is not supported")
 
     def define(self, name: str, symbol: Symbol) -> None:
+        """Declare a name in the innermost scope."""
         if name in self.scope.maps[0]:
             raise Refusal(f"'{name}' is already declared")
         self.scope[name] = symbol
@@ -119,6 +140,7 @@ class Evaluator(ABC):
             self.constants[name] = symbol
 
     def symbol(self, name: str) -> Symbol:
+        """Look up a name or a physical qubit, and refuse one that is not visible here."""
         found = self.scope.get(name)
         if found is None and name[0] == "$" and len(name) < 12:
             return Symbol(self.physical_qubit(int(name[1:])))
@@ -129,15 +151,18 @@ class Evaluator(ABC):
         return found
 
     def integer(self, node: Any) -> int:
+        """Evaluate an expression that must be an integer known at compile time."""
         return node.value if type(node) is ast.IntegerLiteral else self.value(node).integer()
 
     def size(self, node: Any, most: int = limits.CLBITS, least: int = 1) -> int:
+        """Evaluate a width or a length, which must lie from `least` to `most`."""
         size = self.integer(node)
         if not least <= size <= most:
             raise Refusal(f"a size must be from {least} to the limit of {most:,}")
         return size
 
     def type(self, node: Any) -> Type:
+        """Evaluate a type's syntax, such as `uint[n]`. An array type is refused."""
         if isinstance(node, ast.ComplexType):
             return Type("complex", node.base_type and self.type(node.base_type).width)
         if type(node) not in _KINDS:
@@ -146,6 +171,7 @@ class Evaluator(ABC):
         return Type(_KINDS[type(node)], None if width is None else self.size(width))
 
     def allocate(self, name: str, node: Any) -> Entity:
+        """Make the storage for a new variable, register or array of the type that `node` writes."""
         if isinstance(node, ast.BitType) and node.size == ast.IntegerLiteral(0):
             return View("bit", ())  # Qiskit writes empty registers
         is_array = isinstance(node, ast.ArrayType)
@@ -164,6 +190,7 @@ class Evaluator(ABC):
         return storage.allocate(name, kind, shape, self.builder.condition)
 
     def positions(self, index: Any, size: int) -> int | Sequence[int]:
+        """Evaluate an index into `size` items: one position, or several for a range or a set."""
         if isinstance(index, ast.DiscreteSet):
             return [storage.position(self.integer(each), size) for each in index.values]
         if not isinstance(index, ast.RangeDefinition):
@@ -177,7 +204,7 @@ class Evaluator(ABC):
         return chosen
 
     def _indexed(self, entity: Entity, indices: Sequence[Any], for_writing: bool) -> Entity:
-        """Each index is for one dimension."""
+        """Select a part of an entity, with one index for each dimension."""
         if not indices:
             return entity
         if isinstance(entity, Cell) and not for_writing:
@@ -193,19 +220,22 @@ class Evaluator(ABC):
         return View("array", tuple(rest))
 
     def copied_bits(self, cell: Cell) -> View:
-        """Those of a variable with no value yet are 0."""
+        """Copy a variable's bits into a new register. Those of one with no value yet are 0."""
         bits = (cell.value or Value(cell.type, 0)).bits()
         condition = self.builder.condition
         self.spend(len(bits))
         return View("bit", tuple(Cell(cell.name, BIT, condition, Value(BIT, (b,))) for b in bits))
 
     def select(self, entity: Entity, element: Any, for_writing: bool = False) -> Entity:
-        """Apply one pair of square brackets."""
+        """Select the part of an entity that one pair of square brackets names."""
         indices = [element] if isinstance(element, ast.DiscreteSet) else element
         return self._indexed(entity, indices, for_writing)
 
     def entity(self, node: Any) -> Entity:
-        """What an expression refers to. Any other expression gives a copy of its value."""
+        """Find the storage or qubits that an expression refers to.
+
+        An expression that is no reference gives a copy of its value.
+        """
         self.spend(1)
         if isinstance(node, ast.Identifier):
             return self.symbol(node.name).entity
@@ -224,6 +254,7 @@ class Evaluator(ABC):
         return Cell("", value.type, TRUE, value)
 
     def qubits(self, node: Any) -> View:
+        """Find the qubits that an operand names, and refuse anything else."""
         found = self.entity(node)
         if not isinstance(found, View) or found.kind != "qubit":
             raise Refusal("expected qubits, not a classical value")
@@ -231,15 +262,20 @@ class Evaluator(ABC):
         return found
 
     def typed(self, node: Any, kind: Type) -> Value:
+        """Evaluate an expression, and cast it to this type."""
         return cast(self.value_for(node, kind), kind)
 
     def value_for(self, node: Any, kind: Type) -> Value:
-        """A value that is about to take this type."""
+        """Evaluate an expression that is about to take this type, without casting it yet."""
         kept = kind.bits if kind.kind in ("int", "uint") else None
-        return self.value(node, kind.kind in REAL_KINDS, kept)
+        return self.value(node, real=kind.kind in REAL_KINDS, kept=kept)
 
     def value(self, node: Any, real: bool = False, kept: int | None = None) -> Value:
-        """`kept` is the number of low bits that matter, if not all do."""
+        """Evaluate an expression to a classical value.
+
+        With `real`, a quotient of integer literals is not rounded. `kept` is the number of low bits
+        that matter, if not all do.
+        """
         self.spend(1)
         match node:
             case ast.IntegerLiteral():
@@ -270,8 +306,8 @@ class Evaluator(ABC):
                 return floating(COMPLEX, node.value * 1j)
             case ast.DurationLiteral():
                 unit = node.unit.name
-                time = node.value * _NANOSECONDS.get(unit, 1), "dt" if unit == "dt" else "ns"
-                return Value(DURATION, time)
+                amount = node.value * _NANOSECONDS.get(unit, 1)
+                return Value(DURATION, Duration(amount, "dt" if unit == "dt" else "ns"))
             case ast.DurationOf():
                 return Value(DURATION, None)
             case ast.SizeOf():
@@ -281,10 +317,12 @@ class Evaluator(ABC):
         raise Refusal("a gate call cannot be used as a value")
 
     def measure(self, node: Any) -> Value:
+        """Measure an operand's qubits, and return the outcomes as bits."""
         view = self.qubits(node.qubit)
         return from_bits(view.type, tuple(map(self.builder.measure, view.items)))
 
     def _binary(self, node: Any, real: bool, kept: int | None) -> Value:
+        """Evaluate an operator of two operands. `&&` and `||` may skip the second."""
         symbol = node.op.name
         if symbol not in ("&&", "||"):
             real = real and symbol in operators.ARITHMETIC
@@ -306,6 +344,7 @@ class Evaluator(ABC):
         return boolean(first & second if symbol == "&&" else first | second)
 
     def _function(self, node: Any, real: bool) -> Value:
+        """Call a built-in function, or a subroutine that returns a value."""
         name = called(node)
         if name not in operators.FUNCTIONS:
             result = self.call(node)
@@ -316,14 +355,14 @@ class Evaluator(ABC):
         return operators.function(name, [self.value(each, real) for each in node.arguments], real)
 
     def _size_of(self, node: Any) -> Value:
+        """Evaluate `sizeof`: the length of one dimension of an array or a register."""
         found = self.entity(node.target)
         dimension = node.index and self.integer(node.index)
         for _ in range(min(8, dimension or 0)):
-            found = (
-                found.items[0]
-                if isinstance(found, View) and found.kind == "array" and found.items
-                else Cell("", INT, TRUE)
-            )
+            if isinstance(found, View) and found.kind == "array" and found.items:
+                found = found.items[0]
+            else:
+                found = Cell("", INT, TRUE)  # no such dimension, which is refused below
         if not isinstance(found, View) or (dimension or 0) < 0:
             raise Refusal("`sizeof` needs an array or a register, and one of its dimensions")
         return Value(INT, len(found.items))

@@ -1,4 +1,7 @@
-"""Gate definitions, and gate calls with their modifiers and broadcasting."""
+"""Run OpenQASM 3's gate definitions, and its gate calls with their modifiers and broadcasting.
+
+The entry point is `Qasm3Gates`.
+"""
 
 from __future__ import annotations
 
@@ -36,6 +39,8 @@ _REGISTER_OF_ONE = (
 
 
 class _Definition(NamedTuple):
+    """A user's gate: its syntax, the least number of statements it runs, and how deep it nests."""
+
     node: Any
     number: int  # its body sees only the definitions before it
     size: int
@@ -43,7 +48,11 @@ class _Definition(NamedTuple):
 
 
 class _Modified(NamedTuple):
-    """A call without its qubits. Controls commute with powers, so they are kept apart."""
+    """A gate call with its arguments and modifiers evaluated, and without its qubits.
+
+    It is the key under which an expansion is cached. `defined` says that the gate is the user's.
+    Controls commute with powers, so they are kept apart.
+    """
 
     name: str
     defined: bool
@@ -53,13 +62,14 @@ class _Modified(NamedTuple):
 
 
 class _Body(NamedTuple):
-    """A definition while it is being expanded."""
+    """A gate definition that is being expanded: its number, and the gates collected so far."""
 
     number: int
     parts: Sequenced
 
 
 def _broadcast(operands: Sequence[View]) -> Iterator[list[int]]:
+    """Yield the qubits of each single gate that a call on whole registers stands for."""
     sizes = {len(view.items) for view in operands} - {1}
     if len(sizes) > 1:
         raise Refusal("the registers of one gate must have the same size")
@@ -71,6 +81,11 @@ def _broadcast(operands: Sequence[View]) -> Iterator[list[int]]:
 
 
 class Qasm3Gates:
+    """Holds a program's gate definitions, and expands its gate calls for the builder.
+
+    `run` is the interpreter's function that runs a block of statements.
+    """
+
     def __init__(self, context: Evaluator, run: Callable[[Sequence[Any]], None]) -> None:
         self._context, self._run = context, run
         self._definitions: dict[str, _Definition] = {}
@@ -80,13 +95,18 @@ class Qasm3Gates:
 
     @property
     def defining(self) -> bool:
+        """Whether the body of a gate definition is being run."""
         return bool(self._bodies)
 
     def size(self, name: str) -> int:
+        """Return the least number of statements that a call of this gate runs."""
         return self._definitions[name].size if name in self._definitions else 1
 
     def _is_defined(self, name: str) -> bool:
-        """Whether the name means a user's gate here. It wins over one of the library."""
+        """Tell whether a name means a user's gate here, which wins over one of the library.
+
+        A name that means neither is refused.
+        """
         found = self._definitions.get(name)
         if found and (not self._bodies or found.number < self._bodies[-1].number):
             return True
@@ -99,6 +119,7 @@ class Qasm3Gates:
         return False
 
     def define(self, node: Any, sizer: Sizer) -> None:
+        """Check and register a gate definition. Its body is run only when it is called."""
         name, depth = node.name.name, 1
         if name in self._definitions:
             raise Refusal(f"the gate '{name}' is already defined")
@@ -109,18 +130,24 @@ class Qasm3Gates:
                 depth = max(depth, 1 + self._definitions[statement.name.name].depth)
         size = sizer.least(node.body, [each.name for each in (*node.arguments, *node.qubits)])
         size = min(size, limits.GATES + 1)
-        self._definitions[name] = _Definition(node, len(self._definitions), size, depth)
+        self._definitions[name] = _Definition(
+            node, number=len(self._definitions), size=size, depth=depth
+        )
 
     def _number(self, value: Value) -> Any:
+        """Turn a gate's argument into a float, or into a Qiskit parameter if it is symbolic."""
         parameters = self._context.builder.unroller.parameters
         return parameters.stand_in(value) if parameters and value.symbolic else value.real()
 
     def _modified(self, node: Any) -> _Modified:
+        """Evaluate the modifiers and arguments of a gate call."""
         context, powers, controls = self._context, list[float | None](), list[bool]()
         for modifier in node.modifiers:
             kind, argument = modifier.modifier.name, modifier.argument
             if kind in ("inv", "pow"):
-                powers.insert(0, None if kind == "inv" else context.value(argument, True).real())
+                powers.insert(
+                    0, None if kind == "inv" else context.value(argument, real=True).real()
+                )
                 continue
             count = 1 if argument is None else context.integer(argument)
             if not 1 <= count <= CONTROLS:
@@ -132,7 +159,7 @@ class Qasm3Gates:
         )
         parameters = tuple(self._number(context.value(each, real=True)) for each in arguments)
         defined = not is_phase and self._is_defined(name)
-        return _Modified(name, defined, parameters, tuple(powers), tuple(controls))
+        return _Modified(name, defined, parameters, powers=tuple(powers), controls=tuple(controls))
 
     def _require_arity(self, call: _Modified, operands: int) -> None:
         if call.defined:
@@ -151,6 +178,7 @@ class Qasm3Gates:
                 raise Refusal(f"'{call.name}' takes {wanted} {noun}(s) here, but has {given}")
 
     def _body(self, call: _Modified) -> Unitary:
+        """Run the body of a user's gate on these arguments, and collect it as one unitary."""
         node, number, size, depth = self._definitions[call.name]
         if size > limits.GATES or depth > NESTING:
             raise Refusal(TOO_DEEP if depth > NESTING else TOO_MANY_GATES)
@@ -174,6 +202,7 @@ class Qasm3Gates:
         return body.parts.unitary()
 
     def _expanded(self, call: _Modified) -> Unitary:
+        """Make the unitary of a call, with its inverses, powers and controls applied."""
         if call.defined:
             unitary = self._body(call)
         elif call.name == _PHASE:
@@ -188,6 +217,7 @@ class Qasm3Gates:
         return unitary.controlled(call.controls) if call.controls else unitary
 
     def _realised(self, call: _Modified) -> list[Step]:
+        """Flatten a call to steps, and warn if they depend on the disputed phase of `U`."""
         unitary = self._unitary(call)
         self._context.spend(len(unitary.leaves))
         if unitary.ambiguous:
@@ -195,6 +225,7 @@ class Qasm3Gates:
         return self._context.builder.unroller.of_unitary(unitary)
 
     def call(self, node: Any) -> None:
+        """Run a gate call: add it to the definition being expanded, or else to the circuit."""
         context = self._context
         call = self._modified(node)
         operands = list(map(context.qubits, node.qubits))

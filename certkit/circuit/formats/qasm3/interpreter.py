@@ -1,4 +1,7 @@
-"""Run a program's statements at compile time. Each is understood here, or refused by name."""
+"""Run an OpenQASM 3 program's statements at compile time. Each is understood, or refused by name.
+
+The entry point is `read_qasm3`.
+"""
 
 from __future__ import annotations
 
@@ -40,19 +43,28 @@ _TOO_MANY_ROUNDS = f"the loop is past the limit of {OPEN_ROUNDS:,} rounds"
 
 
 class _Jump(Exception):
-    """`break`, `continue` or `end` on its way out."""
+    """An exception that carries `break`, `continue` or `end` out of the blocks around it."""
 
 
-class _Break(_Jump): ...
+class _Break(_Jump):
+    """Raised by `break`, to leave the innermost loop."""
 
 
-class _Continue(_Jump): ...
+class _Continue(_Jump):
+    """Raised by `continue`, to start the innermost loop's next round."""
 
 
-class _End(_Jump): ...
+class _End(_Jump):
+    """Raised by `end`, to stop the program."""
 
 
 class Interpreter(Evaluator):
+    """Runs an OpenQASM 3 program, and feeds its quantum operations to a builder.
+
+    Loops are unrolled and subroutines are run in place. An `if` on a measured bit runs both of its
+    branches, each under its condition.
+    """
+
     def __init__(self, builder: Builder, place: str) -> None:
         super().__init__(builder, place)
         self.gates = Qasm3Gates(self, self.block)
@@ -65,6 +77,7 @@ class Interpreter(Evaluator):
         self._loop_condition = TRUE
 
     def block(self, block: Iterable[Any]) -> None:
+        """Run statements in order, in the current scope."""
         for statement in block:
             if isinstance(statement, Placed):
                 statement, self.place = statement
@@ -72,6 +85,7 @@ class Interpreter(Evaluator):
             self._statement(statement)
 
     def _scoped(self, block: Sequence[Any]) -> None:
+        """Run statements in a new scope of their own."""
         with self.inner_scope():
             self.block(block)
 
@@ -117,7 +131,10 @@ class Interpreter(Evaluator):
                 raise _End
             case ast.ExpressionStatement(expression=ast.FunctionCall()):
                 built_in = called(node.expression) in operators.FUNCTIONS
-                (self.value if built_in else self.call)(node.expression)
+                if built_in:
+                    self.value(node.expression)
+                else:
+                    self.call(node.expression)
             case ast.ExpressionStatement():
                 self.value(node.expression)
             case ast.QuantumGateDefinition():
@@ -138,7 +155,7 @@ class Interpreter(Evaluator):
                 raise Refusal(f"`{words}` is not supported here")
 
     def _timing(self, node: Any) -> None:
-        """Time does not change a pattern, but the operands must still be right."""
+        """Check the operands of a barrier, delay, nop or box. Time does not change a pattern."""
         for operand in (*getattr(node, "qubits", ()), *getattr(node, "operands", ())):
             self.qubits(operand)
         if getattr(node, "duration", None) is not None:
@@ -166,6 +183,7 @@ class Interpreter(Evaluator):
         self._registers.append((node.qubit.name, size))
 
     def _declare(self, node: Any) -> None:
+        """Declare a classical variable, constant, input or output, and give it any first value."""
         name = node.identifier.name
         constant = isinstance(node, ast.ConstantDeclaration)
         direction = node.io_identifier.name if isinstance(node, ast.IODeclaration) else None
@@ -183,13 +201,17 @@ class Interpreter(Evaluator):
             entity.value = Value(DURATION, None)
         if constant and storage.read(entity).measured:
             raise Refusal(f"the constant '{name}' depends on a measurement")
-        self.define(name, Symbol(entity, not constant, constant))
+        self.define(name, Symbol(entity, writable=not constant, constant=constant))
         if self.scope.maps[0] is self.globals and not constant and direction != "input":
             self._bits += bits
             self._outputs += bits if direction else ()
             require_width(0, len(self._bits))
 
     def _declare_input(self, name: str, entity: Entity) -> None:
+        """Make each float or angle of an `input` a parameter of the template.
+
+        Any other input, or any outside a template, has no value, and is refused when it is read.
+        """
         parameters, shape = self.builder.unroller.parameters, storage.shape_of(entity)[0]
         indices = (f"[{','.join(map(str, i))}]" if i else "" for i in product(*map(range, shape)))
         for cell in storage.cells(entity):
@@ -201,10 +223,11 @@ class Interpreter(Evaluator):
                 cell.hint = ": a template's inputs are floats and angles"
 
     def _alias(self, node: Any) -> None:
+        """Run a `let`. The new name is writable only if all its parts are."""
         entity = self.entity(node.value)
         writable = True
         parts = [node.value]
-        for part in parts:
+        for part in parts:  # the list grows as its expressions are taken apart
             if isinstance(part, ast.Concatenation):
                 parts += [part.lhs, part.rhs]
             elif isinstance(part, ast.IndexExpression):
@@ -216,6 +239,7 @@ class Interpreter(Evaluator):
         self.define(node.target.name, Symbol(entity, writable))
 
     def _branch(self, condition: Formula, block: Sequence[Any]) -> None:
+        """Run a block under a condition, unless that can never hold."""
         with self.builder.when(condition):
             if self.builder.condition != FALSE:
                 self._scoped(block)
@@ -236,6 +260,7 @@ class Interpreter(Evaluator):
         self._branch(left, node.default.statements if node.default else [])
 
     def _loop_values(self, node: Any) -> tuple[Iterable[Value], int]:
+        """Return the values that a `for` runs over, and how many there are."""
         values, kind = node.set_declaration, self.type(node.type)
         if isinstance(values, ast.DiscreteSet):
             return [self.typed(each, kind) for each in values.values], len(values.values)
@@ -252,11 +277,8 @@ class Interpreter(Evaluator):
 
     def _round(self, block: Sequence[Any]) -> bool:
         """Run a loop's body once. False if it breaks."""
-        outer, self._loop_condition, place = (
-            self._loop_condition,
-            self.builder.condition,
-            self.place,
-        )
+        outer, place = self._loop_condition, self.place
+        self._loop_condition = self.builder.condition
         self.spend(1)
         try:
             with suppress(_Continue):
@@ -301,6 +323,11 @@ class Interpreter(Evaluator):
         return name in self._subroutines.sizes
 
     def finish(self, name: str) -> Circuit:
+        """Return the circuit that the program has built.
+
+        Its output is the `output` bits, or else the global bits if a measurement was stored.
+        Failing both, every qubit is measured.
+        """
         cells = self._outputs or self._bits
         measured = self._outputs or (cells and self._stored_a_measurement)
         bits = [cell.read().data[0] for cell in cells] if measured else None
@@ -308,6 +335,7 @@ class Interpreter(Evaluator):
 
 
 def read_qasm3(text: Text, builder: Builder) -> Circuit:
+    """Read an OpenQASM 3 file into a gate list, or raise `InputError` with the fault's place."""
     interpreter = Interpreter(builder, text.path)
     try:
         with suppress(_End):

@@ -1,4 +1,7 @@
-"""The reference parser, with its faults put in words and a shortcut for plain gate calls."""
+"""Call the reference parser, with its faults put in words and a shortcut for plain gate calls.
+
+The entry points are `parsed` and `statements_in`. `with_power_calls` prepares a text for them.
+"""
 
 from __future__ import annotations
 
@@ -37,10 +40,15 @@ _DECIMAL = re.compile(r"[0-9]{1,30}\.[0-9]{1,40}(?:e[-+]?[0-9]{1,2})?")
 
 
 class Unparsable(Exception):
-    """Its arguments are a line, counted from 1, and a cause."""
+    """A syntax error, with its cause and its line in the parsed text, counted from 1."""
+
+    def __init__(self, line: int, cause: str) -> None:
+        super().__init__(line, cause)
+        self.line, self.cause = line, cause
 
 
 def _require_shallow(source: str) -> None:
+    """Refuse brackets that nest deeper than the limit, before the parser recurses into them."""
     depth = 0
     for bracket in re.finditer(r"[][(){}]", source):
         depth += 1 if bracket[0] in "[({" else -1
@@ -50,6 +58,7 @@ def _require_shallow(source: str) -> None:
 
 
 def parsed(source: str) -> list[Any]:
+    """Parse a text into its statements with the reference parser, or raise `Unparsable`."""
     if len(source) > PARSED_CHARACTERS:
         raise Unparsable(1, f"past the limit of {PARSED_CHARACTERS >> 20} MiB of nested syntax")
     _require_shallow(source)
@@ -77,13 +86,17 @@ def parsed(source: str) -> list[Any]:
 
 @lru_cache(1024)
 def _argument(source: str) -> Any:
+    """Parse one argument of a gate. A plain decimal needs no parser."""
     if _DECIMAL.fullmatch(source.removeprefix("-")):
         return ast.FloatLiteral(float(source))
     return parsed(f"g({source}) q;")[0].arguments[0]
 
 
 def plain_call(source: str) -> ast.QuantumGate | None:
-    """What the parser would give for `name(arguments) a, b[1];`, or None for anything else."""
+    """Parse a call such as `name(arguments) a, b[1];` quickly, or return None for anything else.
+
+    The result is what the reference parser would give.
+    """
     call = _CALL.fullmatch(source)
     operands = re.findall(_OPERAND, call[3], re.ASCII) if call else []
     if not call or any(map(_KEYWORD.fullmatch, [call[1], *(name for name, _ in operands)])):
@@ -102,12 +115,13 @@ def plain_call(source: str) -> ast.QuantumGate | None:
 
 @lru_cache(4096)
 def statements_in(source: str) -> list[Any]:
+    """Parse a short text, by the shortcut if possible. Do not change the cached result."""
     call = plain_call(source)
     return [call] if call else parsed(source)
 
 
 def with_power_calls(code: str) -> str:
-    """The parser knows `pow` only as a modifier, so `pow(a, b)` gets a private name."""
+    """Give each call `pow(a, b)` a private name, as the parser knows `pow` only as a modifier."""
     opened, calls = list[int | None](), set[int]()
     for token in re.finditer(r"\bpow\s*+\(|[][(){},]", code):
         if token[0] in ")]}":
@@ -120,5 +134,5 @@ def with_power_calls(code: str) -> str:
 
 
 def called(node: Any) -> str:
-    """The name in a function call."""
+    """Return the name in a function call, without any private prefix."""
     return str(node.name.name).removeprefix(PRIVATE)

@@ -1,4 +1,7 @@
-"""The least number of statements that a block runs, so that a huge one is refused at once."""
+"""Bound from below the statements that a block runs, so that a huge one is refused at once.
+
+The entry point is `Sizer.least`.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +18,7 @@ _JUMPS = ast.BreakStatement, ast.ContinueStatement, ast.ReturnStatement, ast.End
 
 
 def inside(block: Sequence[Any]) -> Iterator[Any]:
-    """Every statement, at any depth."""
+    """Yield every statement of a block, at any depth."""
     for statement in map(bare, block):
         yield statement
         for inner in blocks_of(statement):
@@ -23,13 +26,18 @@ def inside(block: Sequence[Any]) -> Iterator[Any]:
 
 
 def inclusive(first: int, step: int, last: int) -> tuple[range, int]:
-    """A loop's range, and its length, which may be too large for `len`."""
+    """Return a loop's range, both ends included, and its length, which may overflow `len`."""
     if step == 0:
         raise Refusal("a range cannot have the step 0")
     return range(first, last + (1 if step > 0 else -1), step), max(0, (last - first) // step + 1)
 
 
 class Sizer:
+    """Bounds from below how many statements a block runs, without running it.
+
+    `gate_size` and `subroutines` give those bounds for what is already defined.
+    """
+
     def __init__(
         self, context: Evaluator, gate_size: Callable[[str], int], subroutines: Mapping[str, int]
     ) -> None:
@@ -37,7 +45,10 @@ class Sizer:
         self._hidden: set[str] = set()
 
     def least(self, block: Sequence[Any], declared: Sequence[str]) -> int:
-        """0 if the block may be left early. `declared` names its parameters or loop variable."""
+        """Return the least number of statements that a block runs, or 0 if it may be left early.
+
+        `declared` names its parameters or loop variable, which hide any constants of those names.
+        """
         statements = list(inside(block))
         self._context.spend(len(statements))
         if any(isinstance(statement, _JUMPS) for statement in statements[:-1]) or (
@@ -66,6 +77,7 @@ class Sizer:
         return 1
 
     def _is_constant(self, node: Any) -> bool:
+        """Tell whether an expression is made only of integer literals and constants in view."""
         if isinstance(node, ast.BinaryExpression):
             return self._is_constant(node.lhs) and self._is_constant(node.rhs)
         if isinstance(node, ast.UnaryExpression):
@@ -76,6 +88,7 @@ class Sizer:
         return isinstance(node, ast.IntegerLiteral)
 
     def _rounds(self, values: Any) -> int:
+        """Count the rounds of a `for` over these values, or return 0 if that is not known yet."""
         if isinstance(values, ast.DiscreteSet):
             return len(values.values)
         if not isinstance(values, ast.RangeDefinition):

@@ -1,4 +1,8 @@
-"""What a name can stand for: one variable, or a view of qubits, bits or array elements."""
+"""The storage behind an OpenQASM 3 name: one variable, or a view of qubits, bits or array elements.
+
+These are `Cell` and `View`, and either is an entity. `allocate` makes one, and `read` gives its
+value.
+"""
 
 from __future__ import annotations
 
@@ -13,6 +17,8 @@ from ...refusal import Refusal
 
 @dataclass(eq=False)
 class Cell:
+    """The storage of one classical variable, or of one bit of a register."""
+
     name: str
     type: Type
     condition: Formula  # on measured bits, under which it was declared
@@ -21,6 +27,7 @@ class Cell:
     unset: Formula = FALSE  # on measured bits, under which a bool has no value yet
 
     def read(self, when: Formula = TRUE) -> Value:
+        """Return the value, and refuse if it may be unset anywhere that `when` holds."""
         if self.value is None:
             raise Refusal(f"'{self.name}' has no value{self.hint}")
         if self.unset & when != FALSE:
@@ -29,7 +36,10 @@ class Cell:
 
 
 class View(NamedTuple):
-    """`kind` is "qubit", with numbers for items; "bit", with cells; or "array"."""
+    """A register or an array, or a selection from one that shares its storage.
+
+    `kind` is "qubit", with numbers for items; "bit", with cells; or "array", with entities.
+    """
 
     kind: str
     items: tuple[Any, ...]
@@ -37,9 +47,11 @@ class View(NamedTuple):
 
     @property
     def type(self) -> Type:
+        """The type of the bits that it holds, or that measuring it gives."""
         return BIT if self.single else Type("bit", len(self.items))
 
     def pick(self, positions: int | Sequence[int]) -> Entity:
+        """Select one item, or a view of several."""
         if not isinstance(positions, int):
             return View(self.kind, tuple(self.items[position] for position in positions))
         item: Entity = self.items[positions]
@@ -50,13 +62,18 @@ Entity = Cell | View
 
 
 class Symbol(NamedTuple):
+    """What a declared name stands for, and whether it may be assigned to or is a constant."""
+
     entity: Entity
     writable: bool = True
     constant: bool = False
 
 
 def allocate(name: str, kind: Type, shape: Sequence[int], condition: Formula) -> Entity:
-    """Bits start as 0, as in OpenQASM 2. Anything else has no value until it is given one."""
+    """Make the storage for a variable of this type, or for an array if `shape` is not empty.
+
+    Bits start as 0, as in OpenQASM 2. Anything else has no value until it is given one.
+    """
     if shape:
         return View(
             "array", tuple(allocate(name, kind, shape[1:], condition) for _ in range(shape[0]))
@@ -68,6 +85,7 @@ def allocate(name: str, kind: Type, shape: Sequence[int], condition: Formula) ->
 
 
 def read(entity: Entity, when: Formula = TRUE) -> Value:
+    """Return the value of a variable or a register of bits, as read where `when` holds."""
     if isinstance(entity, Cell):
         return entity.read(when)
     if not entity.items:
@@ -79,10 +97,12 @@ def read(entity: Entity, when: Formula = TRUE) -> Value:
 
 
 def cells(entity: Entity) -> list[Cell]:
+    """List all the cells of a classical entity, with the last index running fastest."""
     return [entity] if isinstance(entity, Cell) else [c for e in entity.items for c in cells(e)]
 
 
 def shape_of(entity: Entity) -> tuple[list[int], Type]:
+    """Return an array's dimensions, or [] for anything else, and the type of its entries."""
     shape = []
     while isinstance(entity, View) and entity.kind == "array":
         shape.append(len(entity.items))
@@ -93,19 +113,20 @@ def shape_of(entity: Entity) -> tuple[list[int], Type]:
 
 
 def position(index: int, size: int) -> int:
-    """A negative index counts from the end."""
+    """Turn an index into a position among `size` items. A negative one counts from the end."""
     if not -size <= index < size:
         raise Refusal(f"the index {index} is out of range for a size of {size}")
     return index % size
 
 
 def positions(first: int | None, step: int | None, last: int | None, size: int) -> range:
-    """A range includes both of its ends."""
+    """List the positions that a slice selects from `size` items. It includes both of its ends."""
     if step == 0:
         raise Refusal("a range cannot have the step 0")
     step = step or 1
-    start = position(first if first is not None else -(step < 0), size)
-    end = last if last is not None else -(step > 0)
+    default_first, default_last = (0, -1) if step > 0 else (-1, 0)
+    start = position(default_first if first is None else first, size)
+    end = default_last if last is None else last
     chosen = range(start, (position(end, size) if end < 0 else end) + (1 if step > 0 else -1), step)
     if not chosen:
         raise Refusal("this range selects nothing")
@@ -114,6 +135,7 @@ def positions(first: int | None, step: int | None, last: int | None, size: int) 
 
 
 def joined(left: Entity, right: Entity) -> View:
+    """Concatenate two registers or arrays, as `++` does."""
     if not (isinstance(left, View) and isinstance(right, View)) or left.kind != right.kind:
         raise Refusal("`++` joins two registers or arrays of one kind")
     if left.kind != "array" and set(left.items) & set(right.items):

@@ -1,4 +1,4 @@
-"""Subroutines: their arguments, calls and results."""
+"""Run OpenQASM 3's subroutines, with their arguments and results, through `Subroutines`."""
 
 from __future__ import annotations
 
@@ -23,10 +23,20 @@ from .storage import Symbol, View
 
 
 class _Return(Exception):
-    """Its argument is the result, or None."""
+    """Raised by `return`, to carry the result, or None, out of a subroutine's body."""
+
+    def __init__(self, result: Value | None) -> None:
+        super().__init__()
+        self.result = result
 
 
 class Subroutines:
+    """Holds a program's subroutines, and runs each call in place.
+
+    `run` is the interpreter's function that runs a block of statements. `sizes` gives the least
+    number of statements that each subroutine runs.
+    """
+
     def __init__(self, context: Evaluator, run: Callable[[Sequence[Any]], None]) -> None:
         self._context, self._run = context, run
         self._definitions: dict[str, Any] = {}
@@ -34,6 +44,7 @@ class Subroutines:
         self.sizes: dict[str, int] = {}
 
     def define(self, node: Any, sizer: Sizer) -> None:
+        """Register a `def` or an `extern`."""
         name = node.name.name
         if name in self._definitions or name in operators.FUNCTIONS:
             raise Refusal(f"'{name}' is already defined")
@@ -44,12 +55,16 @@ class Subroutines:
 
     @contextmanager
     def _in_scope(self, scope: Any) -> Iterator[None]:
+        """Switch to another scope for a `with` block."""
         inner, self._context.scope = self._context.scope, scope
         yield
         self._context.scope = inner
 
     def _argument(self, parameter: Any, node: Any, caller: Any) -> Symbol:
-        """The argument is read in the caller's scope, and its size and type in the subroutine's."""
+        """Bind one argument to its parameter: qubits and arrays by reference, the rest by value.
+
+        The argument is read in the caller's scope, and its size and type in the subroutine's.
+        """
         context, name = self._context, parameter.name.name
         if isinstance(parameter, ast.QuantumArgument):
             size = 1 if parameter.size is None else context.size(parameter.size, limits.QUBITS)
@@ -73,9 +88,10 @@ class Subroutines:
             fits = len(shape) == context.integer(wanted)
         if not shape or not fits or kind != context.type(parameter.type.base_type):
             raise Refusal(f"'{name}' takes an array of another type or shape")
-        return Symbol(entity, parameter.access.name == "mutable")
+        return Symbol(entity, writable=parameter.access.name == "mutable")
 
     def _definition(self, node: Any) -> Any:
+        """Find the subroutine that a call names, and refuse a call that cannot be run."""
         name = node.name.name
         definition = self._definitions.get(name)
         if definition is None:
@@ -89,6 +105,7 @@ class Subroutines:
         return definition
 
     def call(self, node: Any) -> Value | None:
+        """Run a call of a subroutine, and return its result, or None if it has none."""
         context = self._context
         definition = self._definition(node)
         result = None
@@ -104,14 +121,15 @@ class Subroutines:
             try:
                 self._run(definition.body)
             except _Return as returned:
-                (result,) = returned.args
+                result = returned.result
             self._calls.pop()
         context.place = place
         return result
 
     def leave(self, node: Any) -> None:
-        """`return`."""
-        context, (definition, condition) = self._context, self._calls[-1]
+        """Run a `return`: evaluate its result, and leave the innermost subroutine."""
+        context = self._context
+        definition, condition = self._calls[-1]
         context.require_certain(condition, "`return`")
         if (node.expression is None) != (definition.return_type is None):
             raise Refusal(f"this `return` does not match the type of '{definition.name.name}'")
