@@ -1,4 +1,7 @@
-"""The message for an angle outside the alphabet, with both ways out."""
+"""Word the error for an angle outside the alphabet, and suggest the options that would admit it.
+
+The entry point is `outside_alphabet`. An alphabet of n holds the multiples of 2 pi / n.
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,11 +12,13 @@ from certkit.kernel.quantum.angles import nearest, own_alphabet, step_name
 from certkit.kernel.quantum.circuit import Circuit
 from certkit.kernel.quantum.operations import TURN
 
-_NEAR = 0.0125  # of a step
+# An angle within this fraction of a step from the alphabet is reported as a near miss. A larger
+# value catches more angles typed to a few digits, but also some that were meant as they are.
+_NEAR = 0.0125
 
 
 class Call(NamedTuple):
-    """A gate as the user wrote it."""
+    """A gate call as the user wrote it, kept so that a message can point to it."""
 
     place: str
     name: str
@@ -21,12 +26,14 @@ class Call(NamedTuple):
 
 
 def _multiple(k: int, alphabet: int) -> str:
+    """Write k steps of the alphabet as a fraction of pi, such as "3pi/4"."""
     part = Fraction(2 * k, alphabet)
     factor = {0: "0", 1: "pi", -1: "-pi"}.get(part.numerator, f"{part.numerator}pi")
     return factor + (f"/{part.denominator}" if part.denominator > 1 else "")
 
 
 def _by_alphabet(circuit: Circuit) -> str:
+    """Suggest the `--alphabet` that would admit all of the circuit's angles."""
     needed = [own_alphabet(angle) or 0 for angle in circuit.inexact_angles()]
     if all(needed):
         return f"`--alphabet {max(needed)}` makes the circuit exact"
@@ -34,6 +41,7 @@ def _by_alphabet(circuit: Circuit) -> str:
 
 
 def _by_epsilon(angle: str, circuit: Circuit, alphabet: int) -> str:
+    """Suggest `--epsilon`, with a value if every stray angle nearly lies on the alphabet."""
     uses = circuit.inexact_angles(alphabet)
     farthest = max(nearest(each, alphabet)[1] for each in uses)
     if farthest < _NEAR * math.tau / alphabet:
@@ -45,6 +53,10 @@ def _by_epsilon(angle: str, circuit: Circuit, alphabet: int) -> str:
 
 
 def outside_alphabet(call: Call, angle: str, circuit: Circuit, alphabet: int) -> str:
+    """Return the message that refuses `call` because it needs `angle`.
+
+    The suggestions in it take all of the circuit's angles into account.
+    """
     shown = [f"{p:.12g}" for p in call.parameters if isinstance(p, float)]
     gate = f"{call.name}({', '.join(shown)})" if shown else call.name
     needs = f"it needs the angle {float(angle):.12g}"

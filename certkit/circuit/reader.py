@@ -1,4 +1,8 @@
-"""One entry for every input: a circuit file, a Qiskit or graphix object, or a pattern in JSON."""
+"""Read any input: a circuit file, a Qiskit or graphix object, or a pattern in JSON.
+
+The entry point is `read_source`, and `place_of` names an input for messages. Each format's reader
+is imported only when it is needed.
+"""
 
 from __future__ import annotations
 
@@ -41,6 +45,7 @@ def _is_qc(text: Text) -> bool:
 
 
 def _read_text(text: Text, builder: Builder) -> Circuit:
+    """Read a .qc, OpenQASM 2 or OpenQASM 3 text, telling which it is from its content and name."""
     from .formats.qasm2.reader import read_qasm2
     from .formats.qasm2.statements import without_comments
     from .formats.qc import read_qc
@@ -59,6 +64,7 @@ def _read_text(text: Text, builder: Builder) -> Circuit:
 
 
 def _from_file(path: PathLike, reading: Reading) -> Source:
+    """Read a file of any format. If that fails, name the foreign format that it resembles."""
     data = read_file(path)
     text = Text.of(path, data)
     try:
@@ -77,6 +83,7 @@ def _from_file(path: PathLike, reading: Reading) -> Source:
 
 
 def _from_object(circuit: Any, reading: Reading) -> Circuit:
+    """Read a Qiskit circuit, or a graphix circuit or pattern."""
     from qiskit import QuantumCircuit
 
     from .deferral.builder import Builder
@@ -98,14 +105,17 @@ def _from_object(circuit: Any, reading: Reading) -> Circuit:
 
 
 def place_of(source: Readable) -> str:
-    """What messages call an input: its path as the user gave it, or its name."""
+    """Return what messages call an input: its path as the user gave it, or its name."""
     if isinstance(source, str | os.PathLike):
         return shown(source)
     return str(getattr(source, "name", "pattern"))
 
 
 def read_source(source: Readable, **choices: Any) -> Source:
-    """The choices are the fields of `Reading`."""
+    """Read a file or an object into the kernel's gate list, or raise `InputError`.
+
+    The choices are the fields of `Reading`.
+    """
     reading = Reading(**choices)
     if isinstance(source, Pattern):
         source = source.to_json()

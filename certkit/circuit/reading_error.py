@@ -1,4 +1,7 @@
-"""The distance from a program to the gate list that was read from it."""
+"""Bound the distance from a program to the gate list that was read from it.
+
+The entry points are `compounded`, which totals the gates' errors, and `with_reading_error`.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +18,7 @@ UNSTATED = Fraction(1, 10**13)  # a smaller total is not stored, and --epsilon l
 
 
 def compounded(total: float) -> float:
-    """The error of a product, from the sum of its factors' errors.
+    """Bound the error of a product of gates, given the sum of their errors.
 
     A matrix that was typed to a few digits is not quite unitary, so it stretches the errors of the
     others. Past 20, the result is far beyond any --epsilon.
@@ -24,7 +27,10 @@ def compounded(total: float) -> float:
 
 
 def with_reading_error(circuit: Circuit, error: float, angles: Iterable[str]) -> Circuit:
-    """Add an error, and that of writing these angles, which were floats, as decimals."""
+    """Add `error` to a circuit's reading error, with that of writing `angles` as decimals.
+
+    The angles were floats. A total below `UNSTATED` leaves the circuit as it is.
+    """
     total = Fraction(circuit.reading_error or 0) + Fraction(error)
     uses = Counter(angles)
     if total + sum(times * math.ulp(float(angle)) for angle, times in uses.items()) < UNSTATED:

@@ -1,4 +1,4 @@
-"""Why a program is not read. The reader that knows the place adds it."""
+"""The exception for a program that cannot be read, `Refusal`, and the causes that readers share."""
 
 from certkit.kernel import limits
 
@@ -12,10 +12,14 @@ UNBOUNDED_LOOP = "a `while` on a measured bit has no fixed length, so it cannot 
 
 
 class Refusal(Exception):
-    """A cause that still lacks its file and line."""
+    """The reason why a program cannot be read, still without its file and line.
+
+    The reader that knows the place catches it, and raises an `InputError`.
+    """
 
 
 def require_width(qubits: int, clbits: int) -> None:
+    """Refuse more qubits or classical bits than the kernel's limits allow."""
     for count, most, noun in ((qubits, limits.QUBITS, "qubits"), (clbits, limits.CLBITS, "bits")):
         if count > most:
             raise Refusal(f"{count:,} {noun} are more than the limit of {most:,}")

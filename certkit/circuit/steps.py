@@ -1,4 +1,9 @@
-"""The kernel's gates on a gate's own wires, and their matrices in floating point."""
+"""Lists of steps, the form that a gate has once it is flattened to the kernel's gates.
+
+`Step` is one entry. `evolved` simulates a list in floating point, and `distance` compares the
+results. A list also carries bounds on its own error, which `error_steps` makes and `error_in` adds
+up. They stay with the gates when lists are joined or repeated.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -17,12 +22,18 @@ UNDER_CONTROL = 2.01
 
 
 class Step(NamedTuple):
-    """A gate of the kernel, "measure", "reset", or an error of `angle` in operator norm."""
+    """One entry of a flattened gate: a kernel gate, a measurement, a reset, or an error bound.
+
+    `name` is that of a kernel gate, "measure", "reset", `ERROR` or `UNSEEN`. `qubits` and `clbits`
+    count the flattened gate's own wires from 0. Only "rz" has an `angle`, in radians or as a
+    variable. Only `ERROR` and `UNSEEN` have an `error`, in operator norm, and they act on nothing.
+    """
 
     name: str
     qubits: tuple[int, ...]
     angle: str | None = None
     clbits: tuple[int, ...] = ()
+    error: float = 0.0
 
 
 def is_unitary(steps: Iterable[Step]) -> bool:
@@ -30,44 +41,57 @@ def is_unitary(steps: Iterable[Step]) -> bool:
 
 
 def error_steps(error: float, *, unseen: bool = False) -> list[Step]:
-    return [Step(UNSEEN if unseen else ERROR, (), repr(float(error)))] if error else []
+    """Make the steps that record an error: one, or none if the error is 0.
+
+    An `unseen` error is one that Qiskit's own matrix shares.
+    """
+    return [Step(UNSEEN if unseen else ERROR, (), error=float(error))] if error else []
 
 
 def error_in(steps: Iterable[Step]) -> float:
-    return sum(float(step.angle or 0) for step in steps if step.name in (ERROR, UNSEEN))
+    """Add up all the errors that the steps record, the unseen ones included."""
+    return sum(step.error for step in steps if step.name in (ERROR, UNSEEN))
 
 
 def unseen_in(steps: Iterable[Step]) -> float:
-    return sum(float(step.angle or 0) for step in steps if step.name == UNSEEN)
+    """Add up the errors that a comparison with Qiskit's matrix would not show."""
+    return sum(step.error for step in steps if step.name == UNSEEN)
 
 
 def errors_of(steps: Sequence[Step]) -> list[Step]:
-    """The errors alone, with those of each kind added up."""
+    """Return only the steps' errors, added up to at most one step of each kind."""
     unseen = unseen_in(steps)
     return error_steps(max(0, error_in(steps) - unseen)) + error_steps(unseen, unseen=True)
 
 
 def gates_in(steps: Iterable[Step]) -> list[Step]:
+    """Return the gates, measurements and resets, without the steps that record errors."""
     return [step for step in steps if step.name not in (ERROR, UNSEEN)]
 
 
 def above_noise(measured: float, steps: Sequence[Step]) -> float:
-    """0 for a distance that following these steps in floating point could have made alone."""
+    """Return a measured distance, or 0 if rounding in simulating these steps could explain it."""
     return measured if measured > 1e-15 * (1 + len(steps)) ** 0.5 else 0
 
 
 def moved(steps: Iterable[Step], qubits: Sequence[int], clbits: Sequence[int] = ()) -> list[Step]:
+    """Renumber the steps' wires, so that qubit i becomes `qubits[i]` and bit i `clbits[i]`."""
     return [
-        Step(name, tuple(qubits[q] for q in on), angle, tuple(clbits[c] for c in into))
-        for name, on, angle, into in steps
+        Step(name, tuple(qubits[q] for q in on), angle, tuple(clbits[c] for c in into), error)
+        for name, on, angle, into, error in steps
     ]
 
 
 def evolved(columns: Matrix, steps: Iterable[Step]) -> Matrix:
-    """Each column, a state, after the steps. Up to one global phase."""
+    """Apply unitary steps to some states, and return the results up to one global phase.
+
+    `columns` and the result have the shape (2**qubits, states). Qubit 0 is the lowest bit of a
+    row's index. Passing the identity gives the steps' matrix.
+    """
     index = np.arange(len(columns))
     result = np.array(columns, complex)
-    for name, qubits, angle, _ in gates_in(steps):
+    for step in gates_in(steps):
+        name, qubits, angle = step.name, step.qubits, step.angle
         bit = 1 << qubits[-1]
         mask = sum(1 << qubit for qubit in qubits)
         all_set = index & mask == mask
@@ -84,6 +108,6 @@ def evolved(columns: Matrix, steps: Iterable[Step]) -> Matrix:
 
 
 def distance(first: Matrix, second: Matrix) -> float:
-    """In operator norm, once their global phases are aligned."""
+    """Return the operator norm of two matrices' difference, with their global phases aligned."""
     phase = np.exp(1j * np.angle(np.vdot(first, second)))
     return float(np.linalg.norm(phase * first - second, 2))

@@ -1,4 +1,7 @@
-"""Read the target of a claim: a built-in name, or a circuit."""
+"""Read the target of a claim: a built-in name, or a circuit.
+
+The entry points are `read_target` and `built_in_or`.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +21,10 @@ ALIASES = {"ccx": "ccx2", "toffoli": "ccx2", "ccx-mid": "ccx1"}
 
 
 def built_in_or(given: Readable) -> Readable:
-    """The circuit of a built-in name, or else what was given. Here a file wins over a name."""
+    """Replace a built-in target's name by its circuit, and return any other input as it is.
+
+    Here a file wins over a built-in name.
+    """
     if not isinstance(given, str) or os.path.lexists(given):
         return given
     name = ALIASES.get(given.lower(), given.lower())
@@ -26,7 +32,11 @@ def built_in_or(given: Readable) -> Readable:
 
 
 def read_target(target: Readable, wires: int | None = None) -> Target:
-    """A built-in name or a circuit. A built-in name wins over a file; write ./ccz for the file."""
+    """Read a claim's Clifford+T target, from a built-in name or a circuit.
+
+    If `wires` is given, the target must have that many. A built-in name wins over a file; write
+    ./ccz for the file.
+    """
     name = ALIASES.get(target.lower(), target.lower()) if isinstance(target, str) else None
     if name in ("cx", "cnot") and wires in (2, 3):
         name = "cx" if wires == 2 else "cnot"

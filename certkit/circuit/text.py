@@ -1,4 +1,7 @@
-"""Circuit files as text: decoding, size limits and includes."""
+"""Load circuit files as text, with their encodings, size limits and includes.
+
+The entry points are `Text.read`, `Includes`, `rereadable` and `files_behind`.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +27,11 @@ _INCLUDE = re.compile(r"""//[^\n]*|/\*.*?(?:\*/|\Z)|\binclude\s*["']([^"'\n\0]{1
 
 
 def decode(data: bytes) -> str:
-    """Honour a byte-order mark. Other bytes may be in any code page: only comments hold them."""
+    """Decode a file's bytes as UTF-8, UTF-16 or UTF-32, and make its line ends uniform.
+
+    A byte-order mark is honoured. Bytes of another code page are replaced, since only comments hold
+    them.
+    """
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -38,12 +45,13 @@ def decode(data: bytes) -> str:
 
 
 def shown(path: PathLike) -> str:
+    """Return a path as messages give it, with "stdin" for "-"."""
     return "stdin" if os.fspath(path) == STDIN else os.fspath(path)
 
 
 @dataclass(frozen=True)
 class _Kept:
-    """A path with its bytes."""
+    """A path with the bytes that were read from it, for input that can be read only once."""
 
     path: str
     data: bytes
@@ -53,7 +61,7 @@ class _Kept:
 
 
 def rereadable(source: Any) -> Any:
-    """Standard input and pipes give their bytes only once."""
+    """Make an input safe to read twice, by keeping the bytes of standard input or a pipe."""
     is_path = isinstance(source, str | os.PathLike)
     if not is_path or (os.fspath(source) != STDIN and os.path.isfile(source)):
         return source
@@ -61,6 +69,7 @@ def rereadable(source: Any) -> Any:
 
 
 def read_file(path: PathLike) -> bytes:
+    """Read the bytes of a file, or of standard input for "-", within the size limit."""
     if isinstance(path, _Kept):
         return path.data
     from_stdin = os.fspath(path) == STDIN
@@ -72,6 +81,8 @@ def read_file(path: PathLike) -> bytes:
 
 @dataclass(frozen=True)
 class Text:
+    """The decoded content of a circuit file, with where it came from."""
+
     path: str  # as messages give it
     content: str
     folder: Path | None  # where includes resolve; standard input has none
@@ -82,6 +93,7 @@ class Text:
 
     @staticmethod
     def of(path: PathLike, data: bytes) -> Text:
+        """Decode bytes that have already been read from `path`."""
         folder = None if os.fspath(path) == STDIN else Path(path).parent
         return Text(shown(path), decode(data), folder)
 
@@ -98,12 +110,13 @@ class Includes:
         self._opened = {main.name}
 
     def unopened(self, name: str) -> Path | None:
-        """The file of this name beside the circuit, if there is one that is not yet included."""
+        """Find the file of this name beside the circuit, unless it is already included."""
         if self._folder is None or name in self._opened:
             return None
         return self._folder / name if os.path.isfile(self._folder / name) else None
 
     def open(self, name: str, where: str) -> Text:
+        """Read an included file. `where` is the place of the `include`, for messages."""
         problem = f'{where}: cannot include "{name}"'
         if self._folder is None:
             raise InputError(f"{problem}: standard input has no folder to look in")
@@ -123,7 +136,7 @@ class Includes:
 
 
 def included_files(path: PathLike) -> list[Path]:
-    """The files that a circuit includes, directly or not, found without parsing it.
+    """List the files that a circuit includes, directly or not, without parsing it.
 
     A circuit that includes itself is among them. One that cannot be read includes nothing.
     """
@@ -142,6 +155,6 @@ def included_files(path: PathLike) -> list[Path]:
 
 
 def files_behind(*sources: object) -> list[PathLike]:
-    """The files that reading these inputs opens. An object, or None, has none."""
+    """List the files that reading these inputs opens. An object, or None, has none."""
     paths = [source for source in sources if isinstance(source, str | os.PathLike)]
     return [*paths, *(file for path in paths for file in included_files(path))]

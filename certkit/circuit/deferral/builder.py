@@ -3,6 +3,9 @@
 A measured qubit keeps its wire unchanged from then on, so the measurement can wait until the end.
 The program's qubit is then just a Boolean function of such wires, and gets a row of its own again
 only when a gate takes it out of the computational basis.
+
+The entry point is `Builder`. The idea is the principle of deferred measurement: a condition on a
+measured bit becomes a quantum control on that bit's wire.
 """
 
 from __future__ import annotations
@@ -34,13 +37,16 @@ from .wiring import Wiring
 
 _UNDOES = {"s": "sdg", "sdg": "s", "t": "tdg", "tdg": "t"}
 _EIGHTHS = {"s": 2, "sdg": -2, "t": 1, "tdg": -1, "rz": 0}
-_MOST_TERMS = 32  # of a qubit that is kept as a function
+# A measured qubit is kept as a function of wires up to this many terms. A larger limit saves rows,
+# but each later gate that the qubit controls then costs more gates.
+_MOST_TERMS = 32
 
 
 def _only_turns(steps: Sequence[Step]) -> bool:
-    """Whether all but the rz gates cancel, so that only those need a condition."""
+    """Tell whether all but the rz gates cancel, so that only those need a condition."""
     left: list[tuple[str, tuple[int, ...]]] = []
-    for name, qubits, _, _ in steps:
+    for step in steps:
+        name, qubits = step.name, step.qubits
         if left and left[-1] == (_UNDOES.get(name, name), qubits):
             left.pop()
         elif name != "rz":
@@ -49,6 +55,8 @@ def _only_turns(steps: Sequence[Step]) -> bool:
 
 
 class _Phase(NamedTuple):
+    """A phase gate under a condition, held back so that it can be merged with its neighbours."""
+
     name: str
     angle: str | None
     wire: int
@@ -61,6 +69,15 @@ class _Phase(NamedTuple):
 
 
 class Builder:
+    """Collects a program's operations, and makes one circuit that measures only at its end.
+
+    A reader calls `declare`, then `apply`, `measure` and `reset` in the program's order, and last
+    `finish`. Each operation takes effect only where `condition` holds, which `when` narrows.
+
+    A qubit is the program's, and a wire is the resulting circuit's. A qubit is live while it has a
+    wire. Once measured, it is a `Formula` of the measured wires.
+    """
+
     def __init__(self, reading: Reading) -> None:
         self.unroller = Unroller(reading)
         self.condition = TRUE
@@ -77,19 +94,23 @@ class Builder:
 
     @property
     def qubits(self) -> int:
+        """The number of qubits that the program has declared."""
         return len(self._homes)
 
     @property
     def gates(self) -> int:
+        """The number of gates that have been emitted so far."""
         return len(self._wiring.gates)
 
     def declare(self, count: int) -> range:
+        """Add `count` qubits to the program, and return their numbers."""
         declared = self._wiring.declare(count)
         self._homes += declared
         return declared
 
     @contextmanager
     def when(self, condition: Formula) -> Iterator[None]:
+        """Make the operations inside the `with` block depend on this condition too."""
         outer = self.condition
         self.condition = self.condition & condition
         try:
@@ -98,7 +119,7 @@ class Builder:
             self.condition = outer
 
     def chosen(self, new: Formula, old: Formula) -> Formula:
-        """A bit's value once `new` is assigned to it under the current condition."""
+        """Return a bit's value once `new` replaces `old` under the current condition."""
         if self._measured_if.get(new) != self.condition:
             new &= self.condition
         return new ^ (old & ~self.condition)
@@ -111,15 +132,16 @@ class Builder:
         if error := error_in(steps):
             self._error, steps = self._error + error, gates_in(steps)
         only_turns = not always and _only_turns(steps)
-        for name, wires, angle, _ in steps:
-            on = [qubits[wire] for wire in wires]
+        for step in steps:
+            name, angle = step.name, step.angle
+            on = [qubits[wire] for wire in step.qubits]
             homes = [self._homes[qubit] for qubit in on]
             plain = always or (only_turns and name != "rz")
             live = [home for home in homes if isinstance(home, int)]
             if not plain and live and self._can_hold(name, angle):
                 if self._held and self._held[0].wire != live[0]:
                     self._release()
-                self._held.append(_Phase(name, angle, live[0], self.condition, call))
+                self._held.append(_Phase(name, angle, wire=live[0], when=self.condition, call=call))
                 self._deferred = True
                 continue
             self._release()
@@ -133,7 +155,11 @@ class Builder:
                 self._note_inexact(before, call)
 
     def _note_inexact(self, first_gate: int, call: Call) -> None:
-        """A condition may have halved the call's angle, or made it needless."""
+        """Remember the first call that emits an angle outside the alphabet, for `finish` to refuse.
+
+        It looks at the gates from `first_gate` on, since a condition may have halved the call's
+        angle, or made it needless.
+        """
         if self._alphabet and not self._first_inexact:
             emitted = filter(None, (gate.angle for gate in self._wiring.gates[first_gate:]))
             fixed = filterfalse(is_variable, emitted)
@@ -141,6 +167,7 @@ class Builder:
             self._first_inexact = (call, stray) if stray else None
 
     def _can_hold(self, name: str, angle: str | None) -> bool:
+        """Tell whether a gate under the current condition is a phase that may go onto parities."""
         is_fixed_phase = name in _EIGHTHS and not is_variable(angle)
         return self._finest > 8 and is_fixed_phase and len(self.condition.wires) <= MOST_WIRES
 
@@ -152,10 +179,10 @@ class Builder:
         wiring, wire = self._wiring, held[0].wire
         angles, error = on_parities((phase.radians, phase.when) for phase in held)
         if self._finest < TURN and not all(lies_on(each, self._finest) for each in angles.values()):
-            for name, given, _, when, call in held:
+            for phase in held:
                 before = len(wiring.gates)
-                wiring.phase(name, given, wire, when)
-                self._note_inexact(before, call)
+                wiring.phase(phase.name, phase.angle, wire, phase.when)
+                self._note_inexact(before, phase.call)
             return
         before = len(wiring.gates)
         for parity, angle in angles.items():
@@ -164,13 +191,16 @@ class Builder:
         self._note_inexact(before, held[0].call)
 
     def _value(self, qubit: int) -> Formula:
+        """Return a qubit's value in the computational basis, as a function of wires."""
         home = self._homes[qubit]
         return Formula.wire(home) if isinstance(home, int) else home
 
     def _all_set(self, qubits: Sequence[int], when: Formula) -> Formula:
+        """Return the condition that `when` holds and all these qubits are 1."""
         return reduce(and_, map(self._value, qubits), when)
 
     def _wire(self, qubit: int) -> int:
+        """Return a qubit's wire. A measured qubit first gets a fresh one, set to its value."""
         home = self._homes[qubit]
         if isinstance(home, int):
             return home
@@ -179,6 +209,7 @@ class Builder:
         return wire
 
     def _dynamic(self, name: str, on: Sequence[int], angle: str | None, when: Formula) -> None:
+        """Apply one kernel gate that has a condition, or that acts on a measured qubit."""
         *controls, target = on
         live = [qubit for qubit in on if isinstance(self._homes[qubit], int)]
         if name == "swap" and when == TRUE:
@@ -205,6 +236,7 @@ class Builder:
             self._wiring.phase(name, angle, self._wire(target), when)
 
     def _flip(self, target: int, when: Formula, may_stay_classical: bool) -> None:
+        """Apply X to a qubit where `when` holds, without any gate if it can stay a formula."""
         flipped = self._value(target) ^ when
         if may_stay_classical and len(flipped.terms) <= _MOST_TERMS:
             self._homes[target] = flipped
@@ -212,12 +244,14 @@ class Builder:
             self._wiring.flip(self._wire(target), when)
 
     def _copy(self, wire: int) -> Formula:
-        """A new wire that holds this one's value if the condition holds, and 0 if not."""
-        self._deferred, copy = True, self._wiring.fresh_wire()
+        """Make a new wire that equals this one where the condition holds, and is 0 elsewhere."""
+        self._deferred = True
+        copy = self._wiring.fresh_wire()
         self._wiring.flip(copy, self.condition & Formula.wire(wire))
         return Formula.wire(copy)
 
     def measure(self, qubit: int) -> Formula:
+        """Measure a qubit, and return the outcome as a function of the circuit's wires."""
         self._release()
         home = self._homes[qubit]
         if isinstance(home, Formula) or self.condition == FALSE:
@@ -230,6 +264,7 @@ class Builder:
         return outcome
 
     def reset(self, qubit: int) -> None:
+        """Put a qubit in |0>. That costs nothing if its gates have already restored it."""
         self._release()
         home = self._homes[qubit]
         if isinstance(home, int) and self._values.is_restored(home, self._wiring.gates):
@@ -244,7 +279,11 @@ class Builder:
             self._wiring.flip(home, self._copy(home))
 
     def _decoder(self, bits: Sequence[Formula]) -> list[int]:
-        """The wire that each bit reads. One that is wanted only inverted is inverted in place."""
+        """Return the row that each output bit reads, or -1 for a bit that is always 0.
+
+        A bit that is wanted only inverted is inverted in place. Any other function of wires is
+        computed on a fresh one.
+        """
         wires: dict[Formula, int] = {FALSE: -1}
         inverted, wanted = [], dict.fromkeys(bits)
         for bit in wanted:
@@ -262,7 +301,11 @@ class Builder:
     def finish(
         self, bits: Sequence[Formula] | None, name: str, registers: Sequence[tuple[str, int]]
     ) -> Circuit:
-        """With `bits` None, every qubit is measured."""
+        """Return the finished circuit, or refuse it if it has an angle outside the alphabet.
+
+        `bits` are the program's output bits; with None, every qubit is measured. `registers` gives
+        the name and size of each register of qubits.
+        """
         self._release()
         wiring, before = self._wiring, len(self._wiring.gates)
         decoder = self._decoder([*map(self._value, range(self.qubits))] if bits is None else bits)
@@ -274,12 +317,12 @@ class Builder:
         if deferred and self._for_observable:
             raise Refusal(DYNAMIC_OBSERVABLE)
         circuit = Circuit(
-            wiring.declared + wiring.added,
-            wiring.finished_gates(),
-            tuple(decoder),
-            name[:255],
-            tuple(named),
-            Deferral(wiring.added, zeroed) if deferred or self._zeroed else None,
+            qubits=wiring.declared + wiring.added,
+            gates=wiring.finished_gates(),
+            decoder=tuple(decoder),
+            name=name[:255],
+            registers=tuple(named),
+            deferred=Deferral(wiring.added, zeroed) if deferred or self._zeroed else None,
         )
         if self._first_inexact and self._alphabet:  # last: no option would cure another fault
             raise InputError(

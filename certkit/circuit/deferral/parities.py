@@ -1,7 +1,9 @@
-"""Phases on one wire under conditions, as rotations on parities of the measured wires and that one.
+"""Turn phases on one wire, under conditions, into rotations on parities of wires.
 
 A condition is a sum of signs of parities, by Walsh's transform. So the phases of neighbouring `if`s
 add up, and often to far fewer rotations than their Toffolis would have.
+
+The entry point is `on_parities`.
 """
 
 from __future__ import annotations
@@ -14,7 +16,9 @@ from itertools import combinations
 
 from ..expressions.conditions import Formula
 
-MOST_WIRES = 6  # in one condition
+# The most wires in a condition whose phases go onto parities. Each further wire doubles the number
+# of parities, and so the rotations that may be needed.
+MOST_WIRES = 6
 
 _NOISE = 1e-14  # what is left where floats should have cancelled
 
@@ -22,7 +26,11 @@ Parity = tuple[int, ...]
 
 
 def _signs(when: Formula) -> dict[Parity, Fraction]:
-    """The weight of each parity's sign. A wire is 1 with the weight (1 - its sign) / 2."""
+    """Compute the Walsh transform of a condition.
+
+    The result gives each subset of its wires a weight. The sum of weight * (-1)**parity over the
+    subsets is 1 where the condition holds, and 0 elsewhere.
+    """
     wires = sorted(when.wires)
     subsets = [each for size in range(len(wires) + 1) for each in combinations(wires, size)]
     holding = [
@@ -39,8 +47,12 @@ def _signs(when: Formula) -> dict[Parity, Fraction]:
 
 
 def on_parities(phases: Iterable[tuple[float, Formula]]) -> tuple[dict[Parity, str], float]:
-    """The angle for each parity, to which the wire itself is added; and the error of those floats.
-    What depends on the measured wires alone is left out."""
+    """Merge conditional phases on one wire into at most one rotation for each parity.
+
+    Each phase is an angle in radians with its condition. The result maps a set of measured wires to
+    the angle of an rz on the XOR of those wires and the turned one. It comes with the error of
+    rounding those angles to floats. A phase on the measured wires alone is left out.
+    """
     sums: defaultdict[Parity, Fraction] = defaultdict(Fraction)
     for radians, when in phases:
         for parity, weight in _signs(when).items():

@@ -2,6 +2,8 @@
 
 In each term of the state, a wire's value is a Boolean function of the inputs and of one unknown for
 each Hadamard. X, CNOT and Toffoli change the function, and phases do not.
+
+The entry point is `WireValues.is_restored`. It may miss a restored wire, which costs a row.
 """
 
 from collections.abc import Sequence
@@ -13,11 +15,18 @@ from certkit.kernel.quantum.circuit import Gate
 
 from ..expressions.conditions import FALSE, TRUE, Formula
 
-_MOST_TERMS = 16  # a longer function is replaced by a new unknown
+# A function with more terms or more wires is replaced by a new unknown. Larger limits find more
+# restored wires, each of which saves a row, but make every gate slower to follow.
+_MOST_TERMS = 16
 _MOST_FACTORS = 64
 
 
 class WireValues:
+    """Tracks each wire's value as a Boolean function, along a gate list that keeps growing.
+
+    A formula's variable w is the input of wire w, and the negative ones are the unknowns.
+    """
+
     def __init__(self) -> None:
         self._values: dict[int, Formula] = {}
         self._unknowns, self._followed = count(-1, -1), 0
@@ -26,6 +35,7 @@ class WireValues:
         return self._values.get(wire) or Formula.wire(wire)
 
     def _follow(self, gate: Gate) -> None:
+        """Update the wires' values for one more gate."""
         *controls, target = gate.qubits
         if gate.name == "swap":
             first, second = map(self._value, gate.qubits)
@@ -38,7 +48,10 @@ class WireValues:
             self._values[target] = value if small else Formula.wire(next(self._unknowns))
 
     def is_restored(self, wire: int, gates: Sequence[Gate]) -> bool:
-        """Whether, after these gates, the wire is 0 if it began as 0."""
+        """Tell whether, after these gates, the wire is certainly 0 if it began as 0.
+
+        `gates` must extend the list of the previous call, since only the new ones are followed.
+        """
         for gate in gates[self._followed :]:
             self._follow(gate)
         self._followed = len(gates)

@@ -1,6 +1,8 @@
-"""Gates that are given by blocks or columns of a matrix, for which Qiskit has only a definition.
+"""Measure the error of gates that are given by blocks or columns of a matrix.
 
-Those definitions take short cuts of up to 1e-5, so each is measured against what the gate holds.
+These are multiplexers, diagonals, isometries and state preparations. Qiskit has only a definition
+for them, which takes short cuts of up to 1e-5, so each is measured against what the gate holds. The
+entry points are `distance_from_blocks` and `merging_error`.
 """
 
 from __future__ import annotations
@@ -27,21 +29,26 @@ from ..steps import Matrix, Step, above_noise, distance, evolved
 from .exact_synthesis import exact_circuit
 from .qiskit_matrices import MATRIX_QUBITS, Distance, measured
 
-_STATE_QUBITS = 14  # of a state that is compared with its amplitudes
+# The widest prepared state that is compared with its amplitudes. Each further qubit about
+# quadruples the time, since both the state and its circuit double.
+_STATE_QUBITS = 14
 # Qiskit merges two blocks if each entry agrees within 1e-8 and 1e-5 of its size.
 _MERGED = 2e-8 + 1e-5 * 2**0.5
 _ROTATIONS = {"X": RXGate, "Y": RYGate, "Z": RZGate}
 
 
 def _deciding_qubits(gate: UCGate) -> list[int]:
-    """The controls that still choose a block, once Qiskit has merged those that look alike."""
+    """List the controls that still choose a block, once Qiskit has merged those that look alike."""
     simplified, kept = gate.simp_contr
     count = gate.num_qubits
     return sorted(count - int(each) for each in kept) if simplified else list(range(1, count))
 
 
 def _blocks_of(gate: Any) -> Matrix | None:
-    """The 2x2 matrix on qubit 0 for each value of the other qubits."""
+    """Return the 2x2 matrix on qubit 0 for each value of the others, or None for another gate.
+
+    The shape is (2**(qubits - 1), 2, 2).
+    """
     if isinstance(gate, DiagonalGate):
         return np.array([np.diag(pair) for pair in np.reshape(gate.params, (-1, 2))])
     if isinstance(gate, UCPauliRotGate):
@@ -57,6 +64,11 @@ def _blocks_of(gate: Any) -> Matrix | None:
 
 
 def _from_blocks(blocks: Matrix, states: Matrix, actual: Matrix, *, free_phases: bool) -> float:
+    """Measure how far `actual` is from what the blocks make of `states`.
+
+    Both have the shape (2**qubits, states). With `free_phases`, each row may have a phase of its
+    own, for a gate that is specified only up to a diagonal.
+    """
     wanted = (blocks @ states.reshape(len(blocks), 2, -1)).reshape(states.shape)
     if free_phases:
         wanted = wanted * np.exp(1j * np.angle((wanted.conj() * actual).sum(axis=1)))[:, None]
@@ -64,7 +76,10 @@ def _from_blocks(blocks: Matrix, states: Matrix, actual: Matrix, *, free_phases:
 
 
 def _columns_of(gate: Any) -> tuple[Matrix, Matrix] | None:
-    """The inputs on which a state preparation or an isometry is specified, and their images."""
+    """Return the inputs on which a state preparation or isometry is specified, and their images.
+
+    Both have the shape (2**qubits, inputs). Any other gate, or one that is too wide, gives None.
+    """
     if isinstance(gate, Isometry) and gate.num_qubits <= MATRIX_QUBITS:
         images = gate.params[0]
         helpers = np.kron(
@@ -81,7 +96,10 @@ def _columns_of(gate: Any) -> tuple[Matrix, Matrix] | None:
 
 
 def distance_from_blocks(gate: Any, steps: Sequence[Step]) -> Distance | None:
-    """How far the steps are from what the gate was given, or None if it is no such gate."""
+    """Measure how far the steps are from a gate's blocks or columns.
+
+    The result is None if it has none, or is too wide.
+    """
     if "_reverse" in gate.name:  # `reverse_ops` keeps the class, and replaces the definition
         return None
     if (columns := _columns_of(gate)) is not None:
@@ -95,7 +113,7 @@ def distance_from_blocks(gate: Any, steps: Sequence[Step]) -> Distance | None:
 
 
 def merging_error(gate: Any, steps: Sequence[Step]) -> float:
-    """How far the blocks that a multiplexer has dropped may be from those that it kept.
+    """Bound how far the blocks that a multiplexer has dropped may be from those that it kept.
 
     Qiskit drops them when the gate is made, so they cannot be measured. Exact blocks are taken to
     have been equal.

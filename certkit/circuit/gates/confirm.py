@@ -1,4 +1,8 @@
-"""Follow a Qiskit circuit with Qiskit's own Statevector, beside the gate list that was read."""
+"""Confirm a reading, by simulating the gate list beside the Qiskit circuit it was read from.
+
+The entry point is `confirmed`. Qiskit's own Statevector follows the circuit from a random state,
+and the two are compared after each instruction.
+"""
 
 from __future__ import annotations
 
@@ -18,30 +22,37 @@ from certkit.kernel.quantum.circuit import Circuit
 from certkit.work import counted_off
 
 from ..expressions.tape import Tape
-from ..expressions.variables import variables_of, with_angles
+from ..expressions.variables import Variable, variables_of, with_angles
 from ..steps import Matrix, Step, distance, evolved
 from .definitions import definition_of, is_wait
 from .qiskit_matrices import MATRIX_QUBITS, after_evolution, has_matrix, random_states
 
+# A larger circuit is read without being confirmed as a whole. The time that confirming takes grows
+# with the gates, and doubles with each qubit.
 MOST_QUBITS = 12
 MOST_GATES = 50_000
 TOLERANCE = 1e-8  # for one instruction, on a random state
 
+# Keeping more saves rebuilding a repeated gate's matrix, at up to 16 MiB each.
 _KEPT_MATRICES = 16
 _DYNAMIC = "it is dynamic"
 _TOO_LONG = f"it has more than {MOST_GATES:,} gates"
 
 
 class _OutOfReach(Exception):
-    """Its argument says why Statevector cannot follow."""
+    """Raised when a circuit is too large or too dynamic to confirm. Its message says why."""
 
 
 def as_steps(circuit: Circuit) -> list[Step]:
+    """Turn a circuit's gates into steps, which `evolved` can simulate."""
     return [Step(*gate) for gate in circuit.gates]
 
 
 def _acted_on(body: Any, qubits: Sequence[int], zeroed: Collection[int]) -> Iterator[int]:
-    """The qubits that Statevector must hold. The others only wait, are measured, or stay in |0>."""
+    """Yield the qubits that Statevector must hold.
+
+    The others only wait, are measured, or stay in |0>.
+    """
     for item in body.data:
         inner = [qubits[body.find_bit(bit).index] for bit in item.qubits]
         if item.is_control_flow():
@@ -55,7 +66,9 @@ def _acted_on(body: Any, qubits: Sequence[int], zeroed: Collection[int]) -> Iter
 
 
 class _Reference:
-    """Qiskit's own state of the qubits in use, where `axes` numbers them.
+    """A simulation of the user's circuit by Qiskit alone, to compare certkit's reading with.
+
+    It holds only the qubits in use, and `axes` gives each one's place in the state.
 
     With `by_definitions`, a gate that is not standard has no meaning but its definition.
     """
@@ -88,6 +101,7 @@ class _Reference:
             raise _OutOfReach(_DYNAMIC)
 
     def _evolution(self, gate: Any, qubits: Sequence[int]) -> None:
+        """Apply a PauliEvolutionGate to these qubits of the state."""
         count = self.state.num_qubits
         axes = [count - 1 - qubit for qubit in reversed(qubits)]
         tensor = np.moveaxis(self.state.data.reshape((2,) * count), axes, range(len(axes)))
@@ -95,6 +109,7 @@ class _Reference:
         self.state = Statevector(np.moveaxis(turned, range(len(axes)), axes).ravel())
 
     def _matrix(self, operation: Any) -> Matrix:
+        """Return a gate's matrix, from a small cache if the same object was met before."""
         if id(operation) not in self._matrices:
             if len(self._matrices) == _KEPT_MATRICES:
                 self._matrices.clear()
@@ -102,6 +117,7 @@ class _Reference:
         return self._matrices[id(operation)][1]
 
     def follow(self, item: Any, qubits: Sequence[int], clbits: Sequence[int]) -> None:
+        """Simulate one instruction on these qubits and bits. A measurement is only noted."""
         self._followed += 1
         if self._followed > 2 * MOST_GATES:
             raise _OutOfReach(_TOO_LONG)
@@ -121,6 +137,7 @@ class _Reference:
             raise _OutOfReach(_DYNAMIC)
 
     def _act(self, item: Any, qubits: Sequence[int]) -> None:
+        """Apply a gate, or a reset of qubits that are already in |0>, to the state."""
         operation = item.operation
         resets = isinstance(operation, Reset | Initialize)
         if self._measured.intersection(qubits):
@@ -146,16 +163,17 @@ class _Reference:
 
 
 def _with_values(program: Any, read: Circuit, tape: Tape | None) -> tuple[Any, Circuit]:
-    """Both with the same random values for the parameters."""
+    """Give the parameters the same random values in the program and in its reading."""
     rng = random.Random(0)
     values = [rng.uniform(0.1, 0.9) for _ in program.parameters]
     if not values:
         return program, read
     try:
-        entries, angles = tape.run(values) if tape else [], []
-        for gate, variable in variables_of(read):
-            factor, _, entry = variable.partition("@")
-            angles.append((gate, repr(float(factor) * entries[int(entry)].real())))
+        entries = tape.run(values) if tape else []
+        angles = []
+        for gate, angle in variables_of(read):
+            variable = Variable.parse(angle)
+            angles.append((gate, repr(variable.factor * entries[variable.entry].real())))
         return program.assign_parameters(values), with_angles(read, angles)
     except Exception:  # Qiskit too may find no value for an expression
         raise _OutOfReach("its angles have no value at a random point") from None
@@ -175,15 +193,20 @@ def _axes(program: Any, read: Circuit) -> dict[int, int]:
 def _compare(
     program: Any,
     read: Circuit,
+    *,
     axes: Mapping[int, int],
     ends: Sequence[int],
     place: Callable[[int], str],
     by_text: bool,
 ) -> None:
+    """Raise `InputError` at the first instruction whose reading differs from Qiskit's simulation.
+
+    The measurements are compared last. The arguments are those of `confirmed`, and `_axes`' result.
+    """
     state = random_states(len(axes), 1)[:, 0]
     for qubit in axes.keys() & (read.deferred.reset if read.deferred else ()):
         state.reshape(-1, 2, 1 << axes[qubit])[:, 1] = 0
-    reference = _Reference(state / np.linalg.norm(state), axes, by_text)
+    reference = _Reference(state / np.linalg.norm(state), axes, by_definitions=by_text)
     steps = [Step(name, tuple(axes[q] for q in on), angle) for name, on, angle in read.gates]
     tolerance = TOLERANCE + float(read.reading_error or 0)
     first = 0
@@ -214,7 +237,10 @@ def confirmed(
     tape: Tape | None = None,
     by_text: bool = False,
 ) -> Circuit:
-    """The circuit, with a word on its confirmation. A reading that differs is refused.
+    """Compare a gate list with the Qiskit circuit it was read from, and refuse it if they differ.
+
+    The result is `read`, whose `confirmation` says that it was confirmed, or why it could not be.
+    `place` names an instruction for messages, and `tape` computes a template's angles.
 
     Instruction i was read as the gates up to `ends[i]`; None marks a dynamic circuit. With
     `by_text`, Qiskit parsed the program for certkit, so the parse itself has no second opinion.
@@ -226,7 +252,8 @@ def confirmed(
             raise _OutOfReach(_TOO_LONG)
         if read.qubits:
             axes = _axes(program, read)
-            _compare(*_with_values(program, read, tape), axes, ends, place, by_text)
+            bound_program, bound_read = _with_values(program, read, tape)
+            _compare(bound_program, bound_read, axes=axes, ends=ends, place=place, by_text=by_text)
     except _OutOfReach as reason:
         return replace(read, confirmation=f"not confirmed as a whole: {reason}")
     parse = ", on Qiskit's parse" if by_text else ""

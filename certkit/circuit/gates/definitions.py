@@ -1,6 +1,8 @@
-"""The circuit that defines a Qiskit gate.
+"""Find the circuit that defines a Qiskit gate.
 
 Qiskit builds a definition once and keeps it, even if the gate's `params` change afterwards.
+
+The entry points are `definition_of`, `rebuilt_definition` and `is_wait`.
 """
 
 from __future__ import annotations
@@ -24,7 +26,7 @@ from .qiskit_matrices import MATRIX_QUBITS, has_own_meaning
 
 
 def is_wait(item: Any) -> bool:
-    """Whether an instruction is Qiskit's barrier or delay, and not a gate of that name."""
+    """Tell whether an instruction is Qiskit's barrier or delay, and not a gate of that name."""
     try:
         return item.name in ("barrier", "delay") and isinstance(item.operation, Barrier | Delay)
     except CircuitError:  # a Delay is built on each look, which fails for some durations
@@ -32,7 +34,7 @@ def is_wait(item: Any) -> bool:
 
 
 def rebuilt_definition(operation: Any) -> QuantumCircuit | None:
-    """The definition that a gate of Qiskit's library gets from its present parameters.
+    """Build anew the definition of a gate of Qiskit's library, from its present parameters.
 
     None for any other gate, and for one whose definition `reverse_ops` has replaced.
     """
@@ -50,7 +52,10 @@ def rebuilt_definition(operation: Any) -> QuantumCircuit | None:
 
 
 def _rebuilt_control(gate: Any) -> QuantumCircuit | None:
-    """For a controlled standard gate that is too wide to compare with its matrix."""
+    """Build anew the definition of a controlled standard gate with parameters, or return None.
+
+    This is only for a gate that is too wide to compare with its matrix.
+    """
     if type(gate) is not ControlledGate or gate.num_qubits <= MATRIX_QUBITS:
         return None
     known = QISKIT.get(gate.base_gate.name)
@@ -65,7 +70,9 @@ def _rebuilt_control(gate: Any) -> QuantumCircuit | None:
 
 
 def _of_matrix(gate: UnitaryGate) -> QuantumCircuit:
-    """A matrix that was typed to a few digits gets the circuit of the nearest unitary.
+    """Have Qiskit synthesise the circuit of a UnitaryGate.
+
+    A matrix that was typed to a few digits gets the circuit of the nearest unitary.
 
     Qiskit's synthesis fails on some such matrices, and magnifies the errors of others.
     """
@@ -77,7 +84,11 @@ def _of_matrix(gate: UnitaryGate) -> QuantumCircuit:
 
 
 def definition_of(operation: Any) -> QuantumCircuit | None:
-    """A gate that means more than its definition gets one that is up to date, where it can."""
+    """Return the circuit that defines an operation, or None if it has none.
+
+    A gate that has a matrix, or controls another, gets one that is up to date where that is
+    possible.
+    """
     if isinstance(operation, Clifford):
         return operation.to_circuit()
     if isinstance(operation, PermutationGate):

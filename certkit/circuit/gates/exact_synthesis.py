@@ -3,6 +3,9 @@
 Such a matrix acts on Paulis with entries (a + b sqrt 2) / 2^k. The search undoes pi/4 rotations
 that shrink those denominators (Gosset, Kliuchnikov, Mosca and Russo, 2014), until what is left is a
 diagonal between Cliffords. It can miss; what it returns has been compared with the matrix.
+
+The entry points are `exact_circuit`, and `stabiliser_circuit` for a state. A channel here is a
+unitary's action on Paulis by conjugation: a real array of the shape (4**qubits, 4**qubits).
 """
 
 from __future__ import annotations
@@ -19,17 +22,26 @@ from qiskit.synthesis import synth_circuit_from_stabilizers
 
 from ..steps import Matrix, Step, above_noise, distance, error_steps, evolved
 
+# The widest matrix that is tried. Each further qubit makes its action on Paulis 16 times larger.
 MOST_QUBITS = 4
+# A wider matrix gets no search, and is found only if it is a diagonal between Cliffords.
 _SEARCHED_QUBITS = 3
 _TOLERANCE = 1e-12
 _SCALE = 1 << 12  # entries up to the denominator sqrt(2)^24 are recognised
-_SLOTS = 1 << 18
-_MOST_ROTATIONS, _BEAM, _PATIENCE = 48, 4, 3
+_SLOTS = 1 << 18  # of the table in `_multiples`; fewer would save memory, but slots would collide
+# Raising any of these finds more circuits, and takes longer on a matrix that has none.
+_MOST_ROTATIONS = 48  # the depth of the search
+_BEAM = 4  # candidates that are kept at each depth
+_PATIENCE = 3  # depths in a row that may bring no improvement
 _ROOT_TWO = 2**0.5
 
 
 class _PauliTable(NamedTuple):
-    """Pauli p has its X bits below its Z bits."""
+    """All Pauli strings on some qubits, with their matrices and the signs of their products.
+
+    A Pauli's number has its X bits below its Z bits. For n qubits, `matrices` has the shape (4**n,
+    2**n, 2**n), and `turned` (4**n, 4**n).
+    """
 
     labels: list[str]
     matrices: Matrix
@@ -52,7 +64,10 @@ def _paulis(qubits: int) -> _PauliTable:
 
 @cache
 def _multiples() -> Matrix:
-    """The b for each fractional part of b sqrt 2. Any two of those are over ten slots apart."""
+    """Build the table that finds the integer b from the fractional part of b sqrt 2.
+
+    It is indexed by that part times `_SLOTS`. Any two of those parts are over ten slots apart.
+    """
     table = np.zeros(_SLOTS, np.int64)
     multiples = np.arange(-_SCALE, _SCALE + 1)
     slots = np.round(multiples * _ROOT_TWO * _SLOTS).astype(np.int64)
@@ -62,7 +77,11 @@ def _multiples() -> Matrix:
 
 
 def _exponents(entries: Matrix) -> Matrix:
-    """The least power of sqrt 2 that clears each entry's denominator; infinite if none does."""
+    """Find the least power of sqrt 2 that clears each entry's denominator; infinite if none does.
+
+    An entry times `_SCALE` must be a + b sqrt 2 for integers a and b. The factors of 2 in those
+    then give the power. The result has the shape of `entries`.
+    """
     exponents = np.zeros(entries.shape)
     present = abs(entries) > 1e-12
     scaled = entries[present] * _SCALE
@@ -75,7 +94,7 @@ def _exponents(entries: Matrix) -> Matrix:
 
 
 def _channel(matrix: Matrix, paulis: _PauliTable) -> Matrix:
-    """[q, p]: the part of Pauli q in the image of Pauli p."""
+    """Compute a unitary's action on Paulis: [q, p] is the part of Pauli q in the image of p."""
     images = (matrix @ paulis.matrices @ matrix.conj().T).reshape(len(paulis.labels), -1)
     channel: Matrix = (paulis.matrices.reshape(images.shape).conj() @ images.T).real / len(matrix)
     return channel
@@ -89,7 +108,7 @@ def _clifford_steps(circuit: QuantumCircuit) -> list[Step]:
 
 
 def _rotation(label: str, gate: str) -> list[Step]:
-    """T or T-dagger about a Pauli."""
+    """Make the steps of a pi/4 rotation about a Pauli string. `gate` is "t" or "tdg"."""
     letters = {q: letter for q, letter in enumerate(reversed(label)) if letter != "I"}
     *others, last = letters
     into = [
@@ -101,7 +120,7 @@ def _rotation(label: str, gate: str) -> list[Step]:
 
 
 def _commuting(candidates: Sequence[int], paulis: _PauliTable) -> list[int]:
-    """Generators of a largest commuting group among Paulis that form a group."""
+    """Choose generators of a largest commuting group, among Paulis that form a group."""
     generators, span = list[int](), {0}
     for pauli in candidates:
         if pauli not in span and not paulis.turned[pauli, generators].any():
@@ -120,12 +139,18 @@ class _Basis(NamedTuple):
 
 @lru_cache(4096)
 def _basis(*generators: str) -> _Basis:
+    """Synthesise the change of basis for the group that these commuting Pauli strings generate."""
     circuit = synth_circuit_from_stabilizers(generators)
     return _Basis(_clifford_steps(circuit), _clifford_steps(circuit.inverse()), Clifford(circuit))
 
 
 def _nearly_diagonal(matrix: Matrix, channel: Matrix, qubits: int) -> list[Step] | None:
-    """The circuit of a Clifford followed by commuting rotations."""
+    """Write a matrix as a Clifford followed by commuting pi/4 rotations, or return None.
+
+    `channel` is the matrix's. If it maps a full commuting group of Paulis to Paulis, then in those
+    two bases the matrix only permutes states and gives them phases. Rotations on parities remove
+    the phases that are not Clifford, and Qiskit synthesises the rest.
+    """
     paulis, size = _paulis(qubits), len(matrix)
     rows, columns = np.nonzero(abs(channel) > 1 - 1e-9)
     source = dict(zip(rows.tolist(), columns.tolist()))
@@ -158,7 +183,10 @@ def _nearly_diagonal(matrix: Matrix, channel: Matrix, qubits: int) -> list[Step]
 
 
 def _undone(channel: Matrix, paulis: _PauliTable) -> Matrix:
-    """For each Pauli but the identity, the channel followed by T-dagger about it."""
+    """Follow a channel by T-dagger about each Pauli but the identity, in turn.
+
+    The result has the shape (4**qubits - 1, 4**qubits, 4**qubits).
+    """
     index = np.arange(len(channel))
     signs = paulis.turned[1:, :, None]
     mixed = (channel - signs * channel[index[1:, None] ^ index]) / _ROOT_TWO
@@ -166,7 +194,11 @@ def _undone(channel: Matrix, paulis: _PauliTable) -> Matrix:
 
 
 def _reductions(channel: Matrix, qubits: int) -> Iterator[tuple[tuple[int, ...], Matrix]]:
-    """Rotations to undo, last first, and the channel that is left; the shortest come first."""
+    """Search for rotations whose removal simplifies a channel, and yield each candidate.
+
+    A candidate is the Paulis of the rotations to undo, last first, and the channel that is left.
+    The shortest come first. It is a beam search, whose cost is the sum of `_exponents`.
+    """
     paulis = _paulis(qubits)
     beam: list[tuple[tuple[int, ...], Matrix]] = [((), channel)]
     best, waited = _exponents(channel).sum(), 0
@@ -180,15 +212,24 @@ def _reductions(channel: Matrix, qubits: int) -> Iterator[tuple[tuple[int, ...],
             costs[parent, [pauli - 1 for pauli in path[-1:]]] = np.inf  # that would be an S
         chosen = zip(*np.unravel_index(np.argsort(costs, None, "stable")[:_BEAM], costs.shape))
         beam = [((*beam[i][0], int(p) + 1), children[i, p]) for i, p in chosen]
-        best, waited = (costs.min(), 0) if costs.min() < best else (best, waited + 1)
+        if costs.min() < best:
+            best, waited = costs.min(), 0
+        else:
+            waited += 1
 
 
 def _checked(steps: list[Step], actual: Matrix, wanted: Matrix) -> list[Step] | None:
+    """Return the steps with their error recorded, or None if `actual` is too far from `wanted`."""
     error = distance(actual, wanted)
     return None if error > _TOLERANCE else steps + error_steps(above_noise(error, steps))
 
 
 def exact_circuit(matrix: Matrix) -> list[Step] | None:
+    """Find Clifford+T steps that equal a unitary up to a phase, or return None.
+
+    `matrix` has the shape (2**qubits, 2**qubits). None does not prove that there is no such
+    circuit.
+    """
     qubits = len(matrix).bit_length() - 1
     if not 0 < qubits <= MOST_QUBITS or np.isinf(_exponents(abs(matrix[0]) ** 2)).any():
         return None
@@ -198,7 +239,10 @@ def exact_circuit(matrix: Matrix) -> list[Step] | None:
 
 @lru_cache(1024)
 def _searched(entries: bytes, qubits: int) -> list[Step] | None:
-    """The same parts recur in many gates' definitions, and a search that fails is slow."""
+    """Run the search of `exact_circuit` on a matrix, which is given as bytes so it can be cached.
+
+    The same parts recur in many gates' definitions, and a search that fails is slow.
+    """
     matrix, paulis = np.frombuffer(entries, complex).reshape(1 << qubits, -1), _paulis(qubits)
     channel = _channel(matrix, paulis)
     if np.isinf(_exponents(channel)).any():
@@ -214,7 +258,11 @@ def _searched(entries: bytes, qubits: int) -> list[Step] | None:
 
 
 def stabiliser_circuit(state: Matrix) -> list[Step] | None:
-    """A Clifford circuit that makes this column from |0...0>, if there is one."""
+    """Find Clifford steps that make a state from |0...0>, or return None.
+
+    `state` has the shape (2**qubits, 1). Qiskit synthesises the circuit from the Paulis whose
+    expectation is 1 or -1.
+    """
     qubits = len(state).bit_length() - 1
     if not 0 < qubits <= MOST_QUBITS:
         return None

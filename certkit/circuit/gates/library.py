@@ -1,4 +1,7 @@
-"""Gates that a file may call without defining them, by the tool whose files do so."""
+"""The gates that a file may call without defining them, by the tool whose files do so.
+
+The tables are `QISKIT`, `STANDARD`, `BRAKET` and `QUANTINUUM`. Each maps a name to a `Known`.
+"""
 
 from __future__ import annotations
 
@@ -11,12 +14,15 @@ from qiskit.circuit import library as qiskit
 
 
 class Known(NamedTuple):
+    """A library gate: how many parameters and qubits it takes, and how to build it in Qiskit."""
+
     parameters: int
     qubits: int
     build: Callable[..., Any]
 
 
 def _composed(qubits: int, *parts: tuple[Any, *tuple[int, ...]], phase: float = 0) -> Any:
+    """Join parts, each a Qiskit gate and its qubits, into one gate with this global phase."""
     circuit = QuantumCircuit(qubits, global_phase=phase)
     for gate, *wires in parts:
         circuit.append(gate, wires)
@@ -24,17 +30,20 @@ def _composed(qubits: int, *parts: tuple[Any, *tuple[int, ...]], phase: float = 
 
 
 def _phase_on(first: int, second: int) -> Known:
-    """A phase on one basis state of two qubits."""
+    """Make the two-qubit gate that puts a phase on the basis state with these two values."""
     flips = [(qiskit.XGate(), wire) for wire, value in enumerate((first, second)) if not value]
     return Known(1, 2, lambda a: _composed(2, *flips, (qiskit.CPhaseGate(a), 0, 1), *flips))
 
 
 def _phased_swap(angle: float) -> Any:
+    """Build Braket's `pswap`: a swap, with a phase where the two qubits differ."""
     parity = qiskit.CXGate(), 0, 1
     return _composed(2, (qiskit.SwapGate(), 0, 1), parity, (qiskit.PhaseGate(angle), 1), parity)
 
 
 def _molmer_sorensen(first: float, second: float, angle: float) -> Any:
+    """Build Braket's `ms`: an XX rotation by `angle`, with each qubit's axis turned about Z."""
+
     def turns(sign: int) -> list[tuple[Any, int]]:
         return [(qiskit.RZGate(sign * first), 0), (qiskit.RZGate(sign * second), 1)]
 
@@ -42,11 +51,13 @@ def _molmer_sorensen(first: float, second: float, angle: float) -> Any:
 
 
 def _canonical(*angles: float) -> Any:
+    """Build the product of an XX, a YY and a ZZ rotation by these three angles."""
     gates = qiskit.RXXGate, qiskit.RYYGate, qiskit.RZZGate
     return _composed(2, *((gate(angle), 0, 1) for gate, angle in zip(gates, angles)))
 
 
 def _standard(names: str) -> dict[str, Known]:
+    """Look up Qiskit's standard gates by their names, which spaces separate."""
     gates = qiskit.get_standard_gate_name_mapping()
     return {
         name: Known(len(gates[name].params), gates[name].num_qubits, gates[name].base_class)

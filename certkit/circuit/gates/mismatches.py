@@ -1,4 +1,8 @@
-"""Count the distance from a gate's steps to its meaning as their error, or refuse the gate."""
+"""Count the distance from a gate's steps to its meaning as their error, or refuse the gate.
+
+A gate's meaning is its matrix, or the blocks that it was given. The entry points are
+`with_mismatch` and `with_base_error`.
+"""
 
 from __future__ import annotations
 
@@ -16,6 +20,7 @@ from .qiskit_matrices import HOW_TO_PROCEED, Distance, distance_from_matrix
 
 
 def _counted(operation: Any, found: Distance, allowed: float) -> float:
+    """Return the error to count for a distance, or refuse one unbounded or above `allowed`."""
     if found.seen <= allowed and math.isfinite(found.bound):
         return found.bound
     if not found.seen <= SMALL_MISMATCH:
@@ -32,7 +37,7 @@ def _counted(operation: Any, found: Distance, allowed: float) -> float:
 
 
 def _after_powers(operation: Any, error: float) -> float:
-    """What an annotated operation's modifiers make of an error in its base."""
+    """Scale an error in an annotated operation's base by the powers among its modifiers."""
     for modifier in getattr(operation, "modifiers", ()):
         if isinstance(modifier, PowerModifier):
             # The roots of two matrices can be far apart, however near the matrices are.
@@ -46,7 +51,10 @@ def _after_powers(operation: Any, error: float) -> float:
 
 
 def with_base_error(operation: Any, steps: list[Step], base: Sequence[Step]) -> list[Step]:
-    """For a gate that cannot be measured. A controlled one is as far off as its base allows."""
+    """Add to a gate's steps the error that it inherits from `base`, the gate that it modifies.
+
+    This is for a gate that cannot be measured. A controlled one is as far off as its base allows.
+    """
     if isinstance(operation, AnnotatedOperation):  # its steps were made from those of its base
         _after_powers(operation, error_in(base))  # refuses a root of an inexact base
         return steps
@@ -56,7 +64,7 @@ def with_base_error(operation: Any, steps: list[Step], base: Sequence[Step]) -> 
 def with_mismatch(
     operation: Any, steps: list[Step], *, base: Sequence[Step], allowed: float
 ) -> list[Step]:
-    """The steps with a bound on their distance from the gate's meaning, where it has one.
+    """Add to a gate's steps a bound on their distance from its meaning, where it has one.
 
     `base` is the reading of the gate that this one modifies, if any. A distance above `allowed` is
     refused.

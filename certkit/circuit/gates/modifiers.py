@@ -1,4 +1,7 @@
-"""Qiskit's annotated operations as unitaries, whose modifiers then apply as OpenQASM 3's do."""
+"""Turn Qiskit's annotated operations into unitaries, whose modifiers apply as OpenQASM 3's do.
+
+The entry point is `unitary_of`. `alone` wraps an operation for it.
+"""
 
 from __future__ import annotations
 
@@ -29,11 +32,12 @@ StepsOf = Callable[[Any], Sequence[Step]]  # of an instruction, compared with it
 
 
 def alone(operation: Any) -> Any:
-    """As an instruction on qubits of its own."""
+    """Wrap an operation as an instruction on qubits of its own."""
     return CircuitInstruction(operation, QuantumCircuit(operation.num_qubits).qubits)
 
 
 def _modified(unitary: Unitary, modifier: Any) -> Unitary:
+    """Apply one of Qiskit's modifiers: an inverse, a power, or controls."""
     if isinstance(modifier, InverseModifier):
         return unitary.inverse()
     if isinstance(modifier, PowerModifier):
@@ -46,15 +50,21 @@ def _modified(unitary: Unitary, modifier: Any) -> Unitary:
 
 
 def _of_steps(steps: Sequence[Step], qubits: int) -> Unitary:
+    """Turn steps into a `Unitary`, without their errors."""
     leaves = [
-        Leaf("p", (float(angle),), on) if angle else Leaf(name, (), on)
-        for name, on, angle, _ in gates_in(steps)
+        Leaf("p", (float(step.angle),), step.qubits)
+        if step.angle
+        else Leaf(step.name, (), step.qubits)
+        for step in gates_in(steps)
     ]
     return Unitary(qubits, leaves)
 
 
 def _with_own_phase(unitary: Unitary, operation: Any) -> Unitary:
-    """A definition often leaves out a phase that the gate's matrix has."""
+    """Correct a unitary's global phase to that of the gate's own matrix.
+
+    A definition often leaves out a phase that the gate's matrix has.
+    """
     if any(map(is_free, getattr(operation, "params", ()))) or not has_own_meaning(operation):
         return unitary
     if operation.num_qubits > MATRIX_QUBITS:
@@ -66,15 +76,16 @@ def _with_own_phase(unitary: Unitary, operation: Any) -> Unitary:
     phase = float(np.angle(overlap))
     unitary = unitary._replace(error=UNDER_CONTROL * unitary.error)
     # The definition's own phase is kept where it is right, since it has no noise.
-    return (
-        unitary
-        if abs(np.exp(1j * unitary.phase) - overlap) < 1e-10
-        else unitary._replace(phase=phase)
-    )
+    if abs(np.exp(1j * unitary.phase) - overlap) < 1e-10:
+        return unitary
+    return unitary._replace(phase=phase)
 
 
 def unitary_of(item: Any, steps_of: StepsOf, depth: int = 0) -> Unitary:
-    """An instruction with its exact global phase."""
+    """Expand an instruction to a `Unitary`, with its exact global phase.
+
+    `steps_of` flattens an inner instruction, which checks it and gives its error.
+    """
     operation, qubits = item.operation, len(item.qubits)
     if depth > NESTING + 8:
         raise Refusal(TOO_DEEP)

@@ -1,4 +1,8 @@
-"""What a Qiskit gate means, apart from its definition, and how far some steps are from that."""
+"""Compute what a Qiskit gate does apart from its definition, and how far some steps are from it.
+
+The entry points are `after`, which applies a gate, and `distance_from_matrix`. An array of states
+has the shape (2**qubits, states).
+"""
 
 from __future__ import annotations
 
@@ -17,27 +21,32 @@ from ..reading import NEGLIGIBLE_MISMATCH, SMALL_MISMATCH
 from ..refusal import Refusal
 from ..steps import Matrix, Step, above_noise, distance, evolved
 
-MATRIX_QUBITS = 10  # of a gate that is compared with its own matrix
+# The widest gate that is compared with its own matrix. Each further qubit quadruples the matrix.
+MATRIX_QUBITS = 10
 
-_WHOLE_MATRIX_WORK = 1 << 22  # steps times entries; past it, two random states stand for a matrix
+# Work is counted as steps times entries. Past this, two random states stand for the whole matrix,
+# which is faster but gives an estimate in place of the exact distance.
+_WHOLE_MATRIX_WORK = 1 << 22
 _MOST_WORK = 1 << 30  # for a whole matrix, once those states have shown a mismatch
 HOW_TO_PROCEED = "if its definition is what you mean, pass `circuit.decompose()`"
 
 
 class Distance(NamedTuple):
-    """From a gate's steps to its meaning, in operator norm and up to a phase."""
+    """How far a gate's steps are from its meaning, in operator norm and up to a phase."""
 
     seen: float  # on the states that were tried
     bound: float  # on all states; infinite if a mismatch was seen and is too costly to measure
 
 
 def random_states(qubits: int, count: int) -> Matrix:
+    """Draw `count` random unit vectors as columns. The seed is fixed, so that readings repeat."""
     states: Matrix = np.random.default_rng(0).normal(size=(1 << qubits, count, 2)) @ [1, 1j]
     states /= np.linalg.norm(states, axis=0)
     return states
 
 
 def _hamiltonian(gate: PauliEvolutionGate) -> SparsePauliOp:
+    """Return an evolution gate's operator as one sum of Pauli strings."""
     parts = gate.operator if isinstance(gate.operator, list) else [gate.operator]
     return SparsePauliOp.sum(
         [
@@ -48,6 +57,7 @@ def _hamiltonian(gate: PauliEvolutionGate) -> SparsePauliOp:
 
 
 def require_exact_evolution(gate: PauliEvolutionGate) -> None:
+    """Refuse an evolution gate whose definition may only approximate its matrix."""
     terms = _hamiltonian(gate).paulis
     x, z = terms.x.astype(np.float32), terms.z.astype(np.float32)
     commute = not any(((x @ row_z + z @ row_x) % 2).any() for row_x, row_z in zip(x, z))
@@ -61,7 +71,10 @@ def require_exact_evolution(gate: PauliEvolutionGate) -> None:
 
 
 def after_evolution(gate: PauliEvolutionGate, states: Matrix) -> Matrix:
-    """For terms that commute, a term at a time: Qiskit's own matrix takes minutes on 12 qubits."""
+    """Apply an evolution gate that has passed `require_exact_evolution` to each column.
+
+    Terms that commute are applied one at a time: Qiskit's own matrix takes minutes on 12 qubits.
+    """
     if isinstance(gate.synthesis, MatrixExponential):
         product: Matrix = gate.to_matrix() @ states
         return product
@@ -73,12 +86,16 @@ def after_evolution(gate: PauliEvolutionGate, states: Matrix) -> Matrix:
 
 
 def has_matrix(operation: Any) -> bool:
+    """Tell whether an operation can give its matrix without using its definition."""
     own = getattr(type(operation), "to_matrix", Gate.to_matrix)
     return hasattr(operation, "__array__") or own is not Gate.to_matrix
 
 
 def _controls_its_base(gate: Any) -> bool:
-    """Some controlled gates have helper qubits or several targets."""
+    """Tell whether a gate is just its base gate under controls.
+
+    Some controlled gates have helper qubits or several targets.
+    """
     return (
         isinstance(gate, ControlledGate)
         and gate.base_gate is not None
@@ -87,7 +104,7 @@ def _controls_its_base(gate: Any) -> bool:
 
 
 def base_of(gate: Any) -> Any:
-    """The gate that a controlled gate controls, or None.
+    """Return the gate that a controlled gate controls, or None.
 
     Binding a circuit's parameters reaches the base's `params`, but not its definition. `to_gate`
     lists them in the definition's order. A wrong guess here can only make a comparison fail.
@@ -104,12 +121,12 @@ def base_of(gate: Any) -> Any:
 
 
 def has_own_meaning(operation: Any) -> bool:
-    """Whether it is more than its definition."""
+    """Tell whether a gate has a matrix or a base gate, to compare its definition with."""
     return has_matrix(operation) or _controls_its_base(operation)
 
 
 def after(operation: Any, states: Matrix) -> Matrix:
-    """Each column, a state, after the gate. The global phase is exact."""
+    """Apply a Qiskit gate to each column of `states`, with its exact global phase."""
     if isinstance(operation, PauliEvolutionGate):
         return after_evolution(operation, states)
     if isinstance(operation, UGate) and len(operation.params) == 4:  # the base of `cu`
@@ -129,7 +146,11 @@ def after(operation: Any, states: Matrix) -> Matrix:
 def measured(
     steps: Sequence[Step], qubits: int, compare: Callable[[Matrix, Matrix], float]
 ) -> Distance:
-    """Measure the steps with `compare`, which takes some states and what the steps make of them."""
+    """Measure how far the steps are from a gate, on the whole matrix or on two random states.
+
+    `compare` takes some states and what the steps make of them, and returns the distance. A large
+    gate is tried on random states first, and in whole only if they show a small mismatch.
+    """
     size = 1 << qubits
     work = (len(steps) + size) * size * size
     if work > _WHOLE_MATRIX_WORK:
@@ -145,7 +166,10 @@ def measured(
 
 
 def distance_from_matrix(operation: Any, steps: Sequence[Step]) -> Distance | None:
-    """None if the gate is too wide, or has no meaning but its definition."""
+    """Measure how far the steps are from the gate's own matrix.
+
+    The result is None if the gate is too wide, or has no meaning but its definition.
+    """
     if operation.num_qubits > MATRIX_QUBITS or not has_own_meaning(operation):
         return None
 

@@ -1,4 +1,8 @@
-"""Gates with their exact global phase, which a modifier turns into a relative one."""
+"""Represent gates with their exact global phase, so that they can take controls and powers.
+
+A control turns a global phase into a relative one. The entry points are `Unitary`, and `Sequenced`,
+which joins several.
+"""
 
 from __future__ import annotations
 
@@ -28,21 +32,28 @@ _MATRIX = "a matrix"
 _GATES = QISKIT | LIBRARY
 _ADDITIVE = {"rx", "ry", "rz", "crx", "cry", "crz"}
 _ADDITIVE |= {"p", "phase", "phaseshift", "u1", "cp", "cphase", "cphaseshift"}
-_MOST_REPEATS = 16  # past this, a power of a rotation multiplies its angle
+# Past this, a power of a rotation multiplies its angle in place of repeating the gate. That saves
+# gates, but the product may be rounded.
+_MOST_REPEATS = 16
 
 
 def rounding_of(*numbers: Any) -> float:
-    """What a sum or a product of these angles can lose. For ordinary ones that is noise."""
+    """Bound what a float sum or product of these angles can lose. It is 0 for those up to 4 pi."""
     largest = max((abs(number) for number in numbers if not is_free(number)), default=0)
     return 2 * math.ulp(largest) if largest > 4 * math.pi else 0
 
 
 def _matters(phase: Any, noise: float) -> bool:
+    """Tell whether a phase has a parameter, or is more than `noise` from a multiple of 2 pi."""
     return is_free(phase) or abs(math.remainder(float(phase), math.tau)) > noise
 
 
 class Leaf(NamedTuple):
-    """A gate of the library, or a matrix, whose entries are then its parameters."""
+    """One gate inside a `Unitary`, which may be controlled or inverted.
+
+    It is a gate of the library, or a matrix, whose entries are then its parameters. `controls`
+    gives the value that each control must have.
+    """
 
     name: str
     parameters: tuple[Any, ...]
@@ -51,6 +62,7 @@ class Leaf(NamedTuple):
     inverted: bool = False
 
     def gate(self) -> Any:
+        """Build the Qiskit gate, with its inversion and controls."""
         count = len(self.controls)
         state = sum(wanted << place for place, wanted in enumerate(self.controls))
         if self.name != _MATRIX:
@@ -65,9 +77,12 @@ class Leaf(NamedTuple):
 
 
 class Unitary(NamedTuple):
-    """`disputed` is the part of `phase` that the specification has and Qiskit does not.
-    `ambiguous` is set once that difference has become observable. `error` bounds its distance from
-    the gate that it stands for."""
+    """A sequence of gates with its exact global phase, to which modifiers can be applied.
+
+    `disputed` is the part of `phase` that the OpenQASM 3 specification has and Qiskit does not.
+    `ambiguous` is set once that difference has become observable. `error` bounds the distance from
+    the gate that it stands for.
+    """
 
     qubits: int
     leaves: Sequence[Leaf] = ()
@@ -78,13 +93,16 @@ class Unitary(NamedTuple):
 
     @staticmethod
     def known(name: str, parameters: Sequence[float]) -> Unitary:
+        """Make the unitary of a library gate, with the phase that the specification gives it."""
         phase = parameters[0] / 2 if name == "U" else 0
         if name in ("u2", "u3"):
             phase = -(parameters[-2] + parameters[-1]) / 2
         qubits = LIBRARY[name].qubits
-        return Unitary(qubits, [Leaf(name, tuple(parameters), tuple(range(qubits)))], phase, phase)
+        leaf = Leaf(name, tuple(parameters), tuple(range(qubits)))
+        return Unitary(qubits, [leaf], phase=phase, disputed=phase)
 
     def _exposed(self) -> bool:
+        """Tell whether a control or a fractional power would make the disputed phase observable."""
         return self.ambiguous or _matters(self.disputed, 1e-12)
 
     def inverse(self) -> Unitary:
@@ -92,6 +110,7 @@ class Unitary(NamedTuple):
         return self._replace(leaves=leaves, phase=-self.phase, disputed=-self.disputed)
 
     def controlled(self, controls: Sequence[bool]) -> Unitary:
+        """Add controls as the first qubits, each with the value that it must have."""
         count, wires = len(controls), tuple(range(len(controls)))
         leaves = [
             leaf._replace(
@@ -102,13 +121,18 @@ class Unitary(NamedTuple):
         ]
         if _matters(self.phase, 1e-15):
             flips = [] if controls[-1] else [Leaf("x", (), wires[-1:])]
-            leaves += [*flips, Leaf("p", (self.phase,), wires, tuple(controls[:-1])), *flips]
+            leaves += [
+                *flips,
+                Leaf("p", (self.phase,), wires, controls=tuple(controls[:-1])),
+                *flips,
+            ]
         if any(len(leaf.controls) > CONTROLS for leaf in leaves):
             raise Refusal(f"a modifier is past the limit of {CONTROLS} controls")
         error = self.error + rounding_of(self.phase)
         return Unitary(self.qubits + count, leaves, ambiguous=self._exposed(), error=error)
 
     def power(self, exponent: float) -> Unitary:
+        """Raise to a power: a whole one by repeating the gates, any other through the matrix."""
         if exponent != int(exponent):
             error = (self.error + rounding_of(self.phase)) * math.ceil(abs(exponent))
             error += rounding_of(math.pi * exponent)
@@ -135,10 +159,12 @@ class Unitary(NamedTuple):
         return circuit
 
     def after(self, state: Matrix) -> Matrix:
+        """Apply the unitary to one state, a vector of 2**qubits amplitudes."""
         found: Matrix = Statevector(state).evolve(self._circuit()).data
         return found
 
     def matrix(self) -> Matrix:
+        """Compute the matrix, or refuse a unitary that is too large or has unbound parameters."""
         _require_small(self.qubits)
         if any(map(is_free, (self.phase, *(p for leaf in self.leaves for p in leaf.parameters)))):
             raise Refusal("a fractional `pow` of a gate that depends on an input is not supported")
@@ -148,7 +174,10 @@ class Unitary(NamedTuple):
         return matrix
 
     def _principal_power(self, exponent: float) -> Unitary:
-        """Each eigenvalue's angle is taken above -pi and up to pi, as the specification says."""
+        """Raise to a fractional power, by multiplying the angle of each eigenvalue.
+
+        Each eigenvalue's angle is taken above -pi and up to pi, as the specification says.
+        """
         from scipy.linalg import schur
 
         diagonal, basis = schur(self.matrix(), output="complex")
@@ -166,9 +195,9 @@ class Unitary(NamedTuple):
             return Unitary(self.qubits, [Leaf(_MATRIX, tuple(matrix.ravel().tolist()), wires)])
         if abs(matrix[0, 1]) < 1e-15:
             turn = float(np.angle(matrix[1, 1] / matrix[0, 0]))
-            return Unitary(1, [Leaf("p", (turn,), wires)], float(np.angle(matrix[0, 0])))
+            return Unitary(1, [Leaf("p", (turn,), wires)], phase=float(np.angle(matrix[0, 0])))
         *euler, phase = OneQubitEulerDecomposer("U").angles_and_phase(matrix)
-        return Unitary(1, [Leaf("u", tuple(euler), wires)], phase)
+        return Unitary(1, [Leaf("u", tuple(euler), wires)], phase=phase)
 
 
 def _require_small(qubits: int) -> None:
@@ -177,13 +206,14 @@ def _require_small(qubits: int) -> None:
 
 
 class Sequenced:
-    """Unitaries in a row, on their way to becoming one."""
+    """Joins unitaries, one after another, into a single `Unitary`."""
 
     def __init__(self, qubits: int, phase: Any = 0.0) -> None:
         self._whole = Unitary(qubits, phase=phase)
         self._leaves = list[Leaf]()
 
     def add(self, unitary: Unitary, qubits: Sequence[int]) -> None:
+        """Append a unitary, whose qubit i is `qubits[i]`."""
         if len(self._leaves) + len(unitary.leaves) > limits.GATES:
             raise Refusal(TOO_MANY_GATES)
         for leaf in unitary.leaves:

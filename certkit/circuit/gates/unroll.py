@@ -1,4 +1,7 @@
-"""Flatten one Qiskit operation to steps."""
+"""Flatten Qiskit's operations to steps, which are made of the kernel's gates.
+
+The entry point is `Unroller`.
+"""
 
 from __future__ import annotations
 
@@ -31,9 +34,12 @@ from .modifiers import alone, unitary_of
 from .qiskit_matrices import base_of, has_own_meaning, require_exact_evolution
 from .unitaries import Leaf, Unitary, rounding_of
 
+# A longer gate is not tried for a Clifford+T circuit, as its matrix takes too long to compute.
 _RECOGNISED_STEPS = 4000
+# The most gates whose steps are kept. More would save unrolling some again, and take more memory.
 _REMEMBERED = 20_000
-_MEASURE, _RESET = Step("measure", (0,), None, (0,)), Step("reset", (0,))
+_MEASURE = Step("measure", (0,), clbits=(0,))
+_RESET = Step("reset", (0,))
 # IBM's MidCircuitMeasure and its kin, which QPY loads as plain instructions of these names
 _IBM = {
     r"measure_[0-9]+": [_MEASURE],
@@ -51,7 +57,7 @@ _EULER: dict[str, Callable[..., tuple[float, float, float]]] = {
 
 
 def _standard(name: str, parameters: Sequence[Any]) -> Sequence[Any] | None:
-    """A one-qubit gate as gate names and rz angles."""
+    """Write a one-qubit rotation as a list of gate names and rz angles; None for other gates."""
     if name == "rx":
         return "h", parameters[0], "h"
     if name not in _EULER:
@@ -65,12 +71,16 @@ def _standard(name: str, parameters: Sequence[Any]) -> Sequence[Any] | None:
 
 
 def _inexact(steps: Sequence[Step]) -> int:
-    """0 with a variable, since such a gate has no matrix to recognise."""
+    """Count the angles that are no multiple of pi/4.
+
+    The count is 0 if any is a variable, since such a gate has no matrix to recognise.
+    """
     angles = [step.angle for step in gates_in(steps) if step.angle is not None]
     return 0 if any(map(is_variable, angles)) else sum(not lies_on(angle) for angle in angles)
 
 
 def _require_kept_inverse(item: Any) -> None:
+    """Refuse a StatePreparation whose label shows that QPY has lost its inversion."""
     inverted = (item.label or "").endswith(" Dg")
     if inverted and isinstance(item.operation, StatePreparation) and item.name[-3:] != "_dg":
         raise Refusal(
@@ -80,7 +90,10 @@ def _require_kept_inverse(item: Any) -> None:
 
 
 def _require_one_angle(item: Any) -> None:
-    """A circuit keeps a standard gate's angles apart from the object that was appended."""
+    """Refuse a standard gate whose parameters were changed after it was appended.
+
+    A circuit keeps a standard gate's angles apart from the object that was appended.
+    """
     held, own = item.params, item.operation.params
     if any(a is not b and a == a and a != b for a, b in zip(held, own)):  # NaN is refused later
         raise Refusal(
@@ -90,7 +103,10 @@ def _require_one_angle(item: Any) -> None:
 
 
 def _same_gates(first: Sequence[Step], second: Sequence[Step]) -> bool:
-    """Binding a definition's parameters can round its angles otherwise than building it anew."""
+    """Tell whether two lists of steps have the same gates, up to rounding in their angles.
+
+    Binding a definition's parameters can round its angles otherwise than building it anew.
+    """
 
     def same(a: Step, b: Step) -> bool:
         if a.angle is None or b.angle is None or is_variable(a.angle) or is_variable(b.angle):
@@ -102,7 +118,12 @@ def _same_gates(first: Sequence[Step], second: Sequence[Step]) -> bool:
 
 
 class Unroller:
-    """Reads Qiskit's operations as steps, and remembers those that it has read."""
+    """Flattens Qiskit's operations to steps, and remembers those that it has flattened.
+
+    Use `steps` for an instruction, `of_gate` for a bare gate, and `of_unitary` for a gate with
+    modifiers. Each follows definitions down to the kernel's gates. A returned list may be shared,
+    so do not change it.
+    """
 
     def __init__(self, reading: Reading) -> None:
         self._recognise, self._mismatch = reading.recognise, reading.mismatch
@@ -113,6 +134,7 @@ class Unroller:
         self._of_leaf = lru_cache(4096)(self._unrolled_leaf)
 
     def of_gate(self, gate: Any) -> list[Step]:
+        """Flatten a Qiskit gate that is in no circuit."""
         return self.steps(alone(gate))
 
     def _unrolled_leaf(self, leaf: Leaf) -> list[Step]:
@@ -124,7 +146,7 @@ class Unroller:
             raise Refusal(f"Qiskit has no circuit for {leaf.name} with these modifiers") from None
 
     def of_unitary(self, unitary: Unitary) -> list[Step]:
-        """Up to its global phase."""
+        """Flatten a `Unitary`, up to its global phase."""
         steps = error_steps(unitary.error)
         for leaf in unitary.leaves:
             in_place = leaf._replace(qubits=tuple(range(len(leaf.qubits))))
@@ -134,7 +156,7 @@ class Unroller:
         return steps if len(unitary.leaves) < 2 else self.exactly(steps, unitary.qubits)
 
     def steps(self, item: Any) -> list[Step]:
-        """An instruction on its own qubits and bits, numbered from 0."""
+        """Flatten an instruction to steps on its own qubits and bits, numbered from 0."""
         if len(self._known) > _REMEMBERED:
             self._known.clear()
         try:
@@ -148,7 +170,10 @@ class Unroller:
             ) from None
 
     def exactly(self, steps: list[Step], qubits: int) -> list[Step]:
-        """The same gate in Clifford+T, if its other angles cancel. One alone never does."""
+        """Replace a small gate's steps by Clifford+T ones, if its other angles cancel.
+
+        One such angle alone never does. If nothing is found, the steps are returned as they are.
+        """
         small = self._recognise and qubits <= MOST_QUBITS and len(steps) <= _RECOGNISED_STEPS
         if not small or _inexact(steps) < 2 or not is_unitary(steps):
             return steps
@@ -156,13 +181,14 @@ class Unroller:
         return steps if found is None else found + errors_of(steps)
 
     def _numbers(self, item: Any) -> list[Any]:
+        """Return a gate's arguments as floats. Only a template's may remain expressions."""
         numbers = list(map(number_of if self.parameters else constant_of, item.params))
         if any(number is None for number in numbers):
             raise Refusal(f"the gate {item.name} has a parameter with no value; {TEMPLATE_HINT}")
         return numbers
 
     def _one_qubit(self, gate: Any) -> list[Step]:
-        """From a gate's name or an rz angle."""
+        """Make the steps for one part that `_standard` gives: a gate's name, or an rz angle."""
         if isinstance(gate, str):
             return [Step(gate, (0,))]
         if self.parameters and is_free(gate):
@@ -172,16 +198,19 @@ class Unroller:
         return [Step("rz", (0,), repr(angle))] if angle else []
 
     def _expand(self, depth: int) -> None:
+        """Count one more expanded definition, and refuse too many or too deep a nesting."""
         self._expansions += 1
         # Standard gates add a few levels of their own under a user's deepest definition.
         if depth > NESTING + 8 or self._expansions > limits.GATES:
             raise Refusal(TOO_MANY_GATES if self._expansions > limits.GATES else TOO_DEEP)
 
     def _part(self, item: Any, depth: int) -> list[Step]:
+        """Flatten an instruction inside an annotated operation."""
         self._expand(depth)
         return self._steps(item, depth + 1)
 
     def _body(self, circuit: QuantumCircuit, depth: int) -> list[Step]:
+        """Flatten the circuit that defines a gate."""
         self._expand(depth)
         steps: list[Step] = []
         for item in circuit.data:
@@ -195,6 +224,7 @@ class Unroller:
         return steps
 
     def _steps(self, item: Any, depth: int) -> list[Step]:
+        """Flatten an instruction that lies `depth` definitions deep, or recall its steps."""
         # Names alone decide nothing: a user's gate may be called "swap" or "measure".
         standard = item.is_standard_gate()
         if standard and item.name in DEFINITIONS:
@@ -221,6 +251,7 @@ class Unroller:
         return self._known[key][0]
 
     def _defined(self, item: Any, depth: int) -> list[Step]:
+        """Flatten a gate through its definition, and compare the result with its matrix if any."""
         operation = item.operation
         standard = item.is_standard_gate()
         if isinstance(operation, ControlFlowOp):
@@ -267,7 +298,10 @@ class Unroller:
             )
 
     def _require_no_mismatch(self, item: Any, steps: Sequence[Step], depth: int) -> None:
-        """Compare a gate with parameters at random values, which bounds no error at others."""
+        """Refuse a gate with parameters whose definition differs from its matrix at random values.
+
+        Such a mismatch cannot be counted as an error, since it bounds nothing at other values.
+        """
         circuit = QuantumCircuit(len(item.qubits))
         circuit.append(item.operation, circuit.qubits)
         values = np.random.default_rng(0).uniform(0.1, 0.9, circuit.num_parameters)
@@ -280,7 +314,10 @@ class Unroller:
 
     @staticmethod
     def _recognised(operation: Any, steps: Sequence[Step]) -> list[Step] | None:
-        """Qiskit's own circuit for a matrix or a state need not be exact where one exists."""
+        """Find exact steps for a UnitaryGate or an Initialize, or return None.
+
+        Qiskit's own circuit for a matrix or a state need not be exact where one exists.
+        """
         if isinstance(operation, UnitaryGate):
             return exact_circuit(operation.to_matrix())
         if not isinstance(operation, Initialize) or not _inexact(steps):
@@ -294,6 +331,7 @@ class Unroller:
 
     @staticmethod
     def _undefined(operation: Any) -> list[Step]:
+        """Flatten a measurement, reset or wait, and refuse any other undefined gate."""
         if isinstance(operation, Measure):
             return [_MEASURE]
         if isinstance(operation, Reset):
