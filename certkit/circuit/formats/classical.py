@@ -1,4 +1,7 @@
-"""The bits and variables of a Qiskit circuit, and its classical expressions over them."""
+"""Evaluate a Qiskit circuit's bits, variables and classical expressions, as Boolean formulas.
+
+The entry point is `Memory`.
+"""
 
 from __future__ import annotations
 
@@ -26,10 +29,12 @@ _BITWISE = {"AND": Formula.__and__, "OR": Formula.__or__, "XOR": Formula.__xor__
 
 
 def equals(bits: Bits, value: int) -> Formula:
+    """Return the condition that the bits, as an unsigned number, equal `value`."""
     return compared(bits, "==", constant(value, value.bit_length())) if value >= 0 else FALSE
 
 
 def _width(node: Any) -> int:
+    """Return the number of bits in an expression's type, which must be Bool or Uint."""
     if not isinstance(node.type, types.Bool | types.Uint):
         raise Refusal("only bits and unsigned integers are supported in classical expressions")
     width: int = node.type.width if isinstance(node.type, types.Uint) else 1
@@ -38,7 +43,7 @@ def _width(node: Any) -> int:
 
 
 def bits_in(condition: Any) -> set[Clbit]:
-    """Those that a condition or a switch's target reads."""
+    """Collect the classical bits that a condition or a switch's target reads."""
     if isinstance(condition, expr.Expr):
         return {bit for each in expr.iter_vars(condition) for bit in bits_in(each.var)}
     if isinstance(condition, tuple):
@@ -49,16 +54,21 @@ def bits_in(condition: Any) -> set[Clbit]:
 
 
 class Memory:
-    """The circuit's own bits come first. A variable gets further ones when it is first stored."""
+    """The current values of a Qiskit circuit's bits and variables, as formulas of measured wires.
+
+    The circuit's own bits come first. A variable gets further ones when it is first stored.
+    """
 
     def __init__(self, clbits: int, builder: Builder) -> None:
         self.bits, self._builder = [FALSE] * clbits, builder
         self._variables: dict[Any, range] = {}
 
     def set(self, index: int, value: Formula) -> None:
+        """Assign to one bit, under the builder's current condition."""
         self.bits[index] = self._builder.chosen(value, self.bits[index])
 
     def store(self, target: Any, source: Any, numbers: Numbers) -> None:
+        """Carry out a `Store`: evaluate `source`, and assign it to `target`."""
         value = self.value(source, numbers)
         if isinstance(target, expr.Var) and target.standalone and target not in self._variables:
             self._variables[target] = range(len(self.bits), len(self.bits) + _width(target))
@@ -68,6 +78,7 @@ class Memory:
             self.set(index, bit)
 
     def _number(self, node: Any, numbers: Numbers, what: str) -> int:
+        """Evaluate an expression that must be known at compile time. Messages call it `what`."""
         bits = self.value(node, numbers)
         if not all(bit.known for bit in bits):
             raise Refusal(f"{what} that depends on a measurement is not supported")
@@ -81,6 +92,7 @@ class Memory:
         return index
 
     def _places(self, node: Any, numbers: Numbers) -> list[int]:
+        """Find the indices in `bits` of a bit, a register, a variable, or one bit of these."""
         if isinstance(node, expr.Index):
             return [self._places(node.target, numbers)[self._index(node, numbers)]]
         if isinstance(node, expr.Var) and node.standalone:
@@ -91,7 +103,7 @@ class Memory:
         return [numbers[bit] for bit in ([node] if isinstance(node, Clbit) else node)]
 
     def value(self, node: Any, numbers: Numbers) -> Bits:
-        """A bit, a register or a classical expression."""
+        """Evaluate a bit, a register or a classical expression to its bits, lowest first."""
         if isinstance(node, Clbit | ClassicalRegister | expr.Var):
             return [self.bits[index] for index in self._places(node, numbers)]
         width = _width(node)
@@ -123,6 +135,7 @@ class Memory:
         return list(map(_BITWISE[kind], left, right))
 
     def truth(self, condition: Any, numbers: Numbers) -> Formula:
+        """Evaluate an `if`'s condition: an expression, or a pair (register or bit, value)."""
         if isinstance(condition, tuple):
             return equals(self.value(condition[0], numbers), int(condition[1]))
         return any_set(self.value(condition, numbers))

@@ -1,4 +1,7 @@
-"""Read a graphix circuit or pattern, and confirm that with the simulator of graphix."""
+"""Read a graphix circuit or pattern, and confirm that with the simulator of graphix.
+
+The entry point is `read_graphix`. It goes by way of a Qiskit circuit.
+"""
 
 import logging
 import math
@@ -30,7 +33,7 @@ _SAME_NAME = "h s sdg t tdg sx sxdg x y z p rx ry rz u cy cz cp crx cry crz cu r
 _NAMES = {name.upper(): name for name in _SAME_NAME.split()} | {"CNOT": "cx", "I": "id"}
 _ANGLES = ("angle", "theta", "phi", "lambda_", "gamma")
 _TO_Z_BASIS = {"X": ["h"], "Y": ["sdg", "h"], "Z": []}
-_BRANCHES = 3  # of a pattern, each with other outcomes
+_BRANCHES = 3  # simulations, each with other outcomes; more would be surer, and slower
 
 _log = logging.getLogger("certkit")
 _filtering = threading.Lock()
@@ -38,15 +41,21 @@ _filtering = threading.Lock()
 
 @contextmanager
 def _quietly() -> Iterator[None]:
-    """The filters are global, so two threads that overlapped would leave them changed."""
+    """Silence the warnings of graphix inside a `with` block, for one thread at a time.
+
+    The filters are global, so two threads that overlapped would leave them changed.
+    """
     with _filtering, warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="graphix|certkit")
         yield
 
 
 def _extracted(pattern: Any) -> tuple[Any, list[int], dict[int, Any]]:
-    """The circuit of the pattern's graph, the qubits that get Z before it, and the matrix of the
-    Clifford on each output."""
+    """Extract a circuit from a graphix pattern, which must have a Pauli flow.
+
+    The result is the circuit of its graph, the qubits that get Z before it, and the matrix of the
+    Clifford on each output.
+    """
     from graphix import Measurement
 
     if len(pattern.input_nodes) != len(pattern.output_nodes):
@@ -74,6 +83,7 @@ def _extracted(pattern: Any) -> tuple[Any, list[int], dict[int, Any]]:
 
 
 def _radians(instruction: Any) -> list[float]:
+    """Return an instruction's angles in radians. graphix gives them in units of pi."""
     angles = [getattr(instruction, field) for field in _ANGLES if hasattr(instruction, field)]
     if not all(isinstance(angle, Real) for angle in angles):
         raise Refusal(f"the gate {instruction.kind.name} has a parameter with no value")
@@ -81,6 +91,7 @@ def _radians(instruction: Any) -> list[float]:
 
 
 def _qubits(instruction: Any) -> list[int]:
+    """List an instruction's qubits, with the controls first."""
     found = []
     for field in ("control", "target"):
         found += [getattr(instruction, field)] if hasattr(instruction, field) else []
@@ -93,7 +104,10 @@ def _is_pattern(program: Any) -> bool:
 
 
 def _as_qiskit(program: Any) -> QuantumCircuit:
-    """Bit i is qubit i, measured where the program measures it, and else at the end."""
+    """Convert a graphix circuit or pattern to a Qiskit circuit.
+
+    Bit i is qubit i, measured where the program measures it, and else at the end.
+    """
     source, negated, last = _extracted(program) if _is_pattern(program) else (program, [], {})
     if not hasattr(source, "instruction"):
         raise Refusal(f"a graphix {type(program).__name__} is no circuit or pattern")
@@ -128,7 +142,7 @@ def _as_qiskit(program: Any) -> QuantumCircuit:
 
 
 def _narrowed(pattern: Any) -> Any:
-    """In an order that its simulator can hold."""
+    """Reorder a pattern so that graphix's simulator can hold it, or refuse it as too large."""
     if pattern.max_space() > MOST_QUBITS + 2:
         pattern = pattern.copy()
         pattern.minimize_space()
@@ -143,11 +157,15 @@ def _narrowed(pattern: Any) -> Any:
 
 
 def _reversed(state: Matrix) -> Matrix:
-    """graphix has qubit 0 as the most significant."""
+    """Reverse the order of a state's qubits, and return it as a column.
+
+    graphix has qubit 0 as the most significant.
+    """
     return state.reshape((2,) * (state.size.bit_length() - 1)).T.reshape(-1, 1)
 
 
 def _require_same(program: Any, read: Circuit) -> None:
+    """Refuse a reading that differs from graphix's own simulation on a few random states."""
     for seed, state in enumerate(random_states(read.qubits, _BRANCHES).T):
         given = _reversed(state).ravel()
         rng = np.random.default_rng(seed)
@@ -165,6 +183,7 @@ def _require_same(program: Any, read: Circuit) -> None:
 
 
 def _confirmed(program: Any, read: Circuit) -> str:
+    """Confirm a reading with graphix where possible, and return the sentence that says so."""
     if _is_pattern(program):
         program = _narrowed(program)
     elif read.qubits > MOST_QUBITS:
@@ -176,8 +195,9 @@ def _confirmed(program: Any, read: Circuit) -> str:
 
 
 def read_graphix(program: Any, builder: Builder) -> Circuit:
+    """Read a graphix circuit or pattern, and warn that graphix starts its qubits in |+>."""
     try:
-        read = read_qiskit(_as_qiskit(program), "graphix", "graphix", builder)
+        read = read_qiskit(_as_qiskit(program), name="graphix", place="graphix", builder=builder)
         with _quietly():
             confirmation = _confirmed(program, read) if read.qubits else ""
     except Refusal as cause:

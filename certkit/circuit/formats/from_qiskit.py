@@ -1,4 +1,7 @@
-"""Read a Qiskit circuit, with its measurements, resets and classical control."""
+"""Read a Qiskit circuit, with its measurements, resets and classical control.
+
+The entry point is `read_qiskit`. The OpenQASM 2 reader drives a `Walk` itself.
+"""
 
 from __future__ import annotations
 
@@ -31,7 +34,7 @@ _LOST_CONDITION = (
 
 
 class Walk:
-    """Feeds a circuit's instructions to a builder, one at a time."""
+    """Feeds a Qiskit circuit's instructions to a builder, one at a time."""
 
     def __init__(self, circuit: QuantumCircuit, builder: Builder) -> None:
         require_width(circuit.num_qubits, circuit.num_clbits)
@@ -50,6 +53,7 @@ class Walk:
         self._place, self._visited = "", 0
 
     def instruction(self, item: Any, place: str) -> None:
+        """Read the next top-level instruction. `place` names it in messages."""
         self._place = place
         try:
             self._item(item, self.numbers, 0)
@@ -59,7 +63,10 @@ class Walk:
         self._conditional |= self.builder.condition != TRUE
 
     def finish(self, name: str, place: Callable[[int], str]) -> Circuit:
-        """`place` names an instruction."""
+        """Return the circuit that was read, confirmed against Qiskit where that is possible.
+
+        `place` names an instruction, given its index.
+        """
         registers = self.circuit.qregs
         in_order = [bit for register in registers for bit in register] == self.circuit.qubits
         named = [(register.name, register.size) for register in registers if in_order]
@@ -68,14 +75,18 @@ class Walk:
         unroller = self.builder.unroller
         tape = unroller.parameters.tape if unroller.parameters else None
         ends = None if self._conditional else self._ends
-        return confirmed(self.circuit, read, ends, place, tape, unroller.names_are_unique)
+        return confirmed(
+            self.circuit, read, ends, place, tape=tape, by_text=unroller.names_are_unique
+        )
 
     def _spend(self, instructions: int) -> None:
+        """Count visited instructions, and refuse a circuit whose loops unroll to too many."""
         self._visited += instructions
         if self._visited > 2 * limits.GATES:
             raise Refusal(TOO_MANY_GATES)
 
     def _item(self, item: Any, numbers: Numbers, depth: int) -> None:
+        """Read an instruction inside `depth` blocks, whose qubits and bits `numbers` locates."""
         self._spend(1)
         if item.is_control_flow():
             self._control_flow(item, numbers, depth)
@@ -93,7 +104,8 @@ class Walk:
             return
         for step in steps:
             if step.name == "measure":
-                self._measured, outcome = True, self.builder.measure(qubits[step.qubits[0]])
+                self._measured = True
+                outcome = self.builder.measure(qubits[step.qubits[0]])
                 self.memory.set(numbers[item.clbits[step.clbits[0]]], outcome)
             elif step.name == "reset":
                 self.builder.reset(qubits[step.qubits[0]])
@@ -101,6 +113,7 @@ class Walk:
                 self.builder.apply([step], qubits, call)
 
     def _control_flow(self, item: Any, numbers: Numbers, depth: int) -> None:
+        """Read an `if`, `switch`, `for` or `box`, each block under its condition."""
         operation = item.operation
         if depth > NESTING:
             raise Refusal(TOO_DEEP)
@@ -136,6 +149,7 @@ class Walk:
             raise Refusal(UNBOUNDED_LOOP)
 
     def _loop(self, loop: Any, run: Callable[[Any], None]) -> None:
+        """Unroll a `for` loop, by calling `run` on its body for each value."""
         values, variable, body = loop.params
         if not isinstance(values, Sequence) or isinstance(variable, expr.Var):
             raise Refusal("a `for` loop over a run-time range or variable is not supported")
@@ -149,6 +163,7 @@ class Walk:
 
 
 def read_qiskit(circuit: QuantumCircuit, name: str, place: str, builder: Builder) -> Circuit:
+    """Read a Qiskit circuit into a gate list called `name`. Messages call the circuit `place`."""
     try:
         walk = Walk(circuit, builder)
         for index, item in enumerate(circuit.data):

@@ -1,4 +1,7 @@
-"""Name the circuit formats that certkit does not read."""
+"""Recognise the circuit formats that certkit does not read, so that an error can name them.
+
+The entry point is `other_format`.
+"""
 
 import re
 
@@ -38,7 +41,7 @@ _TEXT = {
 
 
 def other_format(data: bytes, content: str) -> str | None:
-    """What a file looks like, if it could not be read."""
+    """Guess the format of a file that could not be read, or return None."""
     start = content[:65536]
     if re.search(r"^[ \t]*OPENQASM\b", start, re.MULTILINE) and "import " not in start:
         return None

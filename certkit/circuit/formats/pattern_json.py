@@ -1,4 +1,8 @@
-"""Read a pattern that is given as input: a table of angles, or a certificate."""
+"""Read a pattern that is given as input: a table of angles, or a certificate.
+
+The entry points are `read_table`, which gives the pattern, and `from_json`, which gives a source to
+compile.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +22,7 @@ from ..text import Text
 
 
 def parse_table(value: Any, where: str) -> Pattern:
-    """A `pattern` object, bare or inside a certificate. Only `angles` is required."""
+    """Parse a pattern in JSON, bare or inside a certificate. Only `angles` is required."""
     try:
         node = Node(value)
         if "pattern" in node:
@@ -36,6 +40,7 @@ def parse_table(value: Any, where: str) -> Pattern:
 
 
 def json_in(text: Text) -> Any:
+    """Parse a file's text as JSON, and name the file if that fails."""
     try:
         return loads(text.content.encode())
     except Rejected as error:
@@ -43,6 +48,7 @@ def json_in(text: Text) -> Any:
 
 
 def read_table(source: PathLike | Pattern | Certificate | dict[str, Any]) -> Pattern:
+    """Read the pattern of a file, a JSON object or a certificate, without checking any claim."""
     if isinstance(source, Certificate):
         return source.pattern
     if isinstance(source, Pattern | dict):
@@ -52,7 +58,10 @@ def read_table(source: PathLike | Pattern | Certificate | dict[str, Any]) -> Pat
 
 
 def _certified_source(document: Json, original: Pattern) -> Source | None:
-    """That of a certificate, if it says more than its pattern: an error, or which bits to read."""
+    """Return a certificate's own source if it says more than the pattern does, and else None.
+
+    It may state an error, or which bits to read. The certificate is then checked first.
+    """
     source = Source.parse(Node(document))
     circuit = source.circuit
     exact = circuit.rounding(source.alphabet).error <= Fraction(angles.TOLERANCE)
@@ -64,6 +73,10 @@ def _certified_source(document: Json, original: Pattern) -> Source | None:
 
 
 def from_json(value: Any, name: str, where: str, reading: Reading) -> Source:
+    """Turn a pattern or a certificate in JSON into a source to compile.
+
+    The pattern's circuit is called `name`, and messages call the input `where`.
+    """
     original = parse_table(value, where)
     try:
         is_certificate = reading.keep_circuit and value.get("kind") == "pattern"

@@ -1,4 +1,7 @@
-"""The .qc format of the T-count literature: named wires, subcircuits, and one gate a line."""
+"""Read the .qc format of the T-count literature: named wires, subcircuits, and one gate a line.
+
+The entry point is `read_qc`.
+"""
 
 from __future__ import annotations
 
@@ -24,6 +27,7 @@ from ..text import Text
 
 _ONE_WIRE = {"h": "h", "y": "y", "t": "t", "t*": "tdg"}
 _ONE_WIRE |= {"s": "s", "p": "s", "s*": "sdg", "p*": "sdg"}
+# The number of wires that each name takes, or None for any number
 _FLIPS = {"x": None, "tof": None, "not": None, "cnot": 2} | {f"t{n}": n for n in range(1, 33)}
 _SIGNS = {"z": None, "z*": None, "zd": None, "cz": 2, "ccz": 3}
 _MOST_WIRES = 32  # of one gate
@@ -31,6 +35,8 @@ _BEGIN = re.compile(r"begin(?:\s+([^\s(]+)\s*\(([^()]*)\))?", re.IGNORECASE)
 
 
 class _Subcircuit(NamedTuple):
+    """A block from BEGIN to END: the number of each named wire, and its steps so far."""
+
     wires: dict[str, int]
     steps: list[Step]
 
@@ -40,6 +46,7 @@ def _names(text: str) -> list[str]:
 
 
 def _numbered(names: Sequence[str]) -> dict[str, int]:
+    """Number wire names in their order, and refuse a name that repeats."""
     require_width(len(names), 0)
     if len(set(names)) < len(names):
         raise Refusal("a wire is named twice")
@@ -47,6 +54,7 @@ def _numbered(names: Sequence[str]) -> dict[str, int]:
 
 
 def _lines(text: Text) -> Iterator[tuple[int, str]]:
+    """Yield each statement with its line number, without comments."""
     for number, line in enumerate(text.content.split("\n"), 1):
         for part in line.partition("#")[0].split(";"):
             if part.strip():
@@ -54,6 +62,8 @@ def _lines(text: Text) -> Iterator[tuple[int, str]]:
 
 
 class _Reader:
+    """Reads a .qc file one statement at a time, and feeds its main block to a builder."""
+
     def __init__(self, builder: Builder) -> None:
         self._builder, self._wires = builder, dict[str, int]()
         self._blocks: dict[str, _Subcircuit] = {}
@@ -69,6 +79,7 @@ class _Reader:
         return self._builder.unroller.of_gate(XGate().control(wires - 1))
 
     def _gate(self, name: str, wires: int) -> list[Step]:
+        """Make the steps of a named gate or subcircuit on this many wires, the target last."""
         lower, last = name.lower(), (wires - 1,)
         if name in self._blocks and len(self._blocks[name].wires) == wires:
             return self._blocks[name].steps
@@ -91,6 +102,7 @@ class _Reader:
         raise Refusal(f"{name[:40]!r} on {wires} wire(s) is no gate of the .qc format")
 
     def _call(self, line: str, block: _Subcircuit, place: str) -> None:
+        """Add one gate line to a block. `name^3` repeats the gate, and `a'` negates a control."""
         head, *operands = _names(line) or [line]
         name, _, power = head.partition("^")
         if power and not re.fullmatch("[0-9]{1,9}", power):
@@ -98,8 +110,9 @@ class _Reader:
         names = [operand.removesuffix("'") for operand in operands]
         steps = self._gate(name, len(names))
         wires = _numbered(names)
-        for unknown in (wire for wire in wires if wire not in block.wires):
-            raise Refusal(f"the wire {unknown[:40]!r} is not declared")
+        for wire in wires:
+            if wire not in block.wires:
+                raise Refusal(f"the wire {wire[:40]!r} is not declared")
         negated = [Step("x", (i,)) for i, operand in enumerate(operands) if operand.endswith("'")]
         controlled = name not in self._blocks and name.lower() in _FLIPS | _SIGNS | _ONE_WIRE
         if negated and (not controlled or operands[-1].endswith("'")):
@@ -115,6 +128,7 @@ class _Reader:
             block.steps.extend(moved(steps, on))
 
     def _header(self, line: str) -> None:
+        """Read a line outside any block, such as the `.v` that names the wires."""
         keyword, *names = _names(line.lower()[:3] + line[3:]) or [line]
         if keyword == ".v" and not self._wires:
             self._wires = _numbered(names)
@@ -122,12 +136,14 @@ class _Reader:
         elif keyword == ".c" and set(names) - {"0"}:
             raise Refusal("a constant other than 0 is not supported; start the wire with an X")
         elif keyword in (".i", ".o"):
-            for unknown in (name for name in names if name not in self._wires):
-                raise Refusal(f"the wire {unknown[:40]!r} is not in the .v line")
+            for name in names:
+                if name not in self._wires:
+                    raise Refusal(f"the wire {name[:40]!r} is not in the .v line")
         elif keyword not in (".c", ".ol"):
             raise Refusal(f"expected one .v line, then .i, .o or BEGIN, not {line[:40]!r}")
 
     def read(self, line: str, place: str) -> None:
+        """Read the next statement: a header line, BEGIN, END or a gate."""
         if self.ended:
             raise Refusal("text follows the last END")
         if self._open is None and (begin := _BEGIN.fullmatch(line)):
@@ -136,14 +152,18 @@ class _Reader:
         elif self._open is None:
             self._header(line)
         elif re.fullmatch(r"end(\s+\S+)?", line, re.IGNORECASE):
-            name, self._blocks[self._open[0]] = self._open
+            name, block = self._open
+            self._blocks[name] = block
             self._open, self.ended = None, not name
         else:
             self._call(line, self._open[1], place)
 
 
 def read_qc(text: Text, builder: Builder) -> Circuit:
-    """Every wire starts in |0> and is measured, whatever .i and .o list."""
+    """Read a .qc file into a gate list.
+
+    Every wire starts in |0> and is measured, whatever .i and .o list.
+    """
     reader, place = _Reader(builder), text.path
     try:
         for number, line in _lines(text):

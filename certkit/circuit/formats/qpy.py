@@ -1,4 +1,7 @@
-"""Qiskit's QPY. A damaged file can abort the process that loads it, so another process does."""
+"""Read Qiskit's QPY files. A damaged one can abort the process that loads it, so a child does.
+
+The entry point is `read_qpy`. The child process runs this module, and so `_serve`.
+"""
 
 from __future__ import annotations
 
@@ -27,6 +30,7 @@ _DAMAGED = "the QPY file is damaged, or holds more than circuits"
 
 
 def _require_no_losses(circuit: Any, data: bytes, place: str) -> None:
+    """Refuse a loaded circuit that may differ from the one that was saved."""
     from .qpy_losses import Losses
 
     losses, where = Losses(data), place
@@ -40,6 +44,7 @@ def _require_no_losses(circuit: Any, data: bytes, place: str) -> None:
 
 
 def load(data: bytes, name: str, place: str, builder: Builder) -> Circuit:
+    """Read a QPY file's one circuit in this process, which a damaged file may abort."""
     from qiskit import qpy
     from qiskit.circuit import CircuitError
 
@@ -64,7 +69,10 @@ def load(data: bytes, name: str, place: str, builder: Builder) -> Circuit:
 
 
 def read_qpy(data: bytes, name: str, place: str, reading: Reading) -> Circuit:
-    task = json.dumps([name, place, reading._replace(tape=None), reading.tape is not None])
+    """Read a QPY file's bytes in a child process, with limits on its time and, on Linux, memory."""
+    choices = reading._replace(tape=None)._asdict()
+    as_template = reading.tape is not None
+    task = json.dumps({"name": name, "place": place, "choices": choices, "template": as_template})
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     command = [sys.executable, "-P", "-m", __name__, task]
     try:
@@ -91,7 +99,11 @@ def read_qpy(data: bytes, name: str, place: str, reading: Reading) -> Circuit:
 
 
 def _serve() -> None:
-    name, place, choices, as_template = json.loads(sys.argv[1])
+    """Do the child's work: read QPY from standard input, and print the circuit as JSON.
+
+    The task is the first argument. A JSON string in place of the circuit is an error's message.
+    """
+    task = json.loads(sys.argv[1])
     if sys.platform == "linux":
         import resource
 
@@ -100,8 +112,10 @@ def _serve() -> None:
     answer: Any
     try:
         tape = Tape()
-        builder = Builder(Reading(*choices)._replace(tape=tape if as_template else None))
-        circuit = load(sys.stdin.buffer.read(), name, place, builder)
+        builder = Builder(
+            Reading(**task["choices"])._replace(tape=tape if task["template"] else None)
+        )
+        circuit = load(sys.stdin.buffer.read(), task["name"], task["place"], builder)
         answer = {"circuit": at_zero(circuit).to_json(), "variables": variables_of(circuit)}
         answer |= {"tape": tape.to_json(), "confirmation": circuit.confirmation}
         answer |= {"transpiled": circuit.transpiled}

@@ -1,7 +1,9 @@
-"""What a QPY file may hold: the instructions that a test has shown to survive saving and loading.
+"""Refuse the instructions of a QPY file that are not known to survive saving and loading.
 
 QPY stores a gate of Qiskit's library as its class and its `params`, and loses any other setting.
 The loaded gate is then a different one, and nothing is left to compare it with.
+
+The entry point is `Losses`.
 """
 
 from __future__ import annotations
@@ -47,6 +49,7 @@ class _Saved(NamedTuple):
 
 
 def _saved(data: bytes, kind: str) -> Iterator[_Saved]:
+    """Scan a QPY file's bytes for the instructions whose class is named `kind`."""
     for match in re.finditer(kind.encode(), data):
         if match.start() >= _HEADER.size:
             fields = _HEADER.unpack_from(data, match.start() - _HEADER.size)
@@ -57,7 +60,10 @@ def _saved(data: bytes, kind: str) -> Iterator[_Saved]:
 
 
 def _is_own_inverse(preparation: Any) -> bool:
-    """Those of an integer, or of a label such as "01+", are X and H gates on separate qubits."""
+    """Tell whether a state preparation is certainly its own inverse.
+
+    Those of an integer, or of a label such as "01+", are X and H gates on separate qubits.
+    """
     values = preparation.params
     if isinstance(values[0], str):
         return set(values) <= set("01+")
@@ -73,7 +79,10 @@ class Losses:
         self._intact: dict[int, Any] = {}  # by the id of the operation that it holds
 
     def require_kept_controls(self) -> None:
-        """Qiskit has two loaders, and the older one closes the controls of these gates."""
+        """Refuse a file whose multi-controlled gates have lost their open controls in loading.
+
+        Qiskit has two loaders, and the older one closes the controls of these gates.
+        """
         if self._data[6] >= getattr(common, "QPY_RUST_READ_MIN_VERSION", math.inf):
             return
         for kind in _MANY_CONTROLS:
@@ -84,6 +93,7 @@ class Losses:
                 )
 
     def require_intact(self, item: Any, depth: int = 0) -> None:
+        """Refuse an instruction if it, or any inside it, may have changed in saving or loading."""
         if item.is_standard_gate() or is_wait(item):
             return
         if depth > 2 * NESTING + 8:  # blocks of control flow, and definitions inside them
@@ -123,7 +133,10 @@ class Losses:
 
     @staticmethod
     def _require_forward(preparation: Any, *, labels: set[str]) -> None:
-        """Only Qiskit's own label shows that a state preparation was not inverted."""
+        """Refuse a state preparation that may have been saved as an inverse.
+
+        Only Qiskit's own label shows that a state preparation was not inverted.
+        """
         if labels != {_OWN_LABEL} and not _is_own_inverse(preparation):
             raise Refusal(
                 "QPY loses the inversion of a StatePreparation, and the labels in this file do not "

@@ -1,4 +1,7 @@
-"""A pattern as a graphix Pattern, with the brickwork's flow as its corrections."""
+"""Export a pattern to graphix, with the brickwork's flow as its corrections.
+
+The entry point is `graphix_pattern`.
+"""
 
 from typing import Any
 
@@ -8,7 +11,10 @@ from certkit.libraries import missing_extra
 
 
 def graphix_pattern(pattern: Pattern) -> Any:
-    """Vertex (row, column) is node column * rows + row. Inputs and outputs are in qubit order."""
+    """Build the graphix Pattern that does what this brickwork pattern does.
+
+    Vertex (row, column) is node column * rows + row. Inputs and outputs are in qubit order.
+    """
     try:
         import graphix
         from graphix import command
@@ -23,7 +29,11 @@ def graphix_pattern(pattern: Pattern) -> Any:
         for row in upper:
             result.add(command.E((base + row, base + row + 1)))
         for row, node in enumerate(range(base, base + rows)):
-            across = [node + 1] if row in upper else [node - 1] if row - 1 in upper else []
+            across = []  # the node that a rung joins this one to, if any
+            if row in upper:
+                across = [node + 1]
+            elif row - 1 in upper:
+                across = [node - 1]
             flips = {node - rows} if column else set()
             shifts = {other - rows for other in (node - rows, *across) if other >= rows}
             if column < last:

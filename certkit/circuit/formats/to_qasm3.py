@@ -1,4 +1,7 @@
-"""A pattern as an OpenQASM 3 circuit with mid-circuit measurement, reset and feed-forward."""
+"""Export a pattern as OpenQASM 3, with mid-circuit measurement, reset and feed-forward.
+
+The entry point is `dynamic_circuit`.
+"""
 
 from collections.abc import Sequence
 
@@ -7,7 +10,11 @@ from certkit.kernel.quantum.pattern import Pattern
 
 
 def dynamic_circuit(pattern: Pattern, decoder: Sequence[int], two_columns: bool) -> str:
-    """On rows + 1 qubits, or on the paper's window of 2 rows. The text holds no user's label."""
+    """Write the OpenQASM 3 program that runs a pattern, unblinded, on a few reused qubits.
+
+    It uses rows + 1 qubits, or with `two_columns` the paper's window of 2 * rows. Output bit i
+    reads qubit `decoder[i]`, or none if that is -1. The text holds no user's label.
+    """
     rows = pattern.rows
     width = 2 * rows if two_columns else rows + 1
     # Outcomes pass through bits that the final measurements overwrite, so counts need no decoding.

@@ -1,4 +1,7 @@
-"""The gates that a file may call, each under a private name."""
+"""Track the gates that an OpenQASM 2 file may call, and give each a private name for Qiskit.
+
+The entry point is `Qasm2Gates`. `with_public_names` restores the names in a message.
+"""
 
 import re
 from dataclasses import replace
@@ -42,6 +45,8 @@ _OPAQUE_WAIT = re.compile(r"(?:u0|delay(?:_[0-9]+)?) \( \w+ \) \w+ ;")
 
 
 class Size(NamedTuple):
+    """What a gate unrolls to: about how many library gates, and through how many definitions."""
+
     gates: int = 1
     depth: int = 0
 
@@ -55,14 +60,17 @@ class _Defined(NamedTuple):
 
 
 def with_public_names(message: str) -> str:
+    """Strip the private prefixes from the gate names in a message."""
     return _PRIVATE_PREFIX.sub("", message)
 
 
 def is_blank(text: str) -> bool:
+    """Tell whether a text holds only white space and semicolons."""
     return not text.strip("; \t\n")
 
 
 def _is_wait(name: str, signature: str) -> bool:
+    """Tell whether an opaque declaration is one that Qiskit writes for a delay."""
     return bool(_OPAQUE_WAIT.fullmatch(words(name + signature)))
 
 
@@ -81,10 +89,11 @@ class Qasm2Gates:
         return [*_STANDARD.values(), *_QUANTINUUM.values(), *self._sized.values()]
 
     def include_quantinuum(self) -> None:
+        """Make the gates of hqslib1.inc available from here on."""
         self._library |= _QUANTINUUM
 
     def call(self, text: str, name: str) -> tuple[str, Size]:
-        """The call as Qiskit gets it, and what it unrolls to."""
+        """Rewrite a call of the gate `name` to its private name, and return it with its size."""
         if text.rfind(")") > PARAMETER_CHARACTERS:
             raise Refusal(f"parameters past {PARAMETER_CHARACTERS} characters")
         rest = text[len(name) :]
@@ -106,9 +115,12 @@ class Qasm2Gates:
         if name in DOES_NOTHING and not qubits:
             return "", Size()
         size = Size(qubits << qubits) if name == "diag" else Size()
-        return gate.name + rest if gate and name != "U" else text, size
+        if gate and name != "U":
+            return gate.name + rest, size
+        return text, size
 
     def _for_qubits(self, name: str, qubits: int) -> qasm2.CustomInstruction:
+        """Declare to Qiskit, for this number of qubits, a gate that can take any number."""
         private = f"any{qubits}__{name}"
         if private not in self._sized:
             known = on_any_qubits(name, qubits)
@@ -116,7 +128,7 @@ class Qasm2Gates:
         return self._sized[private]
 
     def _is_standard(self, name: str, signature: str, body: str | None) -> bool:
-        """Whether a header's gate means the standard one: it is opaque, or is defined as usual."""
+        """Tell whether a header's gate is the standard one: opaque, or defined as usual."""
         if body is None:
             return name in self._library
         usual = words(f"gate {name}{signature}{{{body}}}") in standard_words(QELIB)
@@ -125,7 +137,10 @@ class Qasm2Gates:
     def define(
         self, keyword: str, name: str, signature: str, body: str | None, *, in_header: bool
     ) -> str:
-        """The definition as Qiskit gets it, if it needs one. An opaque gate has no body."""
+        """Register a gate, and return its definition for Qiskit, or "" if Qiskit needs none.
+
+        An opaque gate has no body. `in_header` says that it comes from the user's own qelib1.inc.
+        """
         sizes: list[Size] = []
 
         def renamed(call: re.Match[str]) -> str:

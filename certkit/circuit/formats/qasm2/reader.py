@@ -1,4 +1,7 @@
-"""Have Qiskit parse the rewritten text, and walk its circuit with the conditions put back."""
+"""Have Qiskit parse the rewritten text, and walk its circuit with the conditions put back.
+
+The entry point is `read_qasm2`.
+"""
 
 import re
 
@@ -19,6 +22,7 @@ _LOCATED = re.compile(r"<input>:(?P<line>[0-9]+),[0-9]+: (?P<cause>.*)", re.DOTA
 
 
 def _loaded(rewriting: Rewriting, path: str) -> QuantumCircuit:
+    """Parse the rewritten text with Qiskit, and report a fault at the user's own line."""
     try:
         return qasm2.loads(
             rewriting.text, include_path=(), custom_instructions=rewriting.gates.built_in
@@ -33,6 +37,7 @@ def _loaded(rewriting: Rewriting, path: str) -> QuantumCircuit:
 
 
 def _formula(condition: Condition, walk: Walk) -> Formula:
+    """Evaluate an `if`'s test on the bits as they are at this point of the walk."""
     (register,) = (each for each in walk.circuit.cregs if each.name == condition.register)
     tested = register if condition.bit is None else register[condition.bit]
     value = constant(condition.value, condition.value.bit_length())
@@ -40,6 +45,7 @@ def _formula(condition: Condition, walk: Walk) -> Formula:
 
 
 def _walked(text: Text, builder: Builder) -> Circuit:
+    """Do the work of `read_qasm2`, with the private gate names still in any message."""
     builder.unroller.names_are_unique = True
     rewriting = Rewriting(text)
     circuit = _loaded(rewriting, text.path)
@@ -63,6 +69,7 @@ def _walked(text: Text, builder: Builder) -> Circuit:
 
 
 def read_qasm2(text: Text, builder: Builder) -> Circuit:
+    """Read an OpenQASM 2 file into a gate list, or raise `InputError` with the fault's place."""
     try:
         return _walked(text, builder)
     except InputError as error:

@@ -1,4 +1,7 @@
-"""Rewrite each statement for Qiskit, and count what it makes before anything is built."""
+"""Rewrite each statement for Qiskit, and count what it makes before anything is built.
+
+The entry point is `Rewriting`.
+"""
 
 import logging
 import re
@@ -35,6 +38,8 @@ _log = logging.getLogger("certkit")
 
 
 class Condition(NamedTuple):
+    """The test of an `if` that was taken off its statement. `bit` is None for a whole register."""
+
     register: str
     bit: int | None
     relation: str
@@ -43,11 +48,20 @@ class Condition(NamedTuple):
 
 
 class _Piece(NamedTuple):
+    """One rewritten statement, with the number of instructions that it makes."""
+
     text: str
     instructions: int = 0  # in Qiskit's circuit
 
 
 class Rewriting:
+    """An OpenQASM 2 file, rewritten so that Qiskit can parse it.
+
+    `text` has the includes in place, private gate names, and no `if`. `conditions` holds the tests
+    that were taken off, `gates` what Qiskit must know, and `places` the way back to the user's
+    lines.
+    """
+
     def __init__(self, text: Text) -> None:
         self.places = Places()
         self.conditions: dict[int, Condition] = {}  # by first instruction
@@ -66,7 +80,7 @@ class Rewriting:
             except Refusal as cause:
                 raise InputError(f"{statement.path}:{statement.line}: {cause}") from None
             pieces.append(piece.text)
-            self.places.add(statement, *piece)
+            self.places.add(statement, piece.text, piece.instructions)
             if self.gates.replaced and not header:
                 header = f"{statement.path}:{statement.line}"
         self.text = "\n".join(pieces)
@@ -88,6 +102,7 @@ class Rewriting:
         return rewrite(statement.text)
 
     def _conditional(self, statement: str) -> _Piece:
+        """Rewrite an `if` as its bare operation, and note the test in `conditions`."""
         test = _CONDITION.match(statement)
         if not test or _NO_OPERATION.match(statement, test.end()):
             raise Refusal("expected `if (register == number)`, then one operation")
@@ -98,11 +113,18 @@ class Rewriting:
             raise Refusal(f"the `if` tests {shown}, which is no declared classical bit")
         text, count = self._plain(statement[test.end() :])
         if count:
-            condition = Condition(name, bit, test["relation"], int(test["value"]), count)
+            condition = Condition(
+                register=name,
+                bit=bit,
+                relation=test["relation"],
+                value=int(test["value"]),
+                instructions=count,
+            )
             self.conditions[self.places.instructions] = condition
         return _Piece("\n" * test[0].count("\n") + text, count)
 
     def _plain(self, statement: str) -> _Piece:
+        """Rewrite a register's declaration or an operation."""
         word = _WORD.findall(statement[:PARAMETER_CHARACTERS])[0]
         if word in ("OPENQASM", "include"):
             raise Refusal('expected `OPENQASM 2.0;` or `include "file";`')
@@ -126,7 +148,10 @@ class Rewriting:
         require_width(self._declared["q"], self._declared["c"])
 
     def _operation(self, statement: str, name: str) -> _Piece:
-        """On whole registers, it is repeated for each of their qubits."""
+        """Rewrite a gate call, measurement, reset or barrier, and count it against the limits.
+
+        On whole registers, it is repeated for each of their qubits.
+        """
         text, size = self.gates.call(statement, name)
         operands = statement[max(len(name), statement.rfind(")")) :]
         widths = [self._sizes.get(each, 1) for each in _WHOLE_REGISTER.findall(operands)]

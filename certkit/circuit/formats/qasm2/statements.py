@@ -1,4 +1,7 @@
-"""Cut a file into statements."""
+"""Cut an OpenQASM 2 file into statements, with included files in place.
+
+The entry points are `statements` and `without_comments`.
+"""
 
 import re
 from collections.abc import Iterator
@@ -22,6 +25,8 @@ _VERSION = re.compile(r"OPENQASM\s+2(\.[0-9]+)?\s*;")
 
 
 class Statement(NamedTuple):
+    """The text of one statement, with the file and line on which it starts."""
+
     path: str
     line: int
     text: str
@@ -29,6 +34,8 @@ class Statement(NamedTuple):
 
 
 def without_comments(text: Text) -> str:
+    """Return a file's text with its comments blanked out, and every line where it was."""
+
     def blank(match: re.Match[str]) -> str:
         if match[0].startswith("/*") and not match[0][2:].endswith("*/"):
             line = text.content.count("\n", 0, match.start()) + 1
@@ -39,6 +46,7 @@ def without_comments(text: Text) -> str:
 
 
 def _require_few(path: str, content: str) -> None:
+    """Refuse a file that has more statements than the limit."""
     if content.count(";") > STATEMENTS:
         excess = content.split(";", STATEMENTS)[-1]
         line = 1 + content.count("\n", 0, len(content) - len(excess))
@@ -46,6 +54,7 @@ def _require_few(path: str, content: str) -> None:
 
 
 def _included(name: str, includes: Includes, *, path: str, line: int) -> Iterator[Statement]:
+    """Yield the statements that an `include` stands for. A built-in header's file is not read."""
     place = f"{path}:{line}"
     if name == QELIB:
         if own_header(name, includes):
@@ -61,6 +70,7 @@ def _included(name: str, includes: Includes, *, path: str, line: int) -> Iterato
 
 
 def statements(text: Text, includes: Includes) -> Iterator[Statement]:
+    """Yield a file's statements in order, with includes in place and without the version line."""
     content = without_comments(text)
     _require_few(text.path, content)
     line, position = 1, 0

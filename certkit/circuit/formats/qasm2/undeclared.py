@@ -1,6 +1,8 @@
 """Gates that BQSKit and PennyLane call in OpenQASM 2 without defining them.
 
 Each is right up to a global phase, which nothing in OpenQASM 2 can expose.
+
+The entry points are the table `BQSKIT`, and `on_any_qubits`.
 """
 
 import cmath
@@ -24,6 +26,8 @@ TARGET_NOT_WRITTEN = "mpry", "mprz"
 
 
 def _known(name: str, parts: Callable[..., Parts], *, parameters: int, qubits: int) -> Known:
+    """Make a library gate whose definition is what `parts` returns for its angles."""
+
     def build(*angles: float) -> Any:
         gate, body = Gate(name, qubits, list(angles)), QuantumCircuit(qubits)
         for part, *wires in parts(*angles):
@@ -39,17 +43,22 @@ def _xx_yy(xx: float, yy: float) -> Parts:
 
 
 def _fsim(swap: float, phase: float) -> Parts:
+    """Decompose the fSim gate: a partial swap, then a controlled phase."""
     return [*_xx_yy(swap, swap), (library.CPhaseGate(-phase), 0, 1)]
 
 
 def _phased_xz(*half_turns: float) -> Parts:
+    """Decompose the PhasedXZ gate, whose three angles are in units of pi."""
     # Whole turns go first, since a large multiple of pi would lose digits.
     x, z, axis = (math.pi * math.remainder(each, 2) for each in half_turns)
     return [(library.RZGate(-axis), 0), (library.RXGate(x), 0), (library.RZGate(axis + z), 0)]
 
 
 def _parity_rotations(angles: Sequence[float], qubits: int) -> Iterator[Any]:
-    """A diagonal gate, from the phases of all basis states but the first. Qubit 0 is highest."""
+    """Decompose a diagonal gate into an rz on each parity of its qubits, by Walsh's transform.
+
+    `angles` are the phases of all basis states but the first, and qubit 0 is the highest bit.
+    """
     phases = [0, *(cmath.phase(cmath.rect(1, angle)) for angle in angles)]
     for parity in range(1, 1 << qubits):
         signed = ((-1) ** (parity & state).bit_count() * a for state, a in enumerate(phases))
@@ -60,7 +69,7 @@ def _parity_rotations(angles: Sequence[float], qubits: int) -> Iterator[Any]:
 
 
 def on_any_qubits(name: str, qubits: int) -> Known:
-    """BQSKit's `diag`, or a gate of DOES_NOTHING, for this many qubits."""
+    """Make BQSKit's `diag`, or a gate of `DOES_NOTHING`, for this many qubits."""
     if name in DOES_NOTHING:
         return _known(name, lambda *_: [], parameters=DOES_NOTHING[name], qubits=qubits)
     if not 1 <= qubits <= DIAGONAL_QUBITS:
@@ -74,6 +83,7 @@ def on_any_qubits(name: str, qubits: int) -> Known:
 
 
 def _i_toffoli() -> Parts:
+    """Decompose the gate that applies iX under two controls."""
     return [(library.CCXGate(), 0, 1, 2), (library.CSGate(), 0, 1)]
 
 
