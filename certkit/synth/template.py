@@ -14,7 +14,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from certkit.circuit.expressions.tape import Tape
-from certkit.circuit.expressions.variables import variables_of, with_angles
+from certkit.circuit.expressions.variables import Variable, variables_of, with_angles
 from certkit.circuit.reading_error import with_reading_error
 from certkit.circuit.refusal import Refusal
 from certkit.kernel.errors import InputError
@@ -206,8 +206,8 @@ def find_shape(
         constants.append((row, column, sign * total.constant))
         for number, direction in total.signs.items():
             gate, angle = variables[number]
-            factor, _, entry = angle.partition("@")
-            slots.append(Slot(gate, int(entry), factor, row, column, sign * direction))
+            factor, entry = Variable.parse(angle)
+            slots.append(Slot(gate, entry, repr(factor), row, column, sign * direction))
     at_zero = compilation.certificate(pattern=_with_amounts(pattern, constants))
     shape = Shape(at_zero, None if epsilon is None else repr(epsilon), tape, sorted(slots))
     if epsilon is not None and not shape.serves_all_values:
