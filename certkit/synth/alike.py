@@ -1,4 +1,7 @@
-"""Give several circuits one shape, so that the server cannot tell which of them it runs."""
+"""Give several circuits one shape, so that the server cannot tell which of them it runs.
+
+The entry point is `compile_alike`.
+"""
 
 from __future__ import annotations
 
@@ -30,7 +33,10 @@ def _searched(options: Options, source: Source) -> Compilation:
 
 
 def _common_length(compilations: Sequence[Compilation]) -> list[Candidate]:
-    """Not every length is possible, least of all one just above a circuit's shortest."""
+    """Pad each circuit's solution to the first length that all of them can reach.
+
+    Not every length is possible, least of all one just above a circuit's shortest.
+    """
     order = sorted(compilations, key=lambda each: -each.best().columns)
     lengths = count(order[0].best().columns)
     while True:
@@ -46,7 +52,10 @@ def _common_length(compilations: Sequence[Compilation]) -> list[Candidate]:
 def compile_alike(
     sources: Sequence[Source], options: Options, mapper: Mapper
 ) -> Iterator[Certificate]:
-    """The sources already share their rows and their alphabet."""
+    """Yield a certificate for each source, all with patterns of the same size.
+
+    The sources must already share their rows and their alphabet.
+    """
     compilations = []
     for compilation in mapper(partial(_searched, options), sources):
         compilations.append(compilation)

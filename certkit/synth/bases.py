@@ -1,7 +1,7 @@
 """Turn a pattern's output into other bases, in a shape that does not depend on which.
 
 From any column on, idle columns are the identity once each of their rungs has met its twin. The
-first of them turns a row about Z, and the second about X.
+first of them turns a row about Z, and the second about X. The entry point is `measured_in`.
 """
 
 from __future__ import annotations
@@ -24,7 +24,11 @@ _QUARTER_TURNS = {"I": (0, 0), "Z": (0, 0), "Y": (0, 1), "X": (1, 1)}
 
 
 def measured_in(bases: str, source: Source, pattern: Pattern, options: Json) -> Certificate:
-    """Its bit i is qubit i, measured in the basis that is letter i from the right."""
+    """Extend a pattern so that it measures each qubit in a Pauli basis, and certify it.
+
+    Bit i of its result is qubit i, measured in the basis that is letter i of `bases` from the
+    right.
+    """
     added = 4 if (pattern.columns - 1) % 4 < 2 else 8
     if pattern.rows * (pattern.columns + added) > limits.VERTICES:
         raise InputError(f"the pattern is past the limit of {limits.VERTICES:,} vertices")

@@ -3,6 +3,9 @@
 A layer is four measured columns, from an absolute column that is a multiple of 4. A move is its
 eight S bits: bit 2t for the upper row in step t, and bit 2t+1 for the lower row. A local Pauli
 is a code of four bits: upper X, upper Z, lower X, lower Z.
+
+The tables, such as `IMAGE`, say what each move does to each local Pauli. `groups` lists a layer's
+bricks, and `move_bits` turns moves into columns.
 """
 
 from collections.abc import Hashable, Sequence
@@ -23,7 +26,10 @@ def groups(rows: int, column: int) -> list[tuple[int, int]]:
 
 
 def _images() -> NDArray[np.int64]:
-    """[kind, step, move, code]: the code after that many columns and the next one's rungs."""
+    """Tabulate what each move makes of each local Pauli.
+
+    The entry [kind, step, move, code] is the code after that many columns and the next one's rungs.
+    """
     move, code = np.meshgrid(np.arange(MOVES), np.arange(16), indexing="ij")
     result = np.zeros((2, STEPS + 1, MOVES, 16), np.int64)
     result[:, 0] = code
@@ -39,6 +45,7 @@ def _images() -> NDArray[np.int64]:
 
 
 def _numbered(keys: Sequence[Hashable]) -> list[int]:
+    """Number the distinct keys in order of appearance, and return each key's number."""
     numbers: dict[Hashable, int] = {}
     return [numbers.setdefault(key, len(numbers)) for key in keys]
 

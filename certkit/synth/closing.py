@@ -1,7 +1,9 @@
-"""Reach any frame from any other in O(rows) layers, by a construction that always ends.
+"""Reach any tableau from any other in O(rows) layers, by a construction that always ends.
 
 Each qubit in turn is swept to its row at the edge of the unfinished rows: one staircase of bricks
 for its X, and one for its Z. Staircases follow each other two layers apart.
+
+`opening` begins a solution, `completed` ends one, and `aligned` brings one to the start of a layer.
 """
 
 from __future__ import annotations
@@ -24,7 +26,7 @@ _WEIGHT = (_SUPPORT & 1) + (_SUPPORT >> 1)
 
 
 def _overlaps(first: NDArray[np.int64], second: NDArray[np.int64]) -> NDArray[np.int64]:
-    """[i, j]: 1 if the two vectors share an odd number of bits."""
+    """The matrix [i, j] that is 1 where first[i] and second[j] share an odd number of bits."""
     a, b = (
         np.unpackbits(each.view(np.uint8), axis=1).astype(np.float32) for each in (first, second)
     )
@@ -32,11 +34,16 @@ def _overlaps(first: NDArray[np.int64], second: NDArray[np.int64]) -> NDArray[np
 
 
 class _Closer:
+    """Adds bricks to a plan until each wanted X and Z stands alone on one row.
+
+    Generator 2q is qubit q's wanted X, and generator 2q + 1 its Z.
+    """
+
     def __init__(self, plan: TilingPlan, wires: Sequence[Wire]) -> None:
-        self._plan, frame, n = plan, plan.frame, plan.frame.rows
+        self._plan, tableau, n = plan, plan.tableau, plan.tableau.rows
         # codes[row, 2q + i]: what qubit q's X (i = 0) or Z (i = 1) has on the row
         goals = words_of([dual(pauli, n) for wire in wires for pauli in wire], n)
-        odd = [_overlaps(words_of(paulis, n), goals) for paulis in (frame.z, frame.x)]
+        odd = [_overlaps(words_of(paulis, n), goals) for paulis in (tableau.z, tableau.x)]
         self.codes = (odd[0] + 2 * odd[1]).astype(np.uint8)
 
     def _brick(self, upper: int, needs: dict[int, int]) -> None:
@@ -51,24 +58,29 @@ class _Closer:
             self._apply(upper, int(CLASS_MOVES[np.argmin(np.where(fits, weight, np.inf))]))
 
     def _apply(self, upper: int, move: int) -> None:
-        frame, preimage = self._plan.frame, PREIMAGE[PAIR, STEPS, move]
+        """Add one brick's move on rows upper and upper + 1 to the plan."""
+        tableau, preimage = self._plan.tableau, PREIMAGE[PAIR, STEPS, move]
         after = np.argsort(preimage)[self.codes[upper] | self.codes[upper + 1] << 2]
         self.codes[upper], self.codes[upper + 1] = after & 3, after >> 2
-        paulis = frame.local_paulis(upper, upper + 1)
+        paulis = tableau.local_paulis(upper, upper + 1)
         new = [paulis[preimage[code]] for code in (1, 2, 4, 8)]
-        frame.x[upper], frame.z[upper], frame.x[upper + 1], frame.z[upper + 1] = new
+        tableau.x[upper], tableau.z[upper], tableau.x[upper + 1], tableau.z[upper + 1] = new
         self._plan.note_brick(upper)
 
     def reach(self, generator: int, edge: int) -> int:
+        """The distance from the row `edge` to the furthest row on which a generator acts."""
         return int(np.abs(np.flatnonzero(self.codes[:, generator]) - edge).max())
 
     def distances(self, top: int, bottom: int) -> list[list[int]]:
-        """For each of the two edges and each qubit between them: the reach of its X and its Z."""
+        """The reach of each qubit's X plus that of its Z, as [edge][qubit]."""
         present = self.codes[top : bottom + 1] != 0
         reaches = (bottom - top - rows.argmax(axis=0) for rows in (present[::-1], present))
         return [(each[0::2] + each[1::2]).tolist() for each in reaches]
 
     def sweep(self, qubit: int, edge: int, inward: int) -> None:
+        """Gather a qubit's X and Z on the row `edge`. `inward` is 1 from the top, -1 from the
+        bottom.
+        """
         side = 1 if inward > 0 else 2
         first, second = sorted((2 * qubit, 2 * qubit + 1), key=lambda g: self.reach(g, edge))
         for generator in (first, second):
@@ -78,8 +90,8 @@ class _Closer:
 
 
 def plan_closing(plan: TilingPlan, wires: Sequence[Wire], exit_: Layout) -> Tableau:
-    """Extend the plan until each row holds one of the wires; return the frame to end in."""
-    closer, goal = _Closer(plan, wires), plan.frame.copy()
+    """Extend the plan until each row holds one of the wires; return the tableau to end in."""
+    closer, goal = _Closer(plan, wires), plan.tableau.copy()
     left = list(range(len(wires)))
     top = 0
     bottom = len(wires) - 1
@@ -107,19 +119,22 @@ def aligned(candidate: Candidate) -> Candidate:
 def opening(problem: Problem, entry: Sequence[int]) -> tuple[Candidate, TilingPlan]:
     """An empty solution, and a plan that starts with each qubit alone on its entry row."""
     prefix = aligned(Candidate.empty(problem, entry))
-    plan = TilingPlan(prefix.frame_at(len(prefix.bits)))
+    plan = TilingPlan(prefix.tableau_at(len(prefix.bits)))
     # A window that opens on a rung, or inside a brick, has entangled the rows already.
-    plan.frame = plan_closing(plan, Tableau(range(problem.qubits)).wires(), entry)
+    plan.tableau = plan_closing(plan, Tableau(range(problem.qubits)).wires(), entry)
     return prefix, plan
 
 
 def completed(
     prefix: Candidate, plan: TilingPlan | None, wires: Sequence[Wire], exit_: Layout
 ) -> Candidate:
-    """An aligned prefix, then a plan that starts from its last frame, then the closing."""
-    frame = prefix.frame_at(len(prefix.bits))
-    plan = plan or TilingPlan(frame)
+    """Finish a solution: after the prefix, lay the plan, and then bring the wires to their rows.
+
+    The prefix must end where a layer does, and the plan must start from its last tableau.
+    """
+    tableau = prefix.tableau_at(len(prefix.bits))
+    plan = plan or TilingPlan(tableau)
     goal = plan_closing(plan, wires, exit_)
-    tiler = Tiler(frame, prefix.problem.start + len(prefix.bits))
+    tiler = Tiler(tableau, prefix.problem.start + len(prefix.bits))
     tiler.run(plan, goal)
     return prefix.with_bits(prefix.bits, tiler.bits)

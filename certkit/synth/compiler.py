@@ -1,4 +1,8 @@
-"""The compiler: search, optimality, padding, and the certificate that the kernel then checks."""
+"""Compile one circuit: search for a pattern, bound its length, pad it, and certify it.
+
+The entry point is `compile_source`, which takes `Options`. `Compilation` offers the same steps one
+at a time, and `is_current` tells whether a stored certificate needs compiling again.
+"""
 
 from __future__ import annotations
 
@@ -24,6 +28,8 @@ from .pipeline import improving
 from .plain import plain_lowering
 from .problem import Candidate, Problem
 from .replay import to_pattern
+from .search import efforts
+from .search.state import SearchState
 
 if TYPE_CHECKING:
     from certkit.solve.sat import Proof
@@ -63,14 +69,17 @@ class Options:
 
     @property
     def rows(self) -> int | None:
+        """The number of rows that the padding asks for, if any."""
         return None if self.padding is None else self.padding.rows
 
     def window(self, source: Source) -> tuple[str, int]:
+        """The input mode and the first column for this source, with the defaults filled in."""
         original = source.original
-        start = self.start if self.start is not None else original.start if original else 0
-        return self.input or (original.input if original else "zero"), start
+        input_mode, start = (original.input, original.start) if original else ("zero", 0)
+        return self.input or input_mode, start if self.start is None else self.start
 
     def to_json(self, finished: bool = True) -> Json:
+        """The certificate's `options` field. `finished` is False after an interrupt."""
         return {
             "layout": self.layout,
             "effort": self.effort,
@@ -114,10 +123,15 @@ class Interrupted(KeyboardInterrupt):
 
 
 class Compilation:
+    """One compile in progress, which keeps what it has found so that an interrupt loses nothing.
+
+    Call `search`, and then `certificate`.
+    """
+
     def __init__(
         self, source: Source, options: Options, operations: Sequence[Operation] | None = None
     ) -> None:
-        """`operations` stand in for the source's, where some of its angles are variables."""
+        """Set up the problem. `operations` replace the source's if some angles are variables."""
         self.source, self.options = source, options
         self.input, start = options.window(source)
         own = source.operations if operations is None else operations
@@ -125,7 +139,7 @@ class Compilation:
         layouts = source.layouts(options.layout)
         self.problem = Problem(source.rows, self.operations, start, *layouts)
         self.found: list[Candidate] = []  # each shorter than the one before
-        self.routed: list[int] = []  # the columns of each route-then-tile
+        self.routed_columns: int | None = None  # what routing and tiling alone takes
         self.for_all = 1  # columns that every pattern needs
         self.cone: Json | None = None  # more of them, by a light cone
         self.floor: FloorSearch | None = None
@@ -146,18 +160,27 @@ class Compilation:
         return Candidate.empty(problem, original.layout_input).with_bits(bits)
 
     def search(self, mapper: Mapper) -> None:
+        """Fill `found` with ever shorter solutions, then prove a lower bound if asked to."""
         options = self.options
         whole_layers = options.padding is not None and options.padding.whole_layers
-        known = self._original_solution()
-        for found in improving(
-            self.problem, options.effort, whole_layers, mapper, known, self.routed
-        ):
+        state = SearchState(
+            self.problem,
+            efforts.EFFORTS[options.effort],
+            whole_layers=whole_layers,
+            mapper=mapper,
+            original=self._original_solution(),
+        )
+        for found in improving(state):
             self.found.append(found)
+            self.routed_columns = state.routed_columns
         if options.budget is not None:
             self._bound(options.budget, mapper)
 
     def _bound(self, budget: int, mapper: Mapper) -> None:
-        """`problem` keeps the circuit's own order, so its rotations are the kernel's."""
+        """Prove a lower bound within `budget` conflicts, and adopt any shorter pattern found.
+
+        `problem` keeps the circuit's own order, so its rotations are the kernel's.
+        """
         from certkit.kernel.kinds.lower_bound import all_patterns_floor
         from certkit.kernel.logic.rotation_cnf import Goal
 
@@ -173,7 +196,9 @@ class Compilation:
         if problem.qubits >= LEAST_ROWS and self.source.epsilon is None:
             cone = cone_for_all(goal, problem.start)
             self.cone = cone if cone["columns"] > 1 else None
-        floor = self.floor = FloorSearch(goal, problem, self._known, columns, budget // 2)
+        floor = self.floor = FloorSearch(
+            goal, problem, known=self._known, columns=columns, budget=budget // 2
+        )
         floor.run()
         left = budget - budget // 2 + floor.budget
         for outcome in refutations(goal, problem, range(floor.columns, columns), left, mapper):
@@ -184,9 +209,11 @@ class Compilation:
 
     @property
     def _known(self) -> int:
+        """The columns that every pattern is known to need, whatever its family."""
         return max(self.for_all, self.cone["columns"]) if self.cone else self.for_all
 
     def _lower_bound(self, columns: int) -> Json:
+        """The certificate's `lower_bound` field, for a pattern of so many columns."""
         covered = self.floor.columns if self.floor else self._known
         proofs = self.proofs[: columns - covered]
         bound: Json = {"family": "rotation", "columns": covered + len(proofs)}
@@ -210,6 +237,7 @@ class Compilation:
         return to_pattern(best, self.input, alphabet)
 
     def best(self) -> Candidate:
+        """The shortest solution found. Raises if it has more vertices than the kernel accepts."""
         if self.found[-1].columns * self.problem.qubits > limits.VERTICES:
             raise InputError(f"the pattern is past the limit of {limits.VERTICES:,} vertices")
         return self.found[-1]
@@ -217,17 +245,19 @@ class Compilation:
     def certificate(
         self, finished: bool = True, pattern: Pattern | None = None
     ) -> CompiledCertificate:
+        """Have the kernel check a pattern, by default the best found, and return the result."""
         pattern = pattern or self._pattern(self.best())
         bound = None if self.options.budget is None else self._lower_bound(pattern.columns)
         progress(f"checking the {pattern.rows}x{pattern.columns} pattern", 0, 1)
         return CompiledCertificate(
             document_of(self.source, pattern, self.options.to_json(finished), bound),
-            routed_columns=min(self.routed, default=None),
+            routed_columns=self.routed_columns,
             reading=self.source.circuit.confirmation or None,
         )
 
 
 def document_of(source: Source, pattern: Pattern, options: Json, bound: Json | None = None) -> Json:
+    """Assemble the fields of a pattern certificate, for the kernel to check."""
     document = {
         "kind": "pattern",
         "options": options,
@@ -240,6 +270,7 @@ def document_of(source: Source, pattern: Pattern, options: Json, bound: Json | N
 
 
 def compile_source(source: Source, options: Options, mapper: Mapper = map) -> CompiledCertificate:
+    """Find a short pattern and certify it. Ctrl-C raises `Interrupted`, with the best so far."""
     if options.layout == "fixed" and source.original and not source.original.in_place:
         _log.warning("the original moves qubits between rows; --layout fixed keeps those rows")
     compilation = Compilation(source, options)

@@ -2,7 +2,8 @@
 
 Each rotation has a random tag, and the fingerprint is the XOR of the tags. Anticommuting is linear
 in the axis, so one word for each of the axis's bits is enough, however large the set. Two different
-sets agree with chance 2^-128, and the kernel would reject the result.
+sets agree with chance 2^-128, and the kernel would reject the result. The entry point is
+`Conflicts`.
 """
 
 from collections.abc import Iterator
@@ -19,6 +20,8 @@ def _bits(vector: int) -> Iterator[int]:
 
 
 class Conflicts:
+    """A set of rotations that can tell quickly which of them anticommute with an axis."""
+
     def __init__(self, qubits: int) -> None:
         self._qubits, self._tags = qubits, [0] * (2 * qubits)
 
@@ -29,6 +32,7 @@ class Conflicts:
             self._tags[bit] ^= tag
 
     def of(self, axis: int) -> int:
+        """The fingerprint of the set's rotations that anticommute with this axis, or 0."""
         fingerprint = 0
         for bit in _bits(axis):
             fingerprint ^= self._tags[bit]

@@ -1,4 +1,7 @@
-"""Lengthen a solution to a length that tools accept, or that says less about the circuit."""
+"""Lengthen a solution to a length that tools accept, or that says less about the circuit.
+
+`Padding.parse` reads the user's rule, and `padded` applies it.
+"""
 
 from __future__ import annotations
 
@@ -15,13 +18,20 @@ from .search.windows import Windows
 
 SHARED = "shared"
 
+# Conflicts for one length, and for one try at it. More reaches more lengths, and gives up later.
+_SAT_BUDGET, _SAT_ATTEMPT = 400_000, 100_000
+
 _NAMED = {"bfk09": "8L+5", "bfk": "8L+5"}
 _FORMS = "a length, 4L+1, bfk09, pow2, or a bucket such as 64L or 32L+1, after ROWSx if wanted"
 
 
 @dataclass(frozen=True)
 class Padding:
-    """The allowed lengths: step L + offset for every L >= 0, or else the powers of two."""
+    """A rule for the lengths that a pattern may have, and perhaps for its rows.
+
+    With a `step`, they are step L + offset for every L >= 0. With only an `offset`, that is the one
+    length. With neither, they are the powers of two.
+    """
 
     text: str
     step: int = 0
@@ -30,6 +40,7 @@ class Padding:
 
     @staticmethod
     def parse(option: str | int) -> Padding:
+        """Read the value of `--pad`, such as 40, "pow2" or "8x64L"."""
         text = str(option).replace(" ", "").lower()
         given_rows = re.fullmatch(r"([1-9][0-9]{0,7})x(.*)", text)
         rows, rule = (int(given_rows[1]), given_rows[2]) if given_rows else (None, text)
@@ -45,13 +56,15 @@ class Padding:
         if match is None or len(text) > 20:
             raise InputError(f"--pad takes {_FORMS}, not {str(option)!r}")
         step, offset = (int(match[1]), int(match[3] or 0)) if match[2] else (0, int(match[1]))
-        return Padding(text, step, offset, rows)
+        return Padding(text, step=step, offset=offset, rows=rows)
 
     @property
     def whole_layers(self) -> bool:
+        """Whether every allowed length ends where a layer of bricks does."""
         return self.step > 0 and self.step % 4 == 0 and self.offset % 4 == 1
 
     def at_least(self, columns: int) -> int | None:
+        """The first allowed length from `columns` on, or None if there is none."""
         if self.step:
             return max(self.offset, columns + (self.offset - columns) % self.step)
         if self.offset:
@@ -60,12 +73,15 @@ class Padding:
 
 
 def _by_construction(candidate: Candidate, columns: int) -> Candidate | None:
-    """Idle layers are the identity. A last, partial layer is undone in advance."""
+    """Lengthen a solution to exactly so many columns with no solver, or return None.
+
+    Idle layers are the identity. A last, partial layer is undone in advance.
+    """
     start = candidate.problem.start
     missing = columns - candidate.columns
     if missing % 8 == 0 and (not missing or start + len(candidate.bits) > 0):
         return candidate.with_zeros(missing)
-    goal = candidate.frame_at(len(candidate.bits))
+    goal = candidate.tableau_at(len(candidate.bits))
     partial = (start + columns - 1) % 4
     for column in range(start + columns - 1, start + columns - 1 - partial, -1):
         goal.cross_rungs(column)
@@ -78,15 +94,18 @@ def _by_construction(candidate: Candidate, columns: int) -> Candidate | None:
 
 def _by_sat(candidate: Candidate, columns: int) -> Candidate | None:
     """Rewrite the ending, for the lengths too near a solution's to be reached from it."""
-    windows = Windows(candidate, budget=400_000, each=100_000)
+    windows = Windows(candidate, budget=_SAT_BUDGET)
     for first in dict.fromkeys(max(0, min(columns, candidate.columns) - n) for n in (8, 16, 32)):
-        if windows.rewrite(first, None, [columns - first]):
+        if windows.rewrite(first, None, [columns - first], _SAT_ATTEMPT):
             return windows.best
     return None
 
 
 def padded(solutions: Sequence[Candidate], padding: Padding) -> Candidate:
-    """The first allowed length that one of the solutions, shortest last, can be brought to."""
+    """Return a solution at the first allowed length that can be reached.
+
+    `solutions` has the shortest last. A longer one may reach a length that the shortest cannot.
+    """
     best = solutions[-1]
     columns = padding.at_least(best.columns)
     while columns is not None:

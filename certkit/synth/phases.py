@@ -1,7 +1,8 @@
-"""A phase as a Clifford part and a rotation.
+"""Split a phase gate into a Clifford part and a rotation.
 
-Beside the kernel's operations, the searches take ("v", q, n): a phase by variable number n. It has
-no Clifford part and is always a rotation, whatever value it gets later.
+`amount_of`, `is_rotation` and `rotation_part` read one operation, and `operations_of` lists a
+circuit's. Beside the kernel's operations, the searches take ("v", q, n): a phase by variable number
+n. It has no Clifford part and is always a rotation, whatever value it gets later.
 """
 
 from collections.abc import Mapping
@@ -14,22 +15,26 @@ from certkit.kernel.quantum.operations import EIGHTH, QUARTER, Operation
 
 
 def amount_of(operation: Operation) -> int:
-    """In 2^32 parts of a turn; 0 for a variable, and for what is no phase."""
+    """A phase's angle, in 2^32 parts of a turn. It is 0 for a variable and for other gates."""
     name, _, k = operation
-    return k * EIGHTH if name == "p" else k if name == "r" else 0
+    if name == "p":
+        return k * EIGHTH
+    return k if name == "r" else 0
 
 
 def is_rotation(operation: Operation) -> bool:
+    """Whether an operation is a phase that is no Clifford, and so needs a vertex to fire at."""
     name, _, k = operation
     return name in ("r", "v") or (name == "p" and k % 2 == 1)
 
 
 def rotation_part(operation: Operation) -> int:
+    """What is left of a phase's angle without its whole quarter turns."""
     return amount_of(operation) % QUARTER
 
 
 def operations_of(circuit: Circuit, words: Mapping[str, str], alphabet: int) -> list[Operation]:
-    """The circuit may have variables."""
+    """List a circuit's operations, with a numbered "v" for each gate whose angle is a variable."""
     operations, numbers = list[Operation](), count()
     for variable, gates in groupby(circuit.gates, lambda gate: is_variable(gate.angle)):
         if variable:

@@ -1,93 +1,66 @@
-"""The order of the searches. Each loads what it needs only when it runs."""
+"""The compiler's search, as one list of stages.
+
+`STAGES` is the list, and `improving` runs it, or any part of it, on a `SearchState`. To add a
+stage, write a function that takes the state and yields solutions, and enter it here.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import takewhile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
-from certkit.kernel.logic.planes import rising_floors
-from certkit.kernel.logic.rotation_cnf import Goal
-from certkit.work import Mapper, progress
-
-from .problem import Candidate, Problem
-from .routing import route_and_tile
-from .search import exhaustive
-from .search.efforts import EFFORTS, Effort
-
-_WHOLE_COLUMNS = 28  # SAT searches so short a solution from its first column
-_FLOOR_ROTATIONS = 100  # past this, a floor takes longer than it could save
+from . import stages
+from .problem import Candidate
+from .search import portfolio
+from .search.state import SearchState
 
 
-def _floor(best: Candidate, effort: Effort) -> int:
-    """On three rows the floor by planes is often within a column of the best."""
-    problem = best.problem
-    worthwhile = best.columns * effort.near_enough >= 1
-    if problem.qubits != 3 or not worthwhile or len(problem.rotations) > _FLOOR_ROTATIONS:
-        return 1
-    floors = rising_floors(Goal.of(3, problem.operations), problem.start, problem.entry)
-    return max(takewhile(best.columns.__ge__, floors), default=1)
+class Stage(NamedTuple):
+    """One step of the search.
 
-
-def _by_sat(best: Candidate, effort: Effort) -> Iterator[Candidate]:
-    from .search.windows import MOST_ROWS, Windows
-
-    if best.problem.qubits > MOST_ROWS:
-        return
-    windows = Windows(best, effort.conflicts, each=0)
-    for reach, windows.each in effort.endings:
-        yield from windows.shorten_tail(reach)
-        if reach >= windows.best.columns:
-            return
-    if windows.best.columns <= _WHOLE_COLUMNS:
-        yield from windows.shorten_tail(_WHOLE_COLUMNS)
-        return
-    windows.each = effort.inside
-    yield from windows.shorten_inside(24 if best.problem.qubits > 3 else 32)
-
-
-def improving(
-    problem: Problem,
-    effort: str,
-    whole_layers: bool,
-    mapper: Mapper,
-    known: Candidate | None,
-    routed: list[int],
-) -> Iterator[Candidate]:
-    """Solutions, each shorter than the one before. There is always a first.
-
-    `routed` gets the columns that route-then-tile takes.
+    Attributes:
+        run: Yields solutions of any length. One that is the shortest so far is `state.best` by the
+            time the function resumes. It may count on no earlier stage, except for `state.best`.
+        work: Its share of the progress bar, in trials, which it counts off with `state.report`.
+        runs_to_end: Whether, once begun, it goes on after the best solution is short enough.
     """
-    progress("routing", 0, 1)
-    yield (best := route_and_tile(problem, 0))
-    routed.append(best.columns)
-    if known is not None and known.columns < best.columns:
-        yield (best := known)
-    if exhaustive.is_small(problem):
-        if (shortest := exhaustive.shortest(problem, whole_layers)).columns < best.columns:
-            yield shortest
-        return
-    if best.columns == 1:
-        return
-    from .networks.laying import by_networks
-    from .search.portfolio import Portfolio
 
-    beams = Portfolio(problem, best, EFFORTS[effort], whole_layers, mapper)
-    for found in beams.routings():
-        routed.append(found.columns)
-        yield found
-    yield from beams.first_trial()
-    progress("seeking parity networks", 0, 1)
-    yield from beams.offer(by_networks(problem, beams.best.columns, whole_layers))
-    floor = _floor(beams.best, EFFORTS[effort])
+    run: Callable[[SearchState], Iterable[Candidate]]
+    work: Callable[[SearchState], int] = lambda state: 0
+    runs_to_end: bool = False
 
-    def near_enough() -> bool:
-        return beams.best.columns - floor <= beams.best.columns * EFFORTS[effort].near_enough
 
-    stages = [beams.trials, beams.finalists, beams.rollouts, beams.restarts, beams.sweeps]
-    for stage in [*stages, beams.held_network]:
-        for found in () if near_enough() else stage():
-            yield found
-            if near_enough():
-                break
-    if not near_enough():
-        yield from _by_sat(beams.best, EFFORTS[effort])
+STAGES = (
+    Stage(stages.first_routing),
+    Stage(stages.original_pattern),
+    Stage(stages.exhaustion),
+    Stage(stages.more_routings),
+    Stage(portfolio.first_trial, work=lambda state: 1),
+    Stage(stages.parity_networks),
+    Stage(stages.floor_by_planes),
+    Stage(portfolio.trials, work=portfolio.trials_work),
+    Stage(portfolio.finalists, work=portfolio.finalists_work),
+    Stage(portfolio.rollouts, work=portfolio.rollouts_work),
+    Stage(portfolio.restarts, work=portfolio.restarts_work),
+    Stage(portfolio.sweeps, work=portfolio.sweeps_work),
+    Stage(stages.held_proposal),
+    Stage(stages.sat_windows, runs_to_end=True),
+)
+
+
+def improving(state: SearchState, plan: Sequence[Stage] = STAGES) -> Iterator[Candidate]:
+    """Run the stages in order, and yield each solution that is shorter than all before it.
+
+    The whole list always finds a solution. A plan without `first_routing` needs a state that has
+    one already, and yields only what beats it.
+    """
+    for stage in plan:
+        if state.is_done:
+            return
+        state.total_work = sum(each.work(state) for each in plan)
+        for found in stage.run(state):
+            if state.is_improved_by(found):
+                state.solution = found
+                yield found
+                if state.is_done and not stage.runs_to_end:
+                    return

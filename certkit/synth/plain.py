@@ -1,4 +1,7 @@
-"""Gate-by-gate lowering, a brick layer for each gate: the length that no result may exceed."""
+"""The textbook pattern for a circuit, with a layer of bricks for each gate.
+
+No result may be longer than this. The entry point is `plain_lowering`.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -14,6 +17,7 @@ _BRICKS = {"control": (0, 0, 2, 0), "target": (0, 2, 0, 6), "h": (2, 2, 2, 0), "
 
 
 def _between_neighbours(operations: Sequence[Operation]) -> Iterator[Operation]:
+    """Replace each distant CNOT by swaps, a CNOT on neighbours, and the swaps back."""
     for name, a, b in operations:
         if name != "cx":
             yield name, a, b
@@ -27,7 +31,7 @@ def _between_neighbours(operations: Sequence[Operation]) -> Iterator[Operation]:
 def plain_lowering(
     qubits: int, operations: Sequence[Operation], input_mode: str, alphabet: int = 8
 ) -> Pattern:
-    """`operations` includes the input layer."""
+    """Build a pattern gate by gate, with no search. `operations` includes the input layer."""
     bricks = {name: tuple(k * EIGHTH for k in brick) for name, brick in _BRICKS.items()}
     layers: list[dict[int, tuple[int, ...]]] = []
     for name, a, b in _between_neighbours(operations):
@@ -41,5 +45,13 @@ def plain_lowering(
         for row in range(qubits)
     )
     rows = tuple(range(qubits))
-    unframed = Pattern(angles, 0, "quantum", ((), ()), rows, rows, alphabet)
+    unframed = Pattern(
+        angles=angles,
+        start=0,
+        input="quantum",
+        frame=((), ()),
+        layout_input=rows,
+        layout_output=rows,
+        alphabet=alphabet,
+    )
     return replace(unframed, input=input_mode, frame=find_frame(unframed, operations))

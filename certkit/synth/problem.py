@@ -1,4 +1,7 @@
-"""A circuit in rotation form, with the options that every search has to respect."""
+"""The input and the output of every search: a `Problem`, and a `Candidate` solution to it.
+
+`earliest_first` and `latest_first` give other gate orders for the same circuit.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +23,7 @@ from .tableau import SignedTableau, Tableau, dual, words_of
 
 Bits = NDArray[np.uint8]
 
-_MILESTONE = 256  # operations from one stored frame to the next
+_MILESTONE = 256  # operations between stored tableaux; fewer trades memory for time
 
 
 def earliest_first(qubits: int, operations: Sequence[Operation]) -> list[Operation]:
@@ -41,6 +44,8 @@ def latest_first(qubits: int, operations: Sequence[Operation]) -> list[Operation
 
 
 class _Rotation(NamedTuple):
+    """A rotation that has survived merging so far, about a signed Pauli on the input."""
+
     axis: int
     sign: int
     waits_for: int  # the fingerprint of the earlier rotations that anticommute with it
@@ -48,14 +53,27 @@ class _Rotation(NamedTuple):
 
 @dataclass
 class Sum:
-    """What has merged into a variable, itself included."""
+    """The angle of a rotation into which others have merged: signed variables plus a constant."""
 
     signs: dict[int, int]  # by variable
     constant: int = 0
 
 
 class Problem:
-    """`operations` is the circuit after merging: the `rotations` are among its phases, in order."""
+    """A circuit as a list of Pauli rotations and a final Clifford, for a search to lay out.
+
+    Two rotations about one axis are merged if none between them anticommutes with it.
+
+    Attributes:
+        start: The pattern's first column.
+        entry, exit: Each qubit's row at the input and at the output, or None for a free choice.
+        operations: The circuit after merging.
+        rotations: Each rotation's axis, as a Pauli on the input, in the circuit's order.
+        positions, signs: Each rotation's index in `operations`, and the sign of its axis.
+        waits_for: For each rotation, a fingerprint of those that must fire first; 0 for none.
+        last: The tableau of the final Clifford.
+        sums: By variable, what has merged into it.
+    """
 
     def __init__(
         self, qubits: int, operations: Sequence[Operation], start: int, entry: Layout, exit_: Layout
@@ -80,21 +98,23 @@ class Problem:
 
     @cached_property
     def _milestones(self) -> list[Tableau]:
-        frames = [Tableau(range(self.qubits))]
+        """The circuit's tableau at regular positions, so that `moved` can skip ahead."""
+        tableaux = [Tableau(range(self.qubits))]
         for position in range(_MILESTONE, len(self.operations) + 1, _MILESTONE):
-            frames.append(frames[-1].copy())
-            frames[-1].apply(self.operations[position - _MILESTONE : position])
-        return frames
+            tableaux.append(tableaux[-1].copy())
+            tableaux[-1].apply(self.operations[position - _MILESTONE : position])
+        return tableaux
 
-    def moved(self, frame: Tableau, position: int, to: int) -> Tableau:
-        """The circuit's own frame at a later position. The one given is used up."""
+    def moved(self, tableau: Tableau, position: int, to: int) -> Tableau:
+        """Advance the circuit's tableau from `position` to `to`. The one given may be changed."""
         if to - position > _MILESTONE:
-            frame = self._milestones[to // _MILESTONE].copy()
+            tableau = self._milestones[to // _MILESTONE].copy()
             position = to - to % _MILESTONE
-        frame.apply(self.operations[position:to])
-        return frame
+        tableau.apply(self.operations[position:to])
+        return tableau
 
     def _merge_all(self) -> None:
+        """Walk the circuit once, merging each rotation into an earlier one where it can."""
         kept, conflicts = self._kept, Conflicts(self.qubits)
         copies = defaultdict[int, list[int]](list)
         for position, operation in enumerate(self.operations):
@@ -118,8 +138,11 @@ class Problem:
         self.operations[position] = phase(operation[1], amount_of(operation) + amount)
 
     def _merge(self, earlier: int, later: int, direction: int) -> None:
-        """The rotation stays at a variable, or else at the earlier place. Only the later place's
-        Clifford part changes, so the axes between them stand."""
+        """Add two rotations about one axis, of the same sign if `direction` is 1 and else opposite.
+
+        The rotation stays at a variable, or else at the earlier place. Only the later place's
+        Clifford part changes, so the axes between them stand.
+        """
         first, second = self.operations[earlier], self.operations[later]
         if first[0] == second[0] == "v":
             into, other = self.sums[first[2]], self.sums.pop(second[2])
@@ -140,45 +163,49 @@ class Problem:
 
 @dataclass(frozen=True)
 class Candidate:
-    """A solution without signs: `bits[column, row]` is the S bit of each measured vertex.
+    """A pattern, or the beginning of one, reduced to the choices that a search makes.
 
-    Firing a rotation never costs anything, so each fires at its first chance and is not stored.
+    `entry[qubit]` is a starting row, and `bits[column, row]` says whether that vertex applies S.
+    Signs are left out. Firing a rotation never costs anything, so each fires at its first chance
+    and is not stored.
     """
 
     problem: Problem
     entry: tuple[int, ...]
     bits: Bits = field(compare=False)
-    landmark: tuple[int, Tableau] | None = field(default=None, compare=False)  # a column's frame
+    landmark: tuple[int, Tableau] | None = field(default=None, compare=False)  # a column's tableau
 
     @staticmethod
     def empty(problem: Problem, entry: Sequence[int]) -> Candidate:
+        """A candidate with no measured column yet."""
         return Candidate(problem, tuple(entry), np.zeros((0, problem.qubits), np.uint8))
 
     @property
     def columns(self) -> int:
         return len(self.bits) + 1
 
-    def frame_at(self, column: int) -> Tableau:
-        """The frame in a column, after its rungs."""
+    def tableau_at(self, column: int) -> Tableau:
+        """The tableau in a column, after its rungs."""
         first = 0
-        frame = Tableau(self.entry)
+        tableau = Tableau(self.entry)
         start = self.problem.start
-        frame.cross_rungs(start)
+        tableau.cross_rungs(start)
         if self.landmark and self.landmark[0] <= column:
-            first, frame = self.landmark[0], self.landmark[1].copy()
+            first, tableau = self.landmark[0], self.landmark[1].copy()
         for index, bits in enumerate(self.bits[first:column].tolist(), start + first + 1):
-            frame.advance(bits, index)
-        return frame
+            tableau.advance(bits, index)
+        return tableau
 
     def marked(self) -> Candidate:
-        """The same. What is built on it finds its frames without a walk from the start."""
-        return replace(self, landmark=(len(self.bits), self.frame_at(len(self.bits))))
+        """A copy that remembers its last tableau, to spare longer ones a walk from column 0."""
+        return replace(self, landmark=(len(self.bits), self.tableau_at(len(self.bits))))
 
     def with_zeros(self, columns: int) -> Candidate:
-        """The same, followed by columns with no S."""
+        """A copy followed by so many columns with no S."""
         return self.with_bits(self.bits, np.zeros((columns, len(self.entry)), np.uint8))
 
     def with_bits(self, *pieces: Bits | Sequence[Sequence[int]]) -> Candidate:
+        """A copy whose bits are these pieces, each [column, row], joined end to end."""
         shaped = [np.array(piece, np.uint8).reshape(-1, len(self.entry)) for piece in pieces]
         bits = np.concatenate(shaped)
         known = self.landmark[0] if self.landmark else 0

@@ -1,4 +1,7 @@
-"""Walk a candidate once, to fire its rotations, choose their signs and find the output frame."""
+"""Turn a candidate into a pattern: fire its rotations, choose their signs, find the Pauli frame.
+
+The entry points are `to_pattern`, `replayed` for a circuit with variables, and `firing_columns`.
+"""
 
 from collections import deque
 from collections.abc import Sequence
@@ -38,7 +41,7 @@ class PendingRotations:
         return queue.popleft()
 
     def take_back(self, fired: Sequence[int]) -> None:
-        """These are the last that fired, in order."""
+        """Undo the firing of these rotations, which must be the last that fired, in order."""
         for index in reversed(fired):
             axis, self.column_of[index] = self._problem.rotations[index], None
             self._fired.toggle(self._problem.positions[index], axis)
@@ -46,17 +49,18 @@ class PendingRotations:
 
 
 def firing_columns(candidate: Candidate) -> list[int | None]:
-    agenda = PendingRotations(candidate.problem)
-    frame = candidate.frame_at(0)
+    """For each rotation, the column in which it fires, or None if it has not by the end."""
+    pending = PendingRotations(candidate.problem)
+    tableau = candidate.tableau_at(0)
     for column, bits in enumerate(candidate.bits.tolist()):
-        for axis in frame.z:
-            agenda.fire(axis, column)
-        frame.advance(bits, candidate.problem.start + column + 1)
-    return agenda.column_of
+        for axis in tableau.z:
+            pending.fire(axis, column)
+        tableau.advance(bits, candidate.problem.start + column + 1)
+    return pending.column_of
 
 
 class Vertex(NamedTuple):
-    """Where a variable fires: its value, times the sign, adds to that angle."""
+    """The vertex at which a variable fires. Its value, times `sign`, adds to that angle."""
 
     row: int
     column: int
@@ -68,33 +72,42 @@ def replayed(
 ) -> tuple[Pattern, dict[int, Vertex]]:
     """The pattern with every variable at 0, and each variable's vertex."""
     problem, vertices = candidate.problem, {}
-    agenda = PendingRotations(problem)
-    frame = SignedTableau(candidate.entry)
+    pending = PendingRotations(problem)
+    tableau = SignedTableau(candidate.entry)
     angles: list[list[int]] = [[] for _ in range(problem.qubits)]
     for column, bits in enumerate(candidate.bits.tolist()):
-        frame.cross_rungs(problem.start + column)
+        tableau.cross_rungs(problem.start + column)
         for row, bit in enumerate(bits):
             k = bit * alphabet // 4
-            if (index := agenda.fire(frame.z[row], column)) is not None:
-                # The vertex applies the phase -k, about the axis with the frame's sign.
-                sign = -1 if frame.z_sign[row] == problem.signs[index] else 1
+            if (index := pending.fire(tableau.z[row], column)) is not None:
+                # The vertex applies the phase -k, about the axis with the tableau's sign.
+                sign = -1 if tableau.z_sign[row] == problem.signs[index] else 1
                 operation = problem.operations[problem.positions[index]]
                 k += sign * rotation_part(operation) * alphabet // TURN
                 if operation[0] == "v":
                     vertices[operation[2]] = Vertex(row, column, sign)
             angles[row].append(k % alphabet)
             if bit:
-                frame.phase(row, 6)
-            frame.h(row)
-    frame.cross_rungs(problem.start + len(candidate.bits))
-    qubit_on = [problem.last.z.index(axis) for axis in frame.z]
-    x = tuple(frame.z_sign[row] ^ problem.last.z_sign[q] for row, q in enumerate(qubit_on))
-    z = tuple(frame.x_sign[row] ^ problem.last.x_sign[q] for row, q in enumerate(qubit_on))
+                tableau.phase(row, 6)
+            tableau.h(row)
+    tableau.cross_rungs(problem.start + len(candidate.bits))
+    qubit_on = [problem.last.z.index(axis) for axis in tableau.z]
+    x = tuple(tableau.z_sign[row] ^ problem.last.z_sign[q] for row, q in enumerate(qubit_on))
+    z = tuple(tableau.x_sign[row] ^ problem.last.x_sign[q] for row, q in enumerate(qubit_on))
     exit_ = tuple(sorted(range(problem.qubits), key=qubit_on.__getitem__))
     table = tuple(map(tuple, angles))
-    pattern = Pattern(table, problem.start, input_mode, (x, z), candidate.entry, exit_, alphabet)
+    pattern = Pattern(
+        angles=table,
+        start=problem.start,
+        input=input_mode,
+        frame=(x, z),
+        layout_input=candidate.entry,
+        layout_output=exit_,
+        alphabet=alphabet,
+    )
     return pattern, vertices
 
 
 def to_pattern(candidate: Candidate, input_mode: str, alphabet: int = 8) -> Pattern:
+    """The pattern that a solution stands for, with its angles and its Pauli frame."""
     return replayed(candidate, input_mode, alphabet)[0]

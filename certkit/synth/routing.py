@@ -1,4 +1,7 @@
-"""Route the circuit's gates onto a line with Qiskit, then tile them. This never fails."""
+"""Route the circuit's gates onto a line with Qiskit, then tile them. This never fails.
+
+The entry point is `route_and_tile`.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -28,7 +31,10 @@ def without_swaps(qubits: int, operations: Sequence[Operation]) -> list[Operatio
 
 
 def _embedding_calls() -> int | tuple[int, int]:
-    """Qiskit 2.3 takes a second limit, on improving an embedding that it has found."""
+    """The limit on Qiskit's search for a layout with no swaps, as this version takes it.
+
+    Qiskit 2.3 takes a second limit, on improving an embedding that it has found.
+    """
     from qiskit import __version__
 
     major, minor = map(int, __version__.split(".")[:2])
@@ -36,8 +42,11 @@ def _embedding_calls() -> int | tuple[int, int]:
 
 
 def _on_a_line(skeleton: Any, entry: Layout, seed: int) -> tuple[Any, tuple[int, ...]]:
-    """The layout and routing passes of Qiskit's level 2. Its preset would load every plugin that is
-    installed, which can take seconds."""
+    """Insert swaps so that a Qiskit circuit acts on neighbours; return it and its starting rows.
+
+    These are the layout and routing passes of Qiskit's level 2. Its preset would load every plugin
+    that is installed, which can take seconds.
+    """
     from qiskit.transpiler import CouplingMap, PassManager, PropertySet, passes
 
     line = CouplingMap.from_line(skeleton.num_qubits)
@@ -51,13 +60,15 @@ def _on_a_line(skeleton: Any, entry: Layout, seed: int) -> tuple[Any, tuple[int,
         swaps = passes.SabreSwap(line, "decay", seed, trials=20)
         stages = [passes.SetLayout(list(entry)), *embedding, swaps]
     else:
-        stages = [passes.SabreLayout(line, None, seed, 2, swap_trials=20, layout_trials=20)]
+        stages = [
+            passes.SabreLayout(line, seed=seed, max_iterations=2, swap_trials=20, layout_trials=20)
+        ]
     routed = PassManager(stages).run(skeleton)
     return routed, tuple(routed.layout.initial_index_layout())
 
 
 def _routed(problem: Problem, seed: int) -> tuple[tuple[int, ...], list[Operation]]:
-    """The entry layout, and the operations on neighbouring rows."""
+    """Route a problem, and return each qubit's starting row and operations on neighbouring rows."""
     qubits = problem.qubits
     operations = without_swaps(problem.qubits, problem.operations)
     if qubits <= 2:
@@ -80,7 +91,8 @@ def _routed(problem: Problem, seed: int) -> tuple[tuple[int, ...], list[Operatio
         if item.name == "swap":
             a, b = (skeleton.find_bit(bit).index for bit in item.qubits)
             result += [("cx", a, b), ("cx", b, a), ("cx", a, b)]
-            row = [b if r == a else a if r == b else r for r in row]
+            swapped = {a: b, b: a}
+            row = [swapped.get(r, r) for r in row]
         else:
             result += relabelled((operations[i] for i in before[int(item.params[0])]), row)
     result += relabelled((operations[i] for indices in pending for i in indices), row)
@@ -88,6 +100,7 @@ def _routed(problem: Problem, seed: int) -> tuple[tuple[int, ...], list[Operatio
 
 
 def route_and_tile(problem: Problem, seed: int) -> Candidate:
+    """Solve a problem by routing it with SABRE and giving each gate the earliest brick."""
     entry, operations = _routed(problem, seed)
     prefix, plan = opening(problem, entry)
     for operation in operations:

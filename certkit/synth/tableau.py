@@ -1,7 +1,8 @@
 """The Paulis that each row's X and Z stand for, as Clifford operations steer them.
 
 A Pauli is a vector of 2n bits, x below z, with a sign bit beside it. This arithmetic is written
-apart from the kernel's, so that one mistake cannot confirm itself.
+apart from the kernel's, so that one mistake cannot confirm itself. The searches use `Tableau`,
+and `SignedTableau` serves where signs matter.
 """
 
 from __future__ import annotations
@@ -16,12 +17,12 @@ from certkit.kernel.quantum.operations import EIGHTH, Operation
 
 
 def dual(pauli: int, qubits: int) -> int:
-    """X and Z exchanged. Its overlap with another Pauli is odd when the two anticommute."""
+    """Exchange a Pauli's X and Z. The result overlaps oddly with those that anticommute with it."""
     return pauli >> qubits | (pauli & (1 << qubits) - 1) << qubits
 
 
 def words_of(paulis: Sequence[int], qubits: int) -> NDArray[np.int64]:
-    """[Pauli, word], in as many 64-bit words as so many qubits need."""
+    """Pack Paulis into an array [Pauli, word] of 64-bit words."""
     words = -(-qubits // 32)
     data = b"".join(pauli.to_bytes(8 * words, "little") for pauli in paulis)
     return np.frombuffer(data, "<i8").reshape(len(paulis), words).copy()
@@ -32,7 +33,10 @@ def anticommute(first: int, second: int, qubits: int) -> bool:
 
 
 class Tableau:
-    """Vectors only. Row `layout[q]` starts with qubit q."""
+    """A Clifford tableau without signs: the input Paulis that each row's X and Z stand for.
+
+    Row `layout[q]` starts with qubit q.
+    """
 
     def __init__(self, layout: Sequence[int]) -> None:
         self.rows = len(layout)
@@ -46,6 +50,7 @@ class Tableau:
         return other
 
     def wires(self) -> list[tuple[int, int]]:
+        """Each row's X and Z, as a pair."""
         return list(zip(self.x, self.z))
 
     def local_paulis(self, upper: int, lower: int) -> list[int]:
@@ -60,7 +65,7 @@ class Tableau:
         self.x[row], self.z[row] = self.z[row], self.x[row]
 
     def phase(self, row: int, k: int) -> None:
-        """diag(1, exp(i k pi/4)) for an even k."""
+        """Apply diag(1, exp(i k pi/4)) to a row, for an even k."""
         if k & 2:
             self.x[row] ^= self.z[row]
 
@@ -85,24 +90,28 @@ class Tableau:
                 self.apply((("h", a, 0), ("p", a, 4), ("h", a, 0)))
 
     def cross_rungs(self, column: int) -> None:
+        """Apply the CZs that join rows in this column of the brickwork."""
         for row in rungs(self.rows, column):
             self.cz(row, row + 1)
 
     def advance(self, bits: Sequence[int], next_column: int) -> None:
-        """Measure a column with these S bits, and cross the rungs of the next. Vectors only."""
+        """Measure a column with these S bits, and cross the rungs of the next. It ignores signs."""
         self.x, self.z = self.z, [x ^ z if bit else x for x, z, bit in zip(self.x, self.z, bits)]
         self.cross_rungs(next_column)
 
 
 class SignedTableau(Tableau):
-    """A vector stands for a tensor product of I, X, Y and Z, negated if its sign is 1."""
+    """A Clifford tableau that also tracks the sign of each Pauli.
+
+    A vector stands for a tensor product of I, X, Y and Z, negated if its sign is 1.
+    """
 
     def __init__(self, layout: Sequence[int]) -> None:
         super().__init__(layout)
         self.x_sign, self.z_sign = [0] * self.rows, [0] * self.rows
 
     def _multiply_x(self, row: int, by_row: int, quarter_turns: int) -> None:
-        """X[row] becomes i^quarter_turns X[row] Z[by_row]."""
+        """Replace X[row] by i^quarter_turns X[row] Z[by_row]."""
         n, left, right = self.rows, self.x[row], self.z[by_row]
         result = left ^ right
         ys = (left & left >> n).bit_count() + (right & right >> n).bit_count()

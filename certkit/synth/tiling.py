@@ -1,4 +1,7 @@
-"""Turn a plan of two-row Cliffords and one-row rotations into columns, each as early as it fits."""
+"""Turn a plan of two-row Cliffords and one-row rotations into columns, each as early as it fits.
+
+Fill a `TilingPlan`, and give it to `Tiler.run`.
+"""
 
 from __future__ import annotations
 
@@ -28,24 +31,27 @@ class Brick:
 
 
 class TilingPlan:
-    """For each row, a queue of bricks and of the axes of one-row rotations."""
+    """Gates that wait to be laid out: for each row, a queue of bricks and of rotations' axes.
 
-    def __init__(self, frame: Tableau) -> None:
-        self.frame = frame.copy()
-        self.queues: list[deque[Brick | int]] = [deque() for _ in range(frame.rows)]
+    `tableau` is the tableau after all of them.
+    """
+
+    def __init__(self, tableau: Tableau) -> None:
+        self.tableau = tableau.copy()
+        self.queues: list[deque[Brick | int]] = [deque() for _ in range(tableau.rows)]
 
     def apply(self, operation: Operation) -> None:
         """Add an operation on one row or on two neighbours."""
         name, a, b = operation
-        self.frame.apply([operation])
+        self.tableau.apply([operation])
         if name in ("cx", "cz"):
             self.note_brick(min(a, b))
         elif is_rotation(operation):
-            self.queues[a].append(self.frame.z[a])
+            self.queues[a].append(self.tableau.z[a])
 
     def note_brick(self, upper: int) -> None:
-        """Record a change that was made to `frame` on rows upper and upper + 1."""
-        span = self.frame.x[upper], self.frame.z[upper]
+        """Record a change that was made to `tableau` on rows upper and upper + 1."""
+        span = self.tableau.x[upper], self.tableau.z[upper]
         above, below = self.queues[upper : upper + 2]
         if above and below and isinstance(above[-1], Brick) and above[-1] is below[-1]:
             above[-1].span = span
@@ -55,6 +61,7 @@ class TilingPlan:
 
 
 def _spans(generators: Codes, wanted: Codes) -> bool:
+    """Whether every wanted Pauli is one of the two generators, or their product."""
     return set(wanted) <= {*generators, generators[0] ^ generators[1]}
 
 
@@ -81,31 +88,34 @@ def _best_move(kind: int, axes: tuple[Codes, Codes], span: Codes) -> tuple[int, 
 
 @cache
 def _exact_move(kind: int, wanted: Codes) -> int | None:
+    """The first move after which the rows' X and Z are the wanted local Paulis, if any."""
     ends = PREIMAGE[kind, STEPS][:, [1, 2, 4, 8][: len(wanted)]]
     moves = np.flatnonzero((ends == wanted).all(axis=1))
     return int(moves[0]) if len(moves) else None
 
 
 class Tiler:
-    """Lays out a plan from a column that is a multiple of 4."""
+    """Lays out a plan layer by layer, from a column that is a multiple of 4, into `bits`."""
 
-    def __init__(self, frame: Tableau, column: int) -> None:
-        self.frame, self.column = frame.copy(), column
-        self._layers: list[Bits] = [np.zeros((0, frame.rows), np.uint8)]
+    def __init__(self, tableau: Tableau, column: int) -> None:
+        self.tableau, self.column = tableau.copy(), column
+        self._layers: list[Bits] = [np.zeros((0, tableau.rows), np.uint8)]
 
     @property
     def bits(self) -> Bits:
         return np.concatenate(self._layers)
 
     def _lay(self, moves: list[int]) -> None:
-        self._layers.append(move_bits(self.frame.rows, self.column, [moves]))
+        """Append a layer with one move for each brick."""
+        self._layers.append(move_bits(self.tableau.rows, self.column, [moves]))
         for bits in self._layers[-1].tolist():
             self.column += 1
-            self.frame.advance(bits, self.column)
+            self.tableau.advance(bits, self.column)
 
     def _drop_idle_bricks(self, plan: TilingPlan) -> None:
+        """Remove the bricks at the front of the plan that the tableau already satisfies."""
         for upper, (above, below) in enumerate(zip(plan.queues, plan.queues[1:])):
-            wire = self.frame.x[upper], self.frame.z[upper]
+            wire = self.tableau.x[upper], self.tableau.z[upper]
             while above and below and isinstance(above[0], Brick) and above[0] is below[0]:
                 if not _spans(wire, above[0].span):
                     break
@@ -113,16 +123,19 @@ class Tiler:
                 below.popleft()
 
     def _move(self, plan: TilingPlan, upper: int, lower: int) -> int:
-        queues = [plan.queues[row] if row < self.frame.rows else deque() for row in (upper, lower)]
+        """Choose the next move on two rows, and take what it achieves off their queues."""
+        queues = [
+            plan.queues[row] if row < self.tableau.rows else deque() for row in (upper, lower)
+        ]
         if not any(queues):
             return 0
-        paulis = self.frame.local_paulis(upper, lower)
+        paulis = self.tableau.local_paulis(upper, lower)
         heads = [list(islice(queue, STEPS)) for queue in queues]
         axes = [tuple(map(paulis.index, takewhile(_is_axis, head))) for head in heads]  # type: ignore[arg-type]
         first, second = (head[len(met) :][:1] for head, met in zip(heads, axes))
         brick = first[0] if first and first == second else None
         span = tuple(map(paulis.index, brick.span)) if isinstance(brick, Brick) else ()
-        kind = PAIR if lower < self.frame.rows else SINGLE
+        kind = PAIR if lower < self.tableau.rows else SINGLE
         move, met, ended = _best_move(kind, (axes[0], axes[1]), span)
         for queue, count in zip(queues, met):
             for _ in range(count + ended):
@@ -130,9 +143,13 @@ class Tiler:
         return move
 
     def _finishing_moves(self, goal: Tableau) -> list[int] | None:
+        """The moves of one layer that ends exactly in `goal`, or None if there is none."""
         moves = []
         for upper, lower in groups(goal.rows, self.column):
-            paulis, wanted = self.frame.local_paulis(upper, lower), goal.local_paulis(upper, lower)
+            paulis, wanted = (
+                self.tableau.local_paulis(upper, lower),
+                goal.local_paulis(upper, lower),
+            )
             generators = [wanted[code] for code in (1, 2, 4, 8) if code < len(wanted)]
             if not set(generators) <= set(paulis):
                 return None
@@ -143,11 +160,11 @@ class Tiler:
         return moves
 
     def run(self, plan: TilingPlan, goal: Tableau) -> None:
-        """Lay the plan, then end exactly in `goal`: the plan's frame up to one-row Cliffords."""
+        """Lay the plan, then end exactly in `goal`: the plan's tableau up to one-row Cliffords."""
         while True:
             self._drop_idle_bricks(plan)
             only_last_bricks = all(len(q) <= 1 and not any(map(_is_axis, q)) for q in plan.queues)
-            if only_last_bricks and self.frame.wires() == goal.wires():
+            if only_last_bricks and self.tableau.wires() == goal.wires():
                 return
             if only_last_bricks and (moves := self._finishing_moves(goal)):
                 self._lay(moves)

@@ -1,19 +1,23 @@
 """The searches behind the efforts: each result is a pattern for its circuit."""
 
 import pytest
+from qiskit.synthesis import synth_qft_full
 from support import feasible_lengths, implements, random_circuit, seeds, with_rotations
 
 import certkit
 from certkit.api.sources import Accuracy
 from certkit.kernel.logic.rotation_cnf import Goal
+from certkit.synth.pipeline import STAGES, Stage, improving
 from certkit.synth.problem import Problem
 from certkit.synth.replay import to_pattern
 from certkit.synth.routing import route_and_tile
-from certkit.synth.search import efforts, exhaustive, portfolio
+from certkit.synth.search import efforts, exhaustive, portfolio, rollouts, state
 from certkit.synth.search.beam import Beam, beam_search
 from certkit.synth.search.mirror import Mirror
 from certkit.synth.search.rollouts import rolled_out
+from certkit.synth.search.state import SearchState
 from certkit.synth.search.tunings import COMMUTING, Tuning
+from certkit.synth.stages import held_proposal, propose
 
 
 def problem_of(circuit, start=0, fixed=False):
@@ -78,7 +82,7 @@ def test_a_long_chain_gets_rollouts_by_default(monkeypatch, options):
     monkeypatch.setitem(efforts.EFFORTS, "default", small)
     found = []
     monkeypatch.setattr(
-        portfolio, "rolled_out", lambda *a: found.append(rolled_out(*a)) or found[-1]
+        rollouts, "rolled_out", lambda *a, **k: found.append(rolled_out(*a, **k)) or found[-1]
     )
     circuit = random_circuit(4, 2500, 1, "h t cx")
     certificate = certkit.compile(circuit, input="quantum", **options)
@@ -86,7 +90,7 @@ def test_a_long_chain_gets_rollouts_by_default(monkeypatch, options):
 
 
 def test_a_chain_of_words_keeps_all_its_trials(monkeypatch):
-    monkeypatch.setattr(portfolio, "for_long_chains", lambda effort: pytest.fail("rollouts"))
+    monkeypatch.setattr(state, "for_long_chains", lambda effort: pytest.fail("rollouts"))
     circuit = random_circuit(3, 1, 0, "cx")
     for _ in range(500):
         circuit.h(0)
@@ -106,17 +110,55 @@ def test_a_cost_for_commuting_rotations_is_tried_and_finishes(monkeypatch, tunin
     monkeypatch.setattr(portfolio, "_execute", watched)
     circuit = random_circuit(7, 600, 0, "t cx")
     problem = problem_of(circuit)
-    beams = portfolio.Portfolio(
-        problem, route_and_tile(problem, 0), efforts.EFFORTS["default"], False, map
-    )
-    assert [*beams.first_trial(), *beams.trials()] and results
+    search = SearchState(problem, efforts.EFFORTS["default"], solution=route_and_tile(problem, 0))
+    assert list(improving(search, [Stage(portfolio.first_trial), Stage(portfolio.trials)]))
     assert implements(to_pattern(results[0], "quantum").to_json(), circuit)
 
 
-def test_a_landmark_changes_no_frame():
+def test_a_landmark_changes_no_tableau():
     whole = route_and_tile(problem_of(random_circuit(4, 40, 0)), 0)
     marked = whole.with_bits(whole.bits[:20]).marked()
     for bits in whole.bits, whole.bits[:9], 1 - whole.bits:
         for column in 5, 9, 20, 30:
-            frames = (each.with_bits(bits).frame_at(column) for each in (marked, whole))
-            assert next(frames).wires() == next(frames).wires()
+            tableaux = (each.with_bits(bits).tableau_at(column) for each in (marked, whole))
+            assert next(tableaux).wires() == next(tableaux).wires()
+
+
+SMALL_EFFORT = efforts.EFFORTS["best"]._replace(
+    trials=3, finalists=1, restarts=2, width=40, conflicts=5000, sweeps=1, near_enough=0.02,
+    reach=efforts.Reach(rivals=2, horizon=4, stride=2),
+)  # fmt: skip
+
+
+@pytest.mark.parametrize("stage", STAGES, ids=lambda stage: stage.run.__name__)
+def test_each_stage_runs_alone(monkeypatch, stage):
+    monkeypatch.setattr(portfolio, "_SWEPT_COLUMNS", 40)
+    name = stage.run.__name__
+    rows = {"exhaustion": 2, "floor_by_planes": 3}.get(name, 4)
+    circuit = random_circuit(rows, 30, 1, "h t cx")
+    if name == "parity_networks":
+        circuit = synth_qft_full(7, approximation_degree=3)
+    problem = problem_of(circuit)
+    routed = route_and_tile(problem, 0)
+    slack = routed.with_zeros(16)  # the same unitary, with room for any stage to gain
+    search = SearchState(problem, SMALL_EFFORT, solution=slack, original=routed, held=routed)
+    if name == "finalists":
+        search.ranking.append((slack.columns, 0, portfolio._trial(search, 0)))
+    if name == "parity_networks":
+        search.solution = slack.with_zeros(400)
+    lengths = [search.best.columns, *(found.columns for found in improving(search, [stage]))]
+    assert lengths == sorted(set(lengths), reverse=True) and search.best.columns == lengths[-1]
+    assert search.floor > 1 if name == "floor_by_planes" else len(lengths) > 1
+    assert implements(to_pattern(search.best, "quantum", 32).to_json(), circuit)
+    assert search.effort is SMALL_EFFORT
+
+
+@pytest.mark.parametrize("idle_columns", [8, 800])
+def test_a_proposal_is_held_unless_it_is_far_ahead(idle_columns):
+    problem = problem_of(random_circuit(4, 40, 0))
+    routed, effort = route_and_tile(problem, 0), SMALL_EFFORT._replace(restarts=0)
+    search = SearchState(problem, effort, solution=routed.with_zeros(idle_columns))
+    early = list(improving(search, [Stage(lambda search: propose(search, routed))]))
+    late = list(improving(search, [Stage(held_proposal)]))
+    assert (len(early), len(late)) == ((1, 0) if idle_columns == 800 else (0, 1))
+    assert search.allowance.finalists == (0 if early else effort.finalists)

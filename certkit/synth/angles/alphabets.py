@@ -1,4 +1,8 @@
-"""Bring a circuit onto an alphabet: exactly if it lies there, or else within an error."""
+"""Bring a circuit onto an alphabet: exactly if it lies there, or else within an error.
+
+An alphabet of N holds the multiples of 2 pi / N. The entry points are `Fitting` and
+`parse_alphabet`.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +28,7 @@ _WORTH_AN_ERROR = Fraction(3, 4)  # of the rotations, for an exact circuit to gi
 
 
 def parse_alphabet(option: int | str) -> int | None:
-    """None for "auto"."""
+    """Read the value of `--alphabet` as a number of angles, or None for "auto"."""
     text = str(option).replace(" ", "").replace("**", "^").lower()
     spellings = {s: n for n in angles.ALPHABETS for s in (str(n), f"2^{n.bit_length() - 1}")}
     if text != "auto" and text not in spellings:
@@ -33,24 +37,32 @@ def parse_alphabet(option: int | str) -> int | None:
 
 
 def worst_rounding(variables: int, alphabet: int) -> Fraction:
-    """Half a step is pi / alphabet, which moves a gate by half of that."""
+    """Bound the error of rounding so many angles to an alphabet, whatever their values.
+
+    Half a step is pi / alphabet, which moves a gate by half of that.
+    """
     return variables * Fraction(15708, 10000 * alphabet)
 
 
 def shortened(circuit: Circuit, passes: Passes) -> Circuit:
+    """The circuit after each pass has replaced its blocks."""
     return reduce(replaced, passes, circuit)
 
 
 def _longest_path(source: Source) -> int:
-    """In about a column for each T gate. Words on different rows fire side by side, so fewer words
-    can still take more columns."""
+    """Estimate the circuit's depth in columns, at about one for each T gate.
+
+    Words on different rows fire side by side, so fewer words can still take more columns.
+    """
     circuit = source.stages[-1]
     free = [0] * circuit.qubits
     for name, qubits, angle in circuit.gates:
         if angle in source.inexact_angles:
             length = _WORD_PRICE
+        elif len(qubits) > 1:
+            length = 4
         else:
-            length = 4 if len(qubits) > 1 else name in ("t", "tdg")
+            length = int(name in ("t", "tdg"))
         end = max(free[q] for q in qubits) + length
         for qubit in qubits:
             free[qubit] = end
@@ -58,7 +70,11 @@ def _longest_path(source: Source) -> int:
 
 
 class Fitting:
-    """The ways to fit one circuit. Its variables are 0 in every source that this gives."""
+    """Fits one circuit to alphabets, within the total error `epsilon`.
+
+    `smallest` chooses an alphabet, and `source` fits the circuit to one. Variables are 0 in every
+    source that this gives. `where` names the circuit in error messages.
+    """
 
     def __init__(self, source: Source, epsilon: float | None, where: str) -> None:
         self._approximated = None  # a source that is approximated already, and nearly enough
@@ -74,10 +90,12 @@ class Fitting:
 
     @cached_property
     def _exact_on(self) -> int | None:
+        """The smallest alphabet that holds every angle exactly, or None."""
         needed = [angles.own_alphabet(angle) for angle in self._source.circuit.inexact_angles()]
         return None if None in needed else max(filter(None, needed), default=8)
 
     def _shortened(self, price: int) -> list[Passes]:
+        """List ways to shorten the circuit, if a rotation by any angle costs `price` T gates."""
         from .shortening import Prices, Shortener
 
         count = self._source.circuit.inexact_angles().total() + self._variables
@@ -85,13 +103,25 @@ class Fitting:
         return Shortener(Prices(price, tolerance)).alternatives(self._circuit)
 
     def _with(self, passes: Passes, alphabet: int) -> Source:
-        """An original pattern that is approximated is just a circuit."""
-        rounded = Source(self._source.circuit, None, repr(self._epsilon), {}, alphabet, passes)
+        """The source with these passes on this alphabet, before any angle gets a word.
+
+        An original pattern that is approximated becomes just a circuit.
+        """
+        rounded = Source(
+            self._source.circuit,
+            epsilon=repr(self._epsilon),
+            words={},
+            alphabet=alphabet,
+            passes=passes,
+        )
         exact = not passes and not rounded.inexact_angles
         return replace(self._source, alphabet=alphabet) if exact else rounded
 
     def _serves(self, passes: Passes, alphabet: int, reserved: Fraction, whole: bool) -> bool:
-        """Whether rounding stays within the error. Bounding the blocks is the slow part."""
+        """Whether rounding stays within the error, of which `reserved` is kept for variables.
+
+        Only `whole` counts the replaced blocks' errors too, which are slow to bound.
+        """
         source = self._with(passes, alphabet)
         error = source.error_bound() if whole else source.angle_error()
         return error + source.circuit.rounding(alphabet).error + reserved <= self._budget
@@ -117,11 +147,13 @@ class Fitting:
         )
 
     def _rotations(self, passes: Passes, alphabet: int) -> int:
+        """Count the rotations that are left after these passes and after merging."""
         circuit = shortened(self._circuit, passes)
         operations = operations_of(circuit, {}, alphabet)
-        return len(Problem(circuit.qubits, operations, 0, None, None).rotations)
+        return len(Problem(circuit.qubits, operations, start=0, entry=None, exit_=None).rotations)
 
     def source(self, alphabet: int) -> Source:
+        """Fit the circuit to an alphabet: exactly, by rounding, or with Clifford+T words."""
         if self._approximated and self._approximated.alphabet == alphabet:
             return self._approximated
         exact = (self._exact_on or 2 * TURN) <= alphabet
@@ -144,6 +176,8 @@ class Fitting:
         return self._with_words(alphabet, reserved)
 
     def _with_words(self, alphabet: int, reserved: Fraction) -> Source:
+        """Shorten the circuit in the cheapest way, and approximate its angles by words."""
+
         def price(way: Passes) -> int:
             source = self._with(way, alphabet)
             total = _WORD_PRICE * source.inexact_angles.total() + self._rotations(way, alphabet)

@@ -1,4 +1,8 @@
-"""Round the angles that lie off the alphabet, and give the rest Clifford+T words."""
+"""Round the angles that lie off the alphabet, and give the rest Clifford+T words.
+
+The entry point is `approximated`. The words come from pygridsynth, which implements Ross and
+Selinger's algorithm.
+"""
 
 import math
 import threading
@@ -21,13 +25,14 @@ _one_at_a_time = threading.Lock()  # pygridsynth has one generator, and mpmath o
 
 
 def require_epsilon(epsilon: float) -> Fraction:
-    """The error that is there to spend."""
+    """Check the range of `--epsilon`, and return the error that is there to spend."""
     if not SMALLEST_EPSILON <= epsilon <= 1:
         raise InputError(f"--epsilon must be from {SMALLEST_EPSILON} to 1, not {epsilon}")
     return Fraction(repr(epsilon)) - UNSTATED
 
 
 def _nearest_word(angle: str) -> str:
+    """The power of T that is nearest to a rotation by this angle."""
     return "T" * (angles.nearest(angle)[0] % 8)
 
 
@@ -52,8 +57,11 @@ def _word(angle: str, allowed: Fraction) -> str:
 
 
 def _to_round(uses: Mapping[str, int], alphabet: int, budget: Fraction) -> dict[str, Fraction]:
-    """The angles to round, with their errors. Each one saves a word, and leaves less error for the
-    other words, which take about three T gates for each bit of precision."""
+    """Choose the angles to round rather than give a word, and return them with their errors.
+
+    Each one saves a word, and leaves less error for the other words, which take about three T gates
+    for each bit of precision.
+    """
     errors = {angle: angles.rounded(angle, alphabet)[1] for angle in uses}
     order = sorted(uses, key=errors.__getitem__)
     words = sum(uses.values())
@@ -71,7 +79,11 @@ def _to_round(uses: Mapping[str, int], alphabet: int, budget: Fraction) -> dict[
 def approximated(
     source: Source, epsilon: float, where: str, reserved: Fraction = Fraction(0)
 ) -> Source:
-    """Words share the error evenly; what one leaves unused passes to the rest."""
+    """Return the source with each inexact angle rounded or given a word, within `epsilon` in all.
+
+    Words share the error evenly, and what one leaves unused passes to the rest. `reserved` is kept
+    back for variables, and `where` names the circuit in error messages.
+    """
     uses = source.inexact_angles.copy()
     rounding = source.circuit.rounding(source.alphabet)
     left = require_epsilon(epsilon) - rounding.error - reserved - source.block_error()

@@ -1,4 +1,7 @@
-"""Other gate lists for the unitary of a short run on one or two qubits, in floating point."""
+"""Find other gate lists for the unitary of a short run on one or two qubits, in floating point.
+
+The entry points are `merged`, `euler_form` for one qubit, and `kak_forms` for two.
+"""
 
 from __future__ import annotations
 
@@ -31,22 +34,27 @@ def matrix_of(gates: Sequence[Gate], qubits: int) -> Matrix:
 
 
 def _on(qubit: int, names: str) -> Gates:
+    """The named one-qubit gates, such as "sdg h", on this qubit."""
     return [Gate(name, (qubit,)) for name in names.split()]
 
 
 def _turn(qubit: int, axis: str, angle: float) -> Gates:
+    """The gates of a rotation about X, Y or Z."""
     rz = Gate("rz", (qubit,), repr(float(angle)))
     return [*_on(qubit, _ONTO_Z[axis]), rz, *_on(qubit, _FROM_Z[axis])]
 
 
 def eighths(angle: float, tolerance: float) -> int | None:
-    """k if the angle is this near k pi/4."""
+    """Return k, modulo 8, if the angle is within `tolerance` of k pi/4, and else None."""
     k = round(angle * 4 / math.pi)
     return k % 8 if abs(angle - k * math.pi / 4) <= tolerance else None
 
 
 def merged(gates: Sequence[Gate], qubits: int, tolerance: float) -> Gates:
-    """Rotations that meet are added up. A sum this near a multiple of pi/4 becomes it."""
+    """Add up the rotations that can be brought together, and return the new gates.
+
+    A sum within `tolerance` of a multiple of pi/4 becomes that multiple.
+    """
     values: list[float] = []
 
     def phase(qubit: int, angle: float) -> Operation:
@@ -59,7 +67,7 @@ def merged(gates: Sequence[Gate], qubits: int, tolerance: float) -> Gates:
     for name, on, angle in gates:
         operations += [phase(on[0], float(angle))] if angle else relabelled(DEFINITIONS[name], on)
     while True:
-        problem = Problem(qubits, operations, 0, None, None)
+        problem = Problem(qubits, operations, start=0, entry=None, exit_=None)
         if problem.operations == operations:
             break
         totals = {
@@ -84,7 +92,7 @@ def _clifford(names: str) -> Matrix:
 
 
 def _euler_angles(matrix: Matrix, first: str, last: str, tolerance: float) -> list[float]:
-    """About the first axis, one across it, and the last axis."""
+    """Split a 2x2 unitary into angles about the first axis, one across it, and the last axis."""
     inner = _clifford(_FROM_Z[last]).conj().T @ matrix @ _clifford(_ONTO_Z[first]).conj().T
     theta, phi, lam = _EULER.angles(inner)
     if abs(math.remainder(theta, math.pi)) <= tolerance:  # the outer two are then one
@@ -95,7 +103,10 @@ def _euler_angles(matrix: Matrix, first: str, last: str, tolerance: float) -> li
 def euler_form(
     matrix: Matrix, qubit: int, tolerance: float, first: str = "z", last: str = "z"
 ) -> Gates:
-    """The fewest rotations. Of equal choices, that with these outer axes."""
+    """Write a 2x2 unitary as gates with the fewest rotations, by trying each pair of outer axes.
+
+    Of equal choices, it takes that with the axes `first` and `last`.
+    """
     axes = product(dict.fromkeys(first + AXES), dict.fromkeys(last + AXES))
     options = {pair: _euler_angles(matrix, *pair, tolerance) for pair in axes}
 
@@ -109,15 +120,18 @@ def euler_form(
 
 
 def _interaction(a: float, b: float, c: float) -> Gates:
-    """exp(i (a XX + b YY + c ZZ)). A CNOT turns those three into XI, -XZ and IZ."""
+    """The gates of exp(i (a XX + b YY + c ZZ)). A CNOT turns those three into XI, -XZ and IZ."""
     cx, cz = Gate("cx", (0, 1)), Gate("cz", (0, 1))
     pair = [cz, *_turn(0, "x", 2 * b), cz] if abs(b) > 1e-15 else []
     return [cx, *_turn(0, "x", -2 * a), *_turn(1, "z", -2 * c), *pair, cx]
 
 
 def kak_forms(matrix: Matrix, tolerance: float) -> Iterator[Gates]:
-    """Where the decomposition has a choice, Qiskit simplifies its first one-qubit gates. So the
-    inverse gives a form with simple last ones."""
+    """Yield gate lists for a 4x4 unitary, from Qiskit's KAK (Weyl) decomposition.
+
+    Where the decomposition has a choice, Qiskit simplifies its first one-qubit gates. So the
+    inverse gives a form with simple last ones.
+    """
     for inverted, fidelity in product((False, True), (1 - max(1e-15, tolerance**2), None)):
         try:
             weyl = TwoQubitWeylDecomposition(matrix.conj().T if inverted else matrix, fidelity)

@@ -1,4 +1,7 @@
-"""Find the runs on one or two qubits that can do with fewer rotations, as blocks to replace."""
+"""Find the runs on one or two qubits that can do with fewer rotations, as blocks to replace.
+
+The entry point is `Shortener.alternatives`.
+"""
 
 from __future__ import annotations
 
@@ -21,30 +24,37 @@ def _rotations(gates: Sequence[Gate]) -> list[Gate]:
 
 
 class Prices(NamedTuple):
+    """What rotations cost, in T gates, for comparing equal lists of gates."""
+
     angle: int  # of a rotation by any other angle, where a T costs 1
     tolerance: float  # an angle this near a multiple of pi/4 is taken as it
 
     def of(self, gates: Sequence[Gate]) -> int:
+        """The price of gates in which every rz is by an angle that is no multiple of pi/4."""
         return sum(self.angle if gate.angle else 1 for gate in _rotations(gates))
 
     def as_given(self, gates: Sequence[Gate]) -> int:
-        """Here an rz may still be a multiple of pi/4."""
+        """The price of gates as the user wrote them, where an rz may be a multiple of pi/4."""
         ks = (eighths(float(g.angle), self.tolerance) if g.angle else 1 for g in _rotations(gates))
         return sum(self.angle if k is None else k % 2 for k in ks)
 
 
 class _GateRun(NamedTuple):
-    indices: list[int]
-    at: int
+    """Gates on one qubit, or on one pair, that can be replaced as a whole."""
+
+    indices: list[int]  # in the circuit
+    at: int  # the index at which a replacement goes
     first: str = "z"  # for one qubit: the axes that commute with the gates before and after it
     last: str = "z"
 
 
 def _is_fixed_on(gate: Gate, qubits: int) -> bool:
+    """Whether a gate acts on so many qubits, and has no variable angle."""
     return len(gate.qubits) == qubits and not is_variable(gate.angle)
 
 
 def _one_qubit_runs(circuit: Circuit) -> Iterator[_GateRun]:
+    """Yield each longest run of fixed one-qubit gates on a wire."""
     pending = [list[int]() for _ in range(circuit.qubits)]
     axis = ["z"] * circuit.qubits
     for index, gate in enumerate(circuit.gates):
@@ -60,7 +70,10 @@ def _one_qubit_runs(circuit: Circuit) -> Iterator[_GateRun]:
 
 
 def _two_qubit_runs(circuit: Circuit) -> list[_GateRun]:
-    """A one-qubit gate joins the run before it on its wire, or else the one after it."""
+    """List the longest runs of fixed gates on one pair of qubits.
+
+    A one-qubit gate joins the run before it on its wire, or else the one after it.
+    """
     runs, current = list[_GateRun](), dict[int, _GateRun]()
     pending = [list[int]() for _ in range(circuit.qubits)]
     for index, gate in enumerate(circuit.gates):
@@ -81,23 +94,26 @@ def _two_qubit_runs(circuit: Circuit) -> list[_GateRun]:
 
 
 def _core(gates: Sequence[Gate]) -> Sequence[Gate]:
-    """Without the one-qubit gates at its ends, which can join those of the neighbours."""
+    """A run without the one-qubit gates at its ends, which can join those of its neighbours."""
     joint = [index for index, gate in enumerate(gates) if len(gate.qubits) > 1]
     return gates[joint[0] : joint[-1]] if joint else ()
 
 
 class Shortener:
+    """Rewrites a circuit's short runs of gates in cheaper forms, at the given prices."""
+
     def __init__(self, prices: Prices) -> None:
         self._prices, self._forms = prices, cache(self._equal_forms)
 
     def _equal_forms(
         self, gates: tuple[Gate, ...], qubits: int, first: str, last: str
     ) -> list[list[Gate]]:
-        """The run with its own angles added up comes first."""
+        """List gate lists with the run's unitary. The first is the run with its angles added up."""
         tolerance = self._prices.tolerance
         own = merged(gates, qubits, tolerance)
         # Fewer rotations than this are already as few as a decomposition needs.
-        if len(_rotations(_core(own) if qubits > 1 else own)) < (2 if qubits > 1 else 3):
+        counted, needed = (_core(own), 2) if qubits > 1 else (own, 3)
+        if len(_rotations(counted)) < needed:
             return [own]
         matrix = matrix_of(gates, qubits)
         forms: Iterable[list[Gate]] = (
@@ -110,7 +126,10 @@ class Shortener:
         return [own, *(f for f in others if distance(matrix_of(f, qubits), matrix) <= allowed)]
 
     def _better(self, gates: tuple[Gate, ...], run: _GateRun, hopeful: bool) -> list[Gate] | None:
-        """A hopeful choice counts on its outer rotations merging with those of its neighbours."""
+        """Return the cheapest form of a run, or None if the run should stay as it is.
+
+        A `hopeful` choice counts on its outer rotations merging with those of its neighbours.
+        """
         price = self._prices.of
         qubits = 1 + max(max(gate.qubits) for gate in gates)
         own, *others = forms = self._forms(gates, qubits, run.first, run.last)
@@ -121,6 +140,7 @@ class Shortener:
         return best if best is not own or price(own) < self._prices.as_given(gates) else None
 
     def _blocks(self, circuit: Circuit, runs: Sequence[_GateRun], hopeful: bool) -> Iterator[Block]:
+        """Yield a replacement for each of these runs that has a better form."""
         for done, run in enumerate(runs):
             progress("runs shortened", done, len(runs))
             gates = [circuit.gates[index] for index in run.indices]
@@ -131,6 +151,7 @@ class Shortener:
                 yield Block(tuple(run.indices), run.at, tuple(placed))
 
     def _passes(self, circuit: Circuit, *stages: tuple[int, bool]) -> Passes:
+        """Shorten the circuit in several passes, each given as (qubits in a run, hopeful)."""
         passes = []
         for qubits, hopeful in stages:
             runs = _two_qubit_runs(circuit) if qubits > 1 else list(_one_qubit_runs(circuit))
@@ -140,7 +161,10 @@ class Shortener:
         return tuple(passes)
 
     def alternatives(self, circuit: Circuit) -> list[Passes]:
-        """Ways to shorten the circuit, beginning with none. Only the whole shows which is best."""
+        """List ways to shorten the circuit, beginning with the one that changes nothing.
+
+        Only the whole circuit's price shows which is best, so the caller chooses.
+        """
         plans = [
             [],
             [(1, False)],

@@ -1,1 +1,5 @@
-"""Floors, and proofs that no pattern of a length exists."""
+"""Find evidence that a circuit has no shorter pattern, for `--optimal`.
+
+`floors` and `widths` rule out all lengths below some floor at once, and `optimal` refutes the rest
+one at a time.
+"""

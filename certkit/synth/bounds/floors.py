@@ -1,4 +1,7 @@
-"""Find the highest floor that one piece of evidence gives."""
+"""Find the highest lower bound on the columns that one piece of evidence gives.
+
+The entry point is `FloorSearch`. docs/search.md lists the methods.
+"""
 
 from __future__ import annotations
 
@@ -18,13 +21,13 @@ from certkit.solve.trim import drat_to_lrat
 from ..problem import Problem
 from .widths import LEAST_ROWS, floors_by_width, longest_chains
 
-_ATTEMPT_SHARE = 8  # one attempt may spend this fraction of the budget
+_ATTEMPT_SHARE = 8  # one attempt may spend 1/8 of the budget, so that a hard one leaves some
 
 _log = logging.getLogger("certkit")
 
 
 def work_of(answer: sat.Answer, clauses: int) -> int:
-    """In conflicts. Building a formula is work too."""
+    """The cost of a solver call in conflicts, with a charge for building its formula."""
     return answer.conflicts + clauses // 20
 
 
@@ -34,7 +37,12 @@ def _successors(goal: Goal) -> list[int]:
 
 
 class FloorSearch:
-    """`best` is the evidence for the certificate, if any beats `known`."""
+    """Tries each method of proving a lower bound, and keeps the highest.
+
+    It starts from the bound `known`, and need not pass `columns`, the length of a solution. After
+    `run`, the attribute `columns` is the bound, `best` is its evidence if any beats `known`, and
+    `budget` is the conflicts that are left.
+    """
 
     def __init__(self, goal: Goal, problem: Problem, known: int, columns: int, budget: int) -> None:
         self._goal, self._problem, self._most = goal, problem, columns
@@ -44,12 +52,14 @@ class FloorSearch:
         self.best: Json | None = None
 
     def _keep(self, method: str, columns: int, **evidence: object) -> None:
+        """Adopt a floor and its evidence, if it is the highest so far."""
         if columns > self.columns:
             self.columns = columns
             self.best = {"method": method, "columns": columns, **evidence}
             _log.info("the floor is %d columns, by %s", columns, method)
 
     def run(self) -> None:
+        """Try the methods that suit this number of rows, the cheapest first."""
         goal, problem = self._goal, self._problem
         if self.columns >= self._most or len(goal.rotations) > limits.GATES:
             return
@@ -67,7 +77,10 @@ class FloorSearch:
             self._by_deadlines(successors, lengths)
 
     def _horizons(self, floor: int, longest: int, least: int) -> Iterator[int]:
-        """A far horizon shows more conflicts, in a larger formula."""
+        """Yield ever larger numbers of first columns for a deadline formula to cover.
+
+        A far horizon shows more conflicts, in a larger formula.
+        """
         horizon = max(least, floor - 1 - longest + 4)
         while horizon < floor - 2:
             yield horizon
@@ -77,6 +90,7 @@ class FloorSearch:
     def _refuted(
         self, lengths: list[int], floor: int, least: int
     ) -> tuple[int, DeadlineCnf, bytes] | None:
+        """Try to prove a floor by deadlines; return the horizon, the formula and its DRAT proof."""
         for horizon in self._horizons(floor, max(lengths), least):
             if self.budget <= 0:
                 break

@@ -1,4 +1,7 @@
-"""Refute every shorter length in the rotation family, or find a pattern at one."""
+"""Refute every shorter length in the rotation family, or find a pattern at one.
+
+The entry point is `refutations`.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +26,10 @@ _log = logging.getLogger("certkit")
 def _decide(
     goal: Goal, problem: Problem, task: tuple[int, int]
 ) -> tuple[sat.Proof | SteeringBits | None, int]:
-    """For a length and a budget: a proof, a steering or neither, and the work that it took."""
+    """Ask the solver whether a pattern of one length exists. `task` is that length and a budget.
+
+    Return a proof, a pattern's S bits or None, and the work that it took.
+    """
     columns, budget = task
     try:
         cnf = RotationCnf(goal, problem.start, [columns], problem.entry, problem.exit)
@@ -41,7 +47,10 @@ def _decide(
 def refutations(
     goal: Goal, problem: Problem, lengths: range, budget: int, mapper: Mapper
 ) -> Iterator[sat.Proof | Candidate]:
-    """Proofs for the lengths in turn, until one is feasible or the budget ends."""
+    """Yield a proof for each length in turn, until the budget ends or one has a solution.
+
+    That solution is then the last item.
+    """
     decide = partial(_decide, goal, problem)
     left, room = budget, limits.CERTIFICATE_BYTES // 4
     # A length that starts early, in parallel, gets more budget than will be left for it. Its result

@@ -1,4 +1,7 @@
-"""Find the best evidence for the floors that grow with the width."""
+"""Find the best evidence for the lower bounds that grow with the number of rows.
+
+The entry points are `floors_by_width`, `cone_for_all` and `longest_chains`.
+"""
 
 from __future__ import annotations
 
@@ -15,27 +18,32 @@ from ..tableau import dual, words_of
 
 LEAST_ROWS = 4  # on fewer, the other methods see more
 
-_LOOKAHEAD = 8192  # rotations among which a successor is sought
-_MOST_OUTPUT_TESTS = 3_000_000  # rotations times rows
-_SEEDS = 8  # rotations from which a commuting set is grown
+_LOOKAHEAD = 8192  # rotations among which a successor is sought; more trades time for a floor
+_MOST_OUTPUT_TESTS = 3_000_000  # rotations times rows; bounds the time on a long circuit
+_SEEDS = 8  # rotations from which a commuting set is grown; more trades time for its size
 
 
 class Anticommuting:
+    """Tests one of a goal's rotations against many others at once."""
+
     def __init__(self, goal: Goal) -> None:
         qubits = len(goal.first)
         self._axes = words_of(goal.rotations, qubits)
         self._duals = words_of([dual(axis, qubits) for axis in goal.rotations], qubits)
 
     def among(self, others: slice, index: int) -> NDArray[np.uint8]:
-        """1 for each of those rotations that anticommutes with this one."""
+        """Return 1 for each of the other rotations that anticommutes with this one, and else 0."""
         overlap = np.bitwise_xor.reduce(self._axes[others] & self._duals[index], axis=1)
         odd: NDArray[np.uint8] = np.bitwise_count(overlap.view(np.uint64)) & 1
         return odd
 
 
 def longest_chains(goal: Goal, endings: list[int]) -> tuple[list[int], list[int]]:
-    """For each rotation, the next in its longest chain or -1, and that chain's length. A chain
-    that stops at a rotation gains that one's ending."""
+    """Find, for each rotation, the next in its longest chain or -1, and that chain's length.
+
+    In a chain each rotation anticommutes with the next. One that stops at rotation i gains
+    `endings[i]`. The lengths are filled in from the last rotation backwards.
+    """
     crossing, count = Anticommuting(goal), len(goal.rotations)
     lengths, successors = 1 + np.array(endings, int), [-1] * count
     for index in reversed(range(count - 1)):
@@ -48,6 +56,7 @@ def longest_chains(goal: Goal, endings: list[int]) -> tuple[list[int], list[int]
 
 
 def _chain(goal: Goal, cones: Cones) -> list[int]:
+    """The chain of rotations that needs most columns, with the light cones at both its ends."""
     # In a long circuit only the last rotations are worth the test of their outputs.
     tested = len(goal.rotations) - _MOST_OUTPUT_TESTS // len(goal.first)
     endings = [cones.after(axis) if i >= tested else 1 for i, axis in enumerate(goal.rotations)]
@@ -60,7 +69,7 @@ def _chain(goal: Goal, cones: Cones) -> list[int]:
 
 
 def _commuting(goal: Goal) -> list[int]:
-    """Greedily, from several places on."""
+    """A large set of rotations that commute, grown greedily from several starting points."""
     crossing, count = Anticommuting(goal), min(len(goal.rotations), 4 * _LOOKAHEAD)
     best: dict[int, int] = {}
     for first in range(0, count, -(-count // _SEEDS)):
@@ -74,6 +83,7 @@ def _commuting(goal: Goal) -> list[int]:
 
 
 def floors_by_width(goal: Goal, start: int) -> Iterator[Json]:
+    """Yield a lower bound with its evidence for each method that needs no solver."""
     cones, rows = Cones(goal, start), len(goal.first)
     for method, floor_of in ("output-cone", cones.of_output), ("input-cone", cones.of_input):
         qubit = max(range(rows), key=floor_of)

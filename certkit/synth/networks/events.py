@@ -1,7 +1,7 @@
 """A problem as rotations about Paulis on one or two qubits, followed by one-qubit Cliffords.
 
 It goes by what a run of gates on a pair does, so it does not matter how they are written. Signs and
-sizes are left out, as in every search.
+sizes are left out, as in every search. The entry point is `events_of`.
 """
 
 from __future__ import annotations
@@ -20,13 +20,16 @@ X, Z, Y = LETTERS = 1, 2, 3  # the product of two is their XOR
 
 
 class Event(NamedTuple):
+    """A rotation, a quarter turn or both, about a Pauli on one or two qubits."""
+
     position: int  # among the operations
     letters: dict[int, int]  # by qubit
-    turns: bool  # whether it has an S about this Pauli. On one qubit, the frame takes that.
+    turns: bool  # whether it has an S about this Pauli. On one qubit, the tableau takes that.
     fires: bool  # whether it has a rotation that is no Clifford
 
 
 def letters_of(pauli: int, qubits: int) -> dict[int, int]:
+    """A Pauli's letter, X, Y or Z, on each qubit on which it acts."""
     letters, support = {}, (pauli | pauli >> qubits) & (1 << qubits) - 1
     while support:
         qubit = support.bit_length() - 1
@@ -36,7 +39,7 @@ def letters_of(pauli: int, qubits: int) -> dict[int, int]:
 
 
 def _run_ends(operations: Sequence[Operation]) -> set[int]:
-    """The last gate on two wires of each run on one pair."""
+    """The positions of the two-qubit gates that end a run of gates on one pair."""
     ends: set[int] = set()
     following: dict[int, int] = {}
     for position in reversed(range(len(operations))):
@@ -48,10 +51,13 @@ def _run_ends(operations: Sequence[Operation]) -> set[int]:
     return ends
 
 
-def _disentangled(frame: Tableau, position: int, a: int, b: int) -> Iterator[Event]:
-    """Up to a swap and one-qubit gates, a Clifford on two qubits is at most one S about a pair."""
-    n = frame.rows
-    paulis = [frame.x[a], frame.z[a], frame.x[b], frame.z[b]]
+def _disentangled(tableau: Tableau, position: int, a: int, b: int) -> Iterator[Event]:
+    """Take the entangling part out of two rows of the tableau, and yield it as an event.
+
+    Up to a swap and one-qubit gates, a Clifford on two qubits is at most one S about a pair.
+    """
+    n = tableau.rows
+    paulis = [tableau.x[a], tableau.z[a], tableau.x[b], tableau.z[b]]
     qubits = list(letters_of(paulis[0] | paulis[1], n))
     if len(qubits) == 1:
         return
@@ -59,22 +65,23 @@ def _disentangled(frame: Tableau, position: int, a: int, b: int) -> Iterator[Eve
         axis = sum((k & 1 | k >> 1 << n) << qubit for qubit, k in zip(qubits, letters))
         turned = [pauli ^ axis if anticommute(pauli, axis, n) else pauli for pauli in paulis]
         if len(letters_of(turned[0] | turned[1], n)) == 1:
-            frame.x[a], frame.z[a], frame.x[b], frame.z[b] = turned
+            tableau.x[a], tableau.z[a], tableau.x[b], tableau.z[b] = turned
             yield Event(position, dict(zip(qubits, letters)), turns=True, fires=False)
             return
 
 
 def events_of(problem: Problem) -> Iterator[Event]:
-    frame, ends = Tableau(range(problem.qubits)), _run_ends(problem.operations)
+    """Yield a problem's events, in the circuit's order."""
+    tableau, ends = Tableau(range(problem.qubits)), _run_ends(problem.operations)
     for position, operation in enumerate(problem.operations):
         name, a, b = operation
         if name in ("p", "r", "v"):
-            letters, fires = letters_of(frame.z[a], problem.qubits), is_rotation(operation)
+            letters, fires = letters_of(tableau.z[a], problem.qubits), is_rotation(operation)
             turns = len(letters) == 2 and amount_of(operation) // QUARTER % 2 == 1
             if turns or fires:
                 yield Event(position, letters, turns, fires)
             if len(letters) == 2:
                 continue
-        frame.apply([operation])
+        tableau.apply([operation])
         if position in ends:
-            yield from _disentangled(frame, position, a, b)
+            yield from _disentangled(tableau, position, a, b)

@@ -1,4 +1,8 @@
-"""Beam search over brick layers: steer the frame so that each rotation meets a vertex."""
+"""Beam search over brick layers: steer the tableau so that each rotation meets a vertex.
+
+Make a `Beam`, and give it to `beam_search`. The work on each layer is done in `loops/`, which
+describes the arrays.
+"""
 
 from __future__ import annotations
 
@@ -21,6 +25,7 @@ from .tunings import Tuning
 
 
 def _span_costs(rows: int, parity: int, tuning: Tuning) -> Array:
+    """The cost [first row, last row] of a Pauli with that extent, before a layer of this parity."""
     row = np.arange(rows)
     brick = (row + parity) // 2
     span = (1 - tuning.brick_share) * np.abs(row - row[:, None])
@@ -41,7 +46,15 @@ def _empty_window(size: int) -> slots.RotationWindow:
 
 
 class Beam:
-    """Continues prefixes of one length, in which the rotations marked in `fired` have fired."""
+    """The best few partial solutions of a problem, which grow a layer of bricks at a time.
+
+    It continues `prefixes` of one length, in which the rotations marked in `fired` have fired. It
+    keeps up to `width` states, as an array [state, line, word], with the leading state first.
+
+    Attributes:
+        left: The rotations that the leading state has yet to fire.
+        stalled: The layers since the final Clifford last came closer, once no rotation is left.
+    """
 
     def __init__(
         self,
@@ -61,6 +74,7 @@ class Beam:
         words = -(-(6 * n + min(len(self._axes), tuning.lookahead + 4 * n)) // 64)
         self._window, self._loaded = _empty_window(64 * words), 0
         self._firing, self._menus = Firing.room(words), scoring.Menus.room()
+        # Telling states apart by each row's Z finds more, if the beam has room for them all.
         self._with_axes = n <= 3 and width >= 1000
         self._layers = [self._layer(parity) for parity in (0, 1)]
         self._scores = [scoring.Scores.room(max(width, len(prefixes)), x) for x in self._layers]
@@ -77,9 +91,10 @@ class Beam:
         self._load(np.arange(4 * n, 6 * n), self._guide.x + self._guide.z)
         self._oldest, self._age = -1, 0  # the leader's first pending rotation, and its wait
         self.left = len(self._axes)  # rotations, in the leading state
-        self._least_spread, self.stalled = np.inf, 0  # of the final frame, once none is left
+        self._least_spread, self.stalled = np.inf, 0  # of the final tableau, once none is left
 
     def _layer(self, parity: int) -> scoring.Layer:
+        """The bricks and costs of the even layers or of the odd ones."""
         n = self._problem.qubits
         options = bricks.FINE_CLASS if self._with_axes else bricks.CLASS
         groups = np.array(bricks.groups(n, 4 * parity))
@@ -87,8 +102,9 @@ class Beam:
         return scoring.Layer(groups, costs, self._tuning.row_cost, options.astype(np.uint8))
 
     def _initial(self, prefix: Candidate, words: int) -> Array:
+        """The state [line, word] at the end of a prefix, with only the input's Paulis in it."""
         n, lines = self._problem.qubits, []
-        for x, z in prefix.frame_at(len(prefix.bits)).wires():
+        for x, z in prefix.tableau_at(len(prefix.bits)).wires():
             # An input Pauli has X on a row when it anticommutes with what the row's Z stands for.
             lines += [dual(z, n), dual(x, n)]
         return words_of([*lines, 0, 0, 0], 32 * words)
@@ -97,6 +113,7 @@ class Beam:
         slots.load(self._states, places, words_of(paulis, self._problem.qubits))
 
     def _move_guide(self, rotation: int) -> None:
+        """Advance the circuit's own tableau, which guides the states, as far as this rotation."""
         problem = self._problem
         guide = self._guide
         before = self._guide.x + self._guide.z
@@ -115,7 +132,10 @@ class Beam:
         return both
 
     def _ending_weights(self) -> Array | float:
-        """Favour qubits near the edges: one that settles in the middle is in the others' way."""
+        """The weights of the final Clifford's Paulis. This also updates `stalled`.
+
+        They favour qubits near the edges: one that settles in the middle is in the others' way.
+        """
         n, tuning = self._problem.qubits, self._tuning
         weight = tuning.ending / (1 + self.left / tuning.ending_scale) ** 2
         if self.left:
@@ -137,7 +157,7 @@ class Beam:
         return np.repeat(weight * np.maximum(1e-4, bias ** -inward.astype(float)), 2)
 
     def _weigh(self) -> None:
-        """All as seen from the leading state."""
+        """Set every slot's weight for the next layer, as seen from the leading state."""
         tuning, n, window = self._tuning, self._problem.qubits, self._window
         order = window.rotation.argsort()
         leader = self._states[0, -1]
@@ -160,7 +180,7 @@ class Beam:
         window.weight[4 * n : 6 * n] = round(tuning.guide, 9) if self.left else 0
 
     def path(self, layers: int | None = None, state: int = 0) -> Candidate:
-        """To a state after so many of this beam's layers, or after all of them."""
+        """The columns that lead to a state, after so many of this beam's layers or after all."""
         chosen = []
         for parents, moves in reversed(self._trail[:layers]):
             chosen.append(moves[state])
@@ -177,6 +197,7 @@ class Beam:
         return len(self._trail)
 
     def _finished(self, groups: Array, whole_layers: bool) -> Candidate | None:
+        """A whole solution, if some state can end within the next layer."""
         moves = np.zeros(len(groups), np.uint8)
         fewest = 4 if whole_layers else 1
         state, steps = ending.finish(
@@ -189,7 +210,7 @@ class Beam:
         return found.with_bits(found.bits, last[:steps])
 
     def advance(self, whole_layers: bool) -> Candidate | None:
-        """Add a layer, unless a solution ends within it."""
+        """Add a layer and return None, or return a solution if one ends within that layer."""
         checkpoint()
         states = self._states
         parity = self.column // 4 % 2
@@ -213,9 +234,13 @@ class Beam:
 
 
 def beam_search(beam: Beam, most_columns: int, whole_layers: bool = False) -> Candidate | None:
-    """The result is None, or too long, when the search needs more than `most_columns`."""
+    """Advance a beam until it has a whole solution, and return that.
+
+    If the beam fires every rotation but stalls on the final Clifford, `closing` finishes it. The
+    result is None, or too long, when the search needs more than `most_columns`.
+    """
     problem, rotations = beam._problem, beam.left
-    closest = None  # the layer in which the final frame was least spread out
+    closest = None  # the layer in which the final tableau was least spread out
     while beam.columns < most_columns and beam.stalled <= problem.qubits + 8:
         if found := beam.advance(whole_layers):
             return found

@@ -1,4 +1,7 @@
-"""The shortest solution on one or two rows, column by column. It needs no compiled loop."""
+"""Find the shortest solution on one or two rows, with no compiled loop.
+
+`is_small` says whether that is quick, and `shortest` does it.
+"""
 
 from __future__ import annotations
 
@@ -17,12 +20,13 @@ Trail = Any  # (entry,), or (the trail before, a column's S bits)
 
 
 def is_small(problem: Problem) -> bool:
-    return problem.qubits <= 2 and len(problem.rotations) <= MOST_ROTATIONS * 10 ** (
-        2 - problem.qubits
-    )
+    """Whether a problem has so few rows and rotations that `shortest` is quick."""
+    most = MOST_ROTATIONS if problem.qubits == 2 else 10 * MOST_ROTATIONS
+    return problem.qubits <= 2 and len(problem.rotations) <= most
 
 
 def _crossed(wires: Wires, column: int) -> Wires:
+    """The wires after this column's rung, if it has one."""
     if not rungs(len(wires), column):
         return wires
     (xa, za), (xb, zb) = wires
@@ -30,6 +34,7 @@ def _crossed(wires: Wires, column: int) -> Wires:
 
 
 def _candidate(problem: Problem, trail: Trail) -> Candidate:
+    """Unwind a trail of choices into a solution."""
     columns = []
     while len(trail) == 2:
         trail, bits = trail
@@ -38,6 +43,11 @@ def _candidate(problem: Problem, trail: Trail) -> Candidate:
 
 
 def shortest(problem: Problem, whole_layers: bool) -> Candidate:
+    """Find a shortest solution by breadth-first search, one column at a time.
+
+    A state is a tableau and a mask of the rotations fired. Two rows have only 720 tableaux without
+    signs, and a mask is dropped if another at that tableau contains it, so the states stay few.
+    """
     n, axes = problem.qubits, problem.rotations
     about: dict[int, list[tuple[int, int]]] = {}  # each rotation's bit, and those it waits for
     for j, axis in enumerate(axes):
@@ -51,7 +61,7 @@ def shortest(problem: Problem, whole_layers: bool) -> Candidate:
     column = problem.start
     everything = (1 << len(axes)) - 1
     endings = {tuple(last[rows.index(r)] for r in range(n)) for rows in layouts(problem.exit)}
-    states: dict[Wires, dict[int, Trail]] = {  # by frame, then by the rotations fired
+    states: dict[Wires, dict[int, Trail]] = {  # by tableau, then by the rotations fired
         _crossed(tuple(Tableau(entry).wires()), column): {0: (entry,)}
         for entry in layouts(problem.entry)
     }

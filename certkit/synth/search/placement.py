@@ -1,4 +1,7 @@
-"""Starting rows for the qubits, annealed so that those that interact early stand close."""
+"""Choose starting rows for the qubits, so that those that interact early stand close.
+
+The entry point is `placements`, which takes the pairs that `interactions` lists.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +16,11 @@ from ..routing import without_swaps
 def _anneal(
     affinity: NDArray[np.float64], row: NDArray[np.int64], draws: NDArray[np.float64], heat: float
 ) -> None:
+    """Improve `row[qubit]` in place by simulated annealing, to lower affinity times distance.
+
+    `affinity` is [qubit, qubit]. `draws` is [step, 3] of uniform numbers: two choose the qubits to
+    swap, and one whether to accept. The temperature falls from `heat` to a thousandth of it.
+    """
     qubits, cooling = len(row), 1e-3 ** (1 / len(draws))
     for step in range(len(draws)):
         a, b = int(draws[step, 0] * qubits), int(draws[step, 1] * qubits)
@@ -27,7 +35,7 @@ def _anneal(
 
 
 def interactions(problem: Problem) -> NDArray[np.int64]:
-    """The two qubits of each gate on two."""
+    """List the qubits of each two-qubit gate, as an array [gate, 2]."""
     operations = without_swaps(problem.qubits, problem.operations)
     return np.array([(a, b) for name, a, b in operations if name in ("cx", "cz")], np.int64)
 
@@ -35,7 +43,11 @@ def interactions(problem: Problem) -> NDArray[np.int64]:
 def placements(
     problem: Problem, pairs: NDArray[np.int64], count: int, seed: int
 ) -> list[tuple[int, ...]]:
-    """Different layouts, looking from a short way to all the way into the circuit."""
+    """Propose layouts, each giving every qubit's starting row.
+
+    They are the identity, and `count` annealed ones with their mirror images, which look from a
+    short way to all the way into the circuit. A problem with a fixed entry gets only that.
+    """
     if problem.entry is not None:
         return [tuple(problem.entry)]
     qubits, rng = problem.qubits, np.random.default_rng(seed)

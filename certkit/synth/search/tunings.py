@@ -1,7 +1,8 @@
 """The shapes of the beam's cost, a weighted sum over pending Paulis of how spread out each is.
 
 No one shape wins on every circuit, so the search tries several. docs/search.md says how the
-figures were fitted.
+figures were fitted. `portfolio`, `nearest_first` and `COMMUTING` give fixed tunings, and `varied`
+makes random ones near them.
 """
 
 import random
@@ -11,6 +12,8 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Tuning:
+    """The weights of the cost by which a beam ranks its states, and how broadly it branches."""
+
     # The weight of a rotation
     depth_decay: float = 0.36  # for each rotation in the chain that must fire before it
     depth_floor: float = 0.008
@@ -26,12 +29,12 @@ class Tuning:
     row_cost: float = 0.025  # for each row that it acts on
     reward: float = 0.3  # for firing, times the weight
     flat_reward: float = 0.08
-    # The weight of frames
-    guide: float = 0.08  # the circuit's own frame
+    # The weight of tableaux
+    guide: float = 0.08  # the circuit's own tableau
     guide_ahead: int = 4  # rotations ahead
-    ending: float = 0.45  # the final frame, once no rotation is left
+    ending: float = 0.45  # the final tableau, once no rotation is left
     ending_scale: float = 5.0  # the rotations left at which that starts to count
-    edge_bias: float = 0.05  # extra on the final frame for each row nearer an edge
+    edge_bias: float = 0.05  # extra on the final tableau for each row nearer an edge
     stall_bias: float = 0.025  # what a layer without progress adds to that
     # The breadth of the search
     children: int = 2  # of one state
@@ -70,13 +73,14 @@ COMMUTING = (
 
 
 def portfolio(qubits: int) -> list[Tuning]:
-    """The likeliest winner comes first."""
+    """The tunings that trials use on so many qubits, with the likeliest winner first."""
     if qubits <= 12:
         return [_NARROW, _NARROW_NEAR, _MIDDLE, replace(_WIDE, children=3)]
     return [_WIDE, _MIDDLE, _NARROW, replace(_WIDE, children=3)]
 
 
 def nearest_first(qubits: int) -> list[Tuning]:
+    """Two further tunings, which favour the rotations that span the fewest rows."""
     first, second = portfolio(qubits)[:2]
     return [
         replace(first, nearness=1.0),
@@ -85,7 +89,7 @@ def nearest_first(qubits: int) -> list[Tuning]:
 
 
 def varied(tuning: Tuning, rng: random.Random) -> Tuning:
-    """Each weight times a random factor. Exponents move less."""
+    """A tuning with each weight multiplied by a random factor. Exponents move less."""
     changes: dict[str, Any] = {}
     for field in fields(tuning):
         value = getattr(tuning, field.name)

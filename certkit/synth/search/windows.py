@@ -1,4 +1,7 @@
-"""Let the SAT solver rewrite a stretch of a solution at another length."""
+"""Let the SAT solver rewrite a stretch of a solution at another length.
+
+The entry point is `Windows`.
+"""
 
 from __future__ import annotations
 
@@ -17,19 +20,22 @@ MOST_ROWS = 8  # a window's formula grows with the square of the rows
 
 
 class Windows:
-    """Holds the best solution, and a budget of conflicts that all attempts draw on."""
+    """Rewrites stretches of the solution `best` by SAT, within one `budget` of conflicts.
 
-    def __init__(self, best: Candidate, budget: int, each: int) -> None:
-        self._whole, self.budget, self.each = budget, budget, each
+    Each method's `conflicts` is the most that a single attempt may spend.
+    """
+
+    def __init__(self, best: Candidate, budget: int) -> None:
+        self._whole = self.budget = budget
         self._adopt(best)
 
     def _adopt(self, best: Candidate) -> None:
         self.best, self._fired_in = best, firing_columns(best)
 
     def _goal(self, first: int, last: int | None) -> Goal:
-        """What the columns from `first` to `last` achieve, seen from the frame before `first`."""
+        """What the columns from `first` to `last` achieve, seen from the tableau before `first`."""
         problem, rows = self.best.problem, self.best.problem.qubits
-        opening = self.best.frame_at(first) if first else Tableau(range(rows))
+        opening = self.best.tableau_at(first) if first else Tableau(range(rows))
         if first:
             opening.cross_rungs(problem.start + first)  # undone: the formula crosses them itself
 
@@ -37,7 +43,7 @@ class Windows:
             basis = opening.z + opening.x
             return sum(anticommute(pauli, other, rows) << bit for bit, other in enumerate(basis))
 
-        closing = problem.last if last is None else self.best.frame_at(last)
+        closing = problem.last if last is None else self.best.tableau_at(last)
         rotations = [
             local(axis)
             for axis, column in zip(problem.rotations, self._fired_in)
@@ -46,16 +52,17 @@ class Windows:
         ending = [(local(x), local(z)) for x, z in closing.wires()]
         return Goal(Tableau(range(rows)).wires(), rotations, ending)
 
-    def rewrite(self, first: int, last: int | None, lengths: Sequence[int]) -> bool:
-        """Replace the columns from `first` to `last`, or to the end, by one of these lengths."""
+    def rewrite(self, first: int, last: int | None, lengths: Sequence[int], conflicts: int) -> bool:
+        """Try to give the columns from `first` to `last`, or to the end, one of these lengths.
+
+        Return whether it worked, in which case `best` is the new solution.
+        """
         best, problem = self.best, self.best.problem
         in_place = range(problem.qubits)
         if self.budget <= 0 or problem.qubits > MOST_ROWS:
             return False
-        entry, exit_ = (
-            in_place if first else problem.entry,
-            problem.exit if last is None else in_place,
-        )
+        entry = in_place if first else problem.entry
+        exit_ = problem.exit if last is None else in_place
         try:
             cnf = RotationCnf(self._goal(first, last), problem.start + first, lengths, entry, exit_)
         except Unresolved:
@@ -63,7 +70,7 @@ class Windows:
         from certkit.solve import sat
 
         progress("SAT windows", self._whole - self.budget, self._whole, f"{best.columns:,} columns")
-        answer = sat.solve(cnf, budget=self.each)
+        answer = sat.solve(cnf, budget=conflicts)
         self.budget -= answer.conflicts + cnf.count // 10  # building it is work too
         if answer.model is None:
             return False
@@ -73,18 +80,25 @@ class Windows:
         self._adopt(found if first else Candidate(problem, steering.entry, found.bits))
         return True
 
-    def shorten_tail(self, reach: int) -> Iterator[Candidate]:
-        """Ask for any shorter ending, again and again. Feasibility is not monotone in length."""
+    def shorten_tail(self, reach: int, conflicts: int) -> Iterator[Candidate]:
+        """Shorten the last `reach` columns again and again, and yield each new solution.
+
+        It asks for any shorter ending, because a length can be feasible when the next one up is
+        not.
+        """
         while self.best.columns > 1:
             first = max(0, self.best.columns - reach)
-            if not self.rewrite(first, None, range(1, self.best.columns - first)):
+            if not self.rewrite(first, None, range(1, self.best.columns - first), conflicts):
                 return
             yield self.best
 
-    def shorten_inside(self, reach: int) -> Iterator[Candidate]:
-        """Cut a period out of a window. Any other cut would move the rungs after it."""
+    def shorten_inside(self, reach: int, conflicts: int) -> Iterator[Candidate]:
+        """Try to cut eight columns from each window of `reach`, and yield each new solution.
+
+        Eight is the brickwork's period. Any other cut would move the rungs after it.
+        """
         last = self.best.columns - 1
         while last >= reach and self.budget > 0:
-            if self.rewrite(last - reach, last, [reach - 7]):
+            if self.rewrite(last - reach, last, [reach - 7], conflicts):
                 yield self.best
             last -= 8

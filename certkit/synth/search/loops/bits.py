@@ -1,4 +1,7 @@
-"""Single bits of states and masks."""
+"""Read single bits of the beam's states and masks, in compiled code.
+
+The other loops use `has`, `code_of`, `fill_extents`, `mixed`, `count_ones` and `trailing_zeros`.
+"""
 
 from typing import Any
 
@@ -14,6 +17,8 @@ U: Any = np.uint64
 
 
 def _ones(_: Any, value: Any) -> Any:
+    """Emit the processor's instruction that counts a word's ones."""
+
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.ctpop(arguments[0])
 
@@ -21,6 +26,8 @@ def _ones(_: Any, value: Any) -> Any:
 
 
 def _zeros(_: Any, value: Any) -> Any:
+    """Emit the processor's instruction that counts a word's trailing zeros."""
+
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.cttz(arguments[0], context.get_constant(numba.boolean, False))
 
@@ -33,12 +40,13 @@ trailing_zeros: Any = intrinsic(_zeros)
 
 @step
 def has(words: Array, slot: int) -> int:
+    """Return a slot's bit in a mask of 64-bit words."""
     return int(words[U(slot >> 6)] >> (slot & 63) & 1)
 
 
 @step
 def code_of(state: Array, upper: int, lower: int, slot: int) -> int:
-    """An item's local Pauli on a brick's two rows."""
+    """Return an item's local Pauli on a brick's two rows, as a code of four bits."""
     word, bit = U(slot >> 6), slot & 63
     first = state[U(2 * upper), word] >> bit & 1 | (state[U(2 * upper + 1), word] >> bit & 1) << 1
     second = state[U(2 * lower), word] >> bit & 1 | (state[U(2 * lower + 1), word] >> bit & 1) << 1
@@ -48,7 +56,7 @@ def code_of(state: Array, upper: int, lower: int, slot: int) -> int:
 
 @step
 def mixed(value: int) -> int:
-    """One round of a hash."""
+    """Scramble a word, as one round of a hash."""
     value = (value ^ value >> 31 & 0x1FFFFFFFF) * 0x2545F4914F6CDD1D
     return (value ^ value >> 29 & 0x7FFFFFFFF) * 0x5851F42D4C957F2D
 

@@ -1,4 +1,7 @@
-"""The best different children of a layer's states."""
+"""Make the beam's next layer from the best distinct children of its states.
+
+The entry point is `select`, which fills a `Children`.
+"""
 
 import heapq
 from typing import NamedTuple
@@ -19,19 +22,25 @@ _FEEDS = -(bricks.IMAGE[:, STEPS][:, :, None, [1, 2, 4, 8]] >> np.arange(4)[:, N
 
 
 class Children(NamedTuple):
-    states: Array
+    """The states of the next layer, each with its parent and the moves that made it."""
+
+    states: Array  # [child, line, word]
     parent: Array  # [child]
     moves: Array  # [child, brick]
 
     @staticmethod
     def room(width: int, states: Array, bricks: int) -> "Children":
+        """Allocate the arrays for `width` children."""
         made = np.zeros((width, *states.shape[1:]), np.int64)
         return Children(made, np.zeros(width, np.int32), np.zeros((width, bricks), np.uint8))
 
 
 @step
 def _after(change: Array, s: int, brick: int, option: int) -> int:
-    """The next best option, or -1. Of equal ones, the lowest is first."""
+    """Return a brick's next best option after this one, or -1. Of equal ones, the lowest is first.
+
+    An `option` of -1 asks for the best.
+    """
     floor, best, least = change[s, brick, U(option)] if option >= 0 else -np.inf, -1, np.inf
     for other in range(change.shape[2]):
         cost = change[s, brick, other]
@@ -42,6 +51,7 @@ def _after(change: Array, s: int, brick: int, option: int) -> int:
 
 @step
 def _move_words(state: Array, groups: Array, moves: Array, child: Array, words: range) -> None:
+    """Write these words of `child`: those of `state` after each brick's move."""
     rows = len(state) // 2 - 1
     for brick in range(len(groups)):
         upper, lower, move = groups[brick, 0], groups[brick, 1], moves[brick]
@@ -58,6 +68,7 @@ def _move_words(state: Array, groups: Array, moves: Array, child: Array, words: 
 
 @step
 def _fire(state: Array, s: int, options: Array, scores: Scores, child: Array) -> None:
+    """Write the child's pending items: those of state `s`, less the rotations its options fire."""
     for w in range(state.shape[1]):
         child[-1, w] = state[-1, w]
     for brick in range(len(options)):
@@ -70,7 +81,7 @@ def _fire(state: Array, s: int, options: Array, scores: Scores, child: Array) ->
 
 @step
 def _identity(state: Array, basis_words: int, with_axes: bool) -> int:
-    """A hash that ignores one-row Cliffords, except for each row's Z if `with_axes`."""
+    """Hash a state, ignoring one-row Cliffords except for each row's Z if `with_axes`."""
     result = 0
     for w in range(state.shape[1]):
         result = mixed(result + state[-1, w])
@@ -85,7 +96,7 @@ def _identity(state: Array, basis_words: int, with_axes: bool) -> int:
 
 @step
 def _is_new(seen: Array, identity: int) -> bool:
-    """Add to a set that is kept by open addressing, with room to spare."""
+    """Add a hash to `seen`, and return whether it was new. The set uses open addressing."""
     place = U(identity) % U(len(seen))
     while seen[place] != 0 and seen[place] != identity:
         place = (place + U(1)) % U(len(seen))
@@ -102,10 +113,11 @@ def select(
     with_axes: bool,
     made: Children,
 ) -> int:
-    """Return the number made.
+    """Fill `made` with the best distinct children of `states`, and return how many.
 
-    Bricks of one layer are independent, so children come in order of score from a heap. A node is
-    its predecessor with one more brick moved off its best option.
+    `states` is [state, line, word] and `groups` is [brick, 2]. No state gets more than
+    `most_children`. Bricks of one layer are independent, so children come in order of score from a
+    heap. A node is its predecessor with one more brick moved off its best option.
     """
     change, width, basis_words = scores.change, len(made.states), (states.shape[1] + 60) // 64
     best, options = (
@@ -113,6 +125,7 @@ def select(
         np.zeros((4 * width + 1, len(groups)), np.uint8),
     )
     offspring, seen = np.zeros(len(states), np.int64), np.zeros(4 * width + 1, np.int64)
+    # Empty, in a way that tells numba its type: (score, state, previous node, last brick moved)
     heap = [(scores.base[s], s, 0, -1) for s in range(0)]
     for s in range(len(states)):
         score = scores.base[s]

@@ -1,4 +1,7 @@
-"""Look for a state that can fire its last rotations and reach the final frame within one layer."""
+"""Look for a state that can fire its last rotations and reach the final tableau within one layer.
+
+The entry point is `finish`. `extents` lets Python code see how spread out the items are.
+"""
 
 import numpy as np
 
@@ -15,17 +18,20 @@ _IMAGE = bricks.IMAGE.astype(np.uint8)
 
 @loop
 def extents(state: Array, active: Array, low: Array, high: Array) -> None:
+    """Write the first and the last row of each active, pending item into `low` and `high`."""
     fill_extents(state, active, low, high)
 
 
 @step
 def _on_brick(state: Array, upper: int, lower: int, w: int) -> int:
+    """Return word `w` of the mask of pending items that act on a brick's rows."""
     bits = state[2 * upper, w] | state[2 * upper + 1, w] | state[2 * lower, w]
     return int((bits | state[2 * lower + 1, w]) & state[-1, w])
 
 
 @step
 def _straddles(state: Array, groups: Array, wanted: Array) -> bool:
+    """Whether some wanted item acts on two bricks, so that one layer cannot finish it."""
     for w in range(len(wanted)):
         met = 0
         for brick in range(len(groups)):
@@ -78,7 +84,12 @@ def finish(
     fewest_steps: int,
     moves: Array,
 ) -> tuple[int, int]:
-    """The first state that can end soonest, or -1, and its steps. Its moves go into `moves`."""
+    """Find the state that can end in the fewest columns of one more layer.
+
+    Return its index and those columns, or (-1, 0). `states` is [state, line, word] and `groups` is
+    [brick, 2]. The move of each brick goes into `moves`. Bricks are independent, so each is tried
+    alone.
+    """
     rows, wanted = states.shape[1] // 2 - 1, np.zeros(states.shape[2], np.int64)
     for slot in range(len(window.rotation)):
         wanted[slot >> 6] |= int(2 * rows <= slot < 4 * rows or has(window.occupied, slot)) << (

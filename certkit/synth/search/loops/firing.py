@@ -1,4 +1,7 @@
-"""Which rotations one brick can fire, and with which moves."""
+"""Work out which rotations one brick can fire, and with which moves.
+
+`pick` chooses the rotations to consider, and `follow_moves` tries every move on them.
+"""
 
 from typing import NamedTuple
 
@@ -10,13 +13,13 @@ from ... import bricks
 from ...bricks import LOWER_Z, MOVES, STEPS, UPPER_Z
 from .bits import Array, U, code_of, has, trailing_zeros
 
-MOST_FIRING = 14  # rotations that one brick considers
+MOST_FIRING = 14  # rotations that one brick considers; more is slower, and a mask must fit int16
 
 _PREIMAGE = bricks.PREIMAGE.astype(np.uint8)
 
 
 class Firing(NamedTuple):
-    """Room to work out one brick. The rotations picked are numbered from 0, as bits of masks."""
+    """Scratch arrays for one brick. The rotations picked are numbered from 0, as bits of masks."""
 
     inside: Array  # the mask of slots to pick from
     taken: Array  # the mask of those picked
@@ -28,6 +31,7 @@ class Firing(NamedTuple):
 
     @staticmethod
     def room(words: int) -> "Firing":
+        """Allocate the arrays, for masks of so many words."""
         shapes = words, words, MOST_FIRING, MOST_FIRING, MOST_FIRING, 16, (STEPS + 1, MOVES)
         return Firing(*(np.zeros(shape, np.int64) for shape in shapes))
 
@@ -64,7 +68,7 @@ def pick(state: Array, upper: int, lower: int, blockers: Array, firing: Firing) 
 
 @step
 def follow_moves(kind: int, count: int, firing: Firing) -> None:
-    """Fill `fired`."""
+    """Fill `firing.fired[step, move]` with those of the `count` picked rotations that fire."""
     about, fired = firing.about, firing.fired
     for code in range(16):
         about[code] = 0

@@ -1,6 +1,7 @@
-"""Score each state, and each option of each of its bricks as a change to that score.
+"""Rate every move of every brick, for each state of the beam. A lower score is better.
 
-An item costs its weight times how far it is spread over the rows. An option is a class of moves.
+The entry point is `evaluate`, which fills a `Scores`. An item costs its weight times how far it is
+spread over the rows. An option is a class of moves.
 """
 
 from typing import NamedTuple
@@ -20,10 +21,15 @@ _CLASS = bricks.CLASS.astype(np.uint8)
 _SUPPORT = bricks.SUPPORT.astype(np.uint8)
 _CLASS_SUPPORT = _SUPPORT[bricks.PAIR, bricks.CLASS_MOVES]  # [class, code]
 _LOWER_BITS = 0b10101010
-_MENUS = 2048
+_MENUS = 2048  # remembered at once, a power of two; more trades memory for fewer rebuilds
 
 
 class Layer(NamedTuple):
+    """The bricks of one layer, and what a Pauli costs after it.
+
+    An option is a class of moves that the search does not tell apart.
+    """
+
     groups: Array  # [brick]: its upper and its lower row
     span_cost: Array  # [first row, last row] of an item
     row_cost: float  # for each row that an item acts on
@@ -31,6 +37,8 @@ class Layer(NamedTuple):
 
 
 class Scores(NamedTuple):
+    """The cost of each state, and the change that each option of each brick would make to it."""
+
     base: Array  # [state]
     change: Array  # [state, brick, option]
     move: Array  # [state, brick, option]: the option's best
@@ -39,6 +47,7 @@ class Scores(NamedTuple):
 
     @staticmethod
     def room(states: int, layer: Layer) -> "Scores":
+        """Allocate the arrays for so many states."""
         shape = states, len(layer.groups), int(layer.option_of.max()) + 1
         change, move, fires = (np.empty(shape, kind) for kind in (np.float64, np.uint8, np.int16))
         return Scores(
@@ -47,7 +56,7 @@ class Scores(NamedTuple):
 
 
 class Menus(NamedTuple):
-    """The moves worth trying, remembered by what a brick has picked. Few cases ever occur."""
+    """A cache of the moves worth trying, keyed by what a brick has picked. Few cases ever occur."""
 
     key: Array  # [menu]
     length: Array  # [menu]
@@ -56,11 +65,14 @@ class Menus(NamedTuple):
 
     @staticmethod
     def room() -> "Menus":
+        """Allocate an empty cache."""
         tables = (np.empty((_MENUS, MOVES), kind) for kind in (np.uint8, np.int16))
         return Menus(np.zeros(_MENUS, np.int64), np.zeros(_MENUS, np.int64), *tables)
 
 
 class _Items(NamedTuple):
+    """The rows that each item spans in one state, and which items count towards the cost."""
+
     low: Array  # [slot]: its first row
     high: Array  # [slot]: its last row
     first: Array  # [slot]: the same two, or its anchor where that lies beyond them
@@ -74,8 +86,12 @@ def _spread(
     state: Array, brick: int, layer: Layer, window: RotationWindow, items: _Items, table: Array,
     inside: Array,
 ) -> float:  # fmt: skip
-    """The brick's part of the score. `table[code, support]` becomes the change if the items with
-    that local Pauli end on the upper row (1), the lower (2) or both (3)."""
+    """Return one brick's part of a state's score, and tabulate how a move would change it.
+
+    `table[code, support]` becomes the change if the items with that local Pauli end on the upper
+    row (1), the lower (2) or both (3). `inside` becomes the mask of the rotations that the brick
+    may fire.
+    """
     upper, lower = layer.groups[brick, 0], layer.groups[brick, 1]
     bottom = upper if lower == len(state) // 2 - 1 else lower
     span, row_cost, total = layer.span_cost, layer.row_cost, 0.0
@@ -114,7 +130,7 @@ def _spread(
 
 @step
 def _class_costs(kind: int, table: Array, costs: Array) -> None:
-    """Empties the table."""
+    """Sum `table` into the cost of each class of moves, and clear it for the next brick."""
     for each in range(_CLASSES):
         cost = 0.0
         for code in range(1, 16):
@@ -126,7 +142,10 @@ def _class_costs(kind: int, table: Array, costs: Array) -> None:
 
 @step
 def _menu(kind: int, count: int, layer: Layer, firing: Firing, menus: Menus) -> int:
-    """Within an option, a move is left out if another fires more, or an earlier one the same."""
+    """Return the index of the menu for the picked rotations, and build it if it is not cached.
+
+    Within an option, a move is left out if another fires more, or an earlier one the same.
+    """
     key = mixed(kind + 1)
     for index in range(count):
         key = mixed(key + firing.code[index] + (firing.waits_for[index] << 4))
@@ -160,7 +179,7 @@ def _gains(
     firing: Firing,
     gain: Array,
 ) -> None:
-    """`gain[picked, support]`: the reward, and the cost that the item would have had there."""
+    """Fill `gain[picked, support]` with what firing a rotation saves: its reward and its cost."""
     span, row_cost = layer.span_cost, layer.row_cost
     for index in range(count):
         size, reward = window.weight[U(firing.slot[index])], window.reward[U(firing.slot[index])]
@@ -171,6 +190,7 @@ def _gains(
 
 @allocating_step
 def _items_of(window: RotationWindow, row_cost: float, rows: int) -> _Items:
+    """Allocate the items' extents, and mark the slots that count."""
     slots = len(window.weight)
     low, high = np.zeros(slots, np.int64), np.zeros(slots, np.int64)
     active, row_costs = np.zeros(slots // 64, np.int64), np.zeros(16)
@@ -187,6 +207,7 @@ def _items_of(window: RotationWindow, row_cost: float, rows: int) -> _Items:
 
 @step
 def _locate(state: Array, anchor: Array, items: _Items) -> None:
+    """Fill in the rows that each item spans in this state, with and without its anchor."""
     fill_extents(state, items.active, items.low, items.high)
     for slot in range(len(anchor) if anchor[len(state) - 3] >= 0 else 0):
         low, high, row = items.low[slot], items.high[slot], anchor[slot]
@@ -202,6 +223,12 @@ def evaluate(
     menus: Menus,
     scores: Scores,
 ) -> None:
+    """Fill `scores` for `states`, an array [state, line, word].
+
+    The score is a weighted sum of how spread out each pending item is, less the rewards for
+    rotations that fire. Only the bricks at an item's two ends can change its span, so each brick is
+    rated alone, and a child's score is its parent's plus one change for each brick.
+    """
     rows = states.shape[1] // 2 - 1
     items, change = _items_of(window, layer.row_cost, rows), scores.change
     table, costs, gain = np.zeros((16, 4)), np.zeros(_CLASSES), np.zeros((MOST_FIRING, 4))

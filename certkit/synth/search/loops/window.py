@@ -1,4 +1,7 @@
-"""Keep the window of rotations filled, and weigh them."""
+"""Keep the window of upcoming rotations filled, and weigh them.
+
+The entry points are `load`, `refill` and `weigh`.
+"""
 
 from typing import NamedTuple
 
@@ -8,11 +11,11 @@ from certkit.native import allocating_step, loop, step
 
 from .bits import Array, U, count_ones, has, trailing_zeros
 
-_FIRING_DEPTH = 12  # deeper rotations are not tried in a brick
+_FIRING_DEPTH = 12  # deeper rotations are not tried in a brick: they cost time, and seldom fire
 
 
 class RotationWindow(NamedTuple):
-    """Arrays by slot, and masks of slots."""
+    """What the beam's states share about each slot: its rotation, its order and its weight."""
 
     rotation: Array  # its number, or -1
     blockers: Array  # [slot]: the mask of those that it must wait for
@@ -37,6 +40,7 @@ class Weighting(NamedTuple):
 
 @step
 def _put(states: Array, slot: int, pauli: Array) -> None:
+    """Write one Pauli, given in the input's basis, into a slot of every state, as pending."""
     word, bit = U(slot >> 6), slot & 63
     for s in range(len(states)):
         for line in range(states.shape[1] - 3):
@@ -57,6 +61,7 @@ def load(states: Array, slots: Array, paulis: Array) -> None:
 
 @step
 def _order_behind_earlier(window: RotationWindow, slot: int, axes: Array, duals: Array) -> None:
+    """Record which earlier rotations a newly loaded one must wait for."""
     rotation, blockers = window.rotation, window.blockers
     for w in range(blockers.shape[1]):
         blockers[slot, w] = 0
@@ -93,7 +98,7 @@ def refill(states: Array, window: RotationWindow, axes: Array, duals: Array, loa
 
 @allocating_step
 def _chains(blockers: Array, order: Array, pending: Array) -> tuple[Array, Array]:
-    """By slot: the longest pending chain before it, and that after it."""
+    """Return, by slot, the length of the longest pending chain before it and of that after it."""
     depth, height = np.zeros(len(blockers), np.int64), np.zeros(len(blockers), np.int64)
     for turn in range(2 * len(order)):
         forward = turn < len(order)
@@ -114,7 +119,12 @@ def _chains(blockers: Array, order: Array, pending: Array) -> tuple[Array, Array
 def weigh(
     window: RotationWindow, order: Array, pending: Array, by: Weighting, urgency: float
 ) -> None:
-    """As seen from the state with these slots pending. `order` has the slots in circuit order."""
+    """Set each rotation's weight and reward, as seen from the state with these slots `pending`.
+
+    A rotation weighs more if few must fire before it, if it comes early in the circuit, and if it
+    lies on the longest chain. The oldest is multiplied by `urgency`. `order` has the slots in
+    circuit order.
+    """
     depth, height = _chains(window.blockers, order, pending)
     longest = rank = 0
     for slot in order:
