@@ -19,6 +19,8 @@ print(seconds, usage.ru_maxrss, os.waitstatus_to_exitcode(status), file=sys.stde
 
 
 class Measured(NamedTuple):
+    """The time, peak memory, output and exit code of one process."""
+
     seconds: float
     megabytes: int
     stdout: str

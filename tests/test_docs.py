@@ -80,6 +80,12 @@ def test_examples_run(page, empty_folder):
         assert re.search(as_pattern(example.shown), printed, re.DOTALL), (example.source, printed)
 
 
+def test_the_modules_that_the_development_page_names_exist():
+    names = re.findall(r"`(\w+/[\w/]+\.py)`", (ROOT / "docs/development.md").read_text())
+    exists = ((ROOT / "certkit" / name).exists() or (ROOT / name).exists() for name in names)
+    assert [name for name, found in zip(names, exists) if not found and "NAME" not in name] == []
+
+
 def test_links_resolve():
     def anchors(page):
         headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)

@@ -11,7 +11,7 @@ import typer
 
 import certkit
 from certkit.api import DEFAULT_BUDGET
-from certkit.audit.conditions import circuit_conditions
+from certkit.prove.conditions import circuit_conditions
 
 from .options import (
     Alphabet,

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from certkit.audit.conditions import accuracy, circuit_conditions, input_and_rows
 from certkit.facts import Fact
 from certkit.kernel.claims import TargetClaim
 from certkit.kernel.wording import counted
+from certkit.prove.conditions import accuracy, circuit_conditions, input_and_rows
 
 from .reporting import say_facts
 
