@@ -22,18 +22,27 @@ class Command(TyperCommand):
         return str(annotation.__metadata__[0].help)
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
-        names = (a.metavar if a.required else f"[{a.metavar}]" for a in self._arguments())
-        return ["[OPTIONS]", *names]
+        pieces = ["[OPTIONS]"]
+        for argument in self._arguments():
+            name = argument.metavar or argument.name.upper()
+            pieces.append(name if argument.required else f"[{name}]")
+        return pieces
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         options = (p for p in self.get_params(ctx) if p.param_type_name == "option")
         for title, rows in (
-            ("Arguments", [(each.metavar, self._help_of(each)) for each in self._arguments()]),
+            (
+                "Arguments",
+                [
+                    (each.metavar or each.name.upper(), self._help_of(each))
+                    for each in self._arguments()
+                ],
+            ),
             ("Options", list(filter(None, (each.get_help_record(ctx) for each in options)))),
         ):
             if rows:
                 with formatter.section(title):
                     formatter.write_dl(rows)
         with formatter.section("Examples"):
-            for example in EXAMPLES[self.name or ""]:
+            for example in EXAMPLES.get(self.name or "", ()):
                 formatter.write(f"  certkit {example}\n")

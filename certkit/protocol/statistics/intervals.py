@@ -20,7 +20,7 @@ _ROOT_ABSOLUTE, _ROOT_RELATIVE = 1e-18, 1e-15
 
 
 class Interval(NamedTuple):
-    """A figure with its bounds.
+    """An estimate from a run's shots, with the ends of its confidence interval.
 
     Args:
         estimate: What the shots show.
