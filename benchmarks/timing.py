@@ -5,7 +5,9 @@ client that takes a microsecond longer for each column of a test round.
 """
 
 import gc
+import tempfile
 import time
+from pathlib import Path
 
 import numpy as np
 from common import ROOT, print_header, print_row
@@ -19,9 +21,11 @@ ROUNDS = 20_000  # of each kind
 NEIGHBOURS = 21
 
 
-def response_times(delay: int) -> tuple[np.ndarray, np.ndarray]:
+def response_times(delay: int, journal: Path | None) -> tuple[np.ndarray, np.ndarray]:
     """[round, feature] in nanoseconds, and which rounds were tests."""
-    client = certkit.Client(ROOT / "proofs/patterns/grover3.cert.json", shots=ROUNDS)
+    client = certkit.Client(
+        ROOT / "proofs/patterns/grover3.cert.json", shots=ROUNDS, journal=journal
+    )
     rng, clock, features, kinds = np.random.default_rng(), time.perf_counter_ns, [], []
     for each in client.rounds():
         reports = rng.integers(0, 2, (client.columns, client.rows), np.uint8)
@@ -65,8 +69,14 @@ def accuracy(features: np.ndarray, is_test: np.ndarray) -> float:
 def main() -> None:
     gc.disable()  # its pauses are noise, which would only flatter the client
     print_header(["client", "us a column, computation", "test", "guessed right", "the prior"])
-    for name, delay in ("certkit", 0), ("the control", 1000):
-        features, is_test = response_times(delay)
+    scratch = tempfile.TemporaryDirectory()
+    clients = [
+        ("certkit", 0, None),
+        ("with a journal", 0, Path(scratch.name, "journal")),
+        ("the control", 1000, None),
+    ]
+    for name, delay, journal in clients:
+        features, is_test = response_times(delay, journal)
         medians = features[:, 8:11].sum(axis=1) / 1000
         times = (f"{np.median(medians[is_test == kind]):.2f}" for kind in (False, True))
         prior = f"0.500 +- {0.5 / ROUNDS**0.5:.3f}"

@@ -17,6 +17,7 @@ from certkit.kernel.store.certificate import read_bytes
 from certkit.kernel.store.files import CIRCUIT_SUFFIXES, is_zipped_bundle
 
 MARK = "Written by certkit"  # near the start of an exported file that has no other sign of it
+JOURNAL_MAGIC = b"certkit journal "
 
 _HEAD_BYTES = 4096
 
@@ -38,6 +39,7 @@ class FileKind(Enum):
     EXPORTED_PATTERN = "an exported pattern"
     # certkit writes none of the kinds below under a name that the user gives.
     CIRCUIT = "a circuit"
+    JOURNAL = "a journal"
     OTHER_JSON = "JSON data"
     OTHER_XML = "an XML document"
     OTHER_ZIP = "a zip that is not a bundle"
@@ -47,6 +49,7 @@ class FileKind(Enum):
 
 # The first match counts.
 _BEGINNINGS = (
+    (FileKind.JOURNAL, JOURNAL_MAGIC),
     (FileKind.PDF, rb"%PDF-"),
     (FileKind.PNG, rb"\x89PNG"),
     (FileKind.EXPORTED_PATTERN, rb"// A \d+x\d+ brickwork pattern, not blinded"),

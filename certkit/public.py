@@ -33,6 +33,7 @@ from certkit.api.soundness import prove_soundness as prove_soundness
 from certkit.api.templates import Template as Template
 from certkit.api.templates import compile_template as compile_template
 from certkit.api.templates import load_template as load_template
+from certkit.devices.device import Device as Device
 from certkit.devices.hardware.backends import JobFailed as JobFailed
 from certkit.devices.qubits import Qubits as Qubits
 from certkit.devices.server import AngleOffset as AngleOffset

@@ -285,3 +285,15 @@ def random_formula(rng, variables, clauses, sizes=(1, 2, 3, 3, 3, 3, 3, 3)):
     return formula(
         variables, [[literal() for _ in range(rng.choice(sizes))] for _ in range(clauses)]
     )
+
+
+def play_on(device, each, columns, drop_output=False):
+    """Play a client's round on a `Device`, and return the codes that were sent."""
+    sent = []
+    for column in range(columns):
+        sent.append(each.prepare())
+        device.receive(sent[-1])
+        if column:
+            each.record(device.measure(each.announce()))
+    each.finish(device.measure(each.announce()) if drop_output else device.read())
+    return np.array([states.codes for states in sent])

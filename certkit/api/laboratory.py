@@ -45,13 +45,17 @@ class Client(client.BaseClient):
     """The client of a blind run, with no simulator behind it.
 
     Args:
-        program, shots, verify, soundness, test_failure, abort, error, seed: As in `run`.
+        program, shots, verify, soundness, test_failure, abort, error, seed, drop_output: As in
+            `run`.
+        journal: A secret file that keeps the finished rounds. After a crash, the same call goes on
+            from them.
 
     Attributes:
         public, rows, columns, alphabet, shots, tests: The plan of the run.
         remaining: The rounds that are not finished.
         rounds(together): Each `Round` that is left, or up to so many side by side.
         verdict(): The `RunResult`.
+        close(): Let another process open the journal, before the run is finished.
 
     >>> certkit.Client("proofs/patterns/grover2.cert.json", shots=5).remaining
     105
@@ -68,12 +72,14 @@ class Client(client.BaseClient):
         abort: Chance | None = None,
         error: Chance | None = None,
         seed: int | None = None,
+        drop_output: bool = False,
+        journal: PathLike | None = None,
     ) -> None:
         request = Request(
             shots=shots, blind=True, verify=verify, soundness=soundness, test_failure=test_failure,
-            abort=abort, error=error, seed=seed,
+            abort=abort, error=error, seed=seed, drop_output=drop_output,
         )  # fmt: skip
-        super().__init__(request.plan(admitted(program)))
+        super().__init__(request.plan(admitted(program)), journal)
 
     def verdict(self) -> RunResult:
         return with_warning(super().verdict())

@@ -64,6 +64,7 @@ class Request:
     error: Chance | None = None
     tolerance: float | None = None
     seed: int | None = None
+    drop_output: bool = False
     threat: Threat = ANY_SERVER
 
     def __post_init__(self) -> None:
@@ -189,6 +190,7 @@ class Request:
             seed=self.seed,
             added_rows=deferred.added if deferred else None,
             ideal=ideal,
+            drop_output=self.drop_output,
         )
 
 

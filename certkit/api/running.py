@@ -49,7 +49,13 @@ def threat_on(backend: Any) -> Threat:
 
 
 def execution(
-    plan: RunPlan, settings: Settings, backend: Any, jobs: int = 1, scheduler: str | None = None
+    plan: RunPlan,
+    settings: Settings,
+    backend: Any,
+    *,
+    journal: PathLike | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
 ) -> Callable[[], Verdict]:
     """Return the call that runs a plan's rounds. After `JobFailed`, calling it again resumes."""
 
@@ -60,11 +66,13 @@ def execution(
             return play_rounds(plan, settings, pool.map)
 
     if backend is None:
+        if journal is not None:
+            raise InputError("a journal is for a backend or a `Client`; a simulation needs none")
         return simulate
     simulated = settings.simulator, settings.transcript, jobs, scheduler
     if not is_honest(settings.server) or simulated != ("fused", False, 1, None):
         raise InputError("a backend takes no server, simulator, transcript, jobs or scheduler")
-    return BackendRun(plan, backend).play
+    return BackendRun(plan, backend, journal=journal).play
 
 
 def resumable(call: Callable[[], Result]) -> Result:
@@ -96,6 +104,8 @@ def run(
     server: Server | str | None = None,
     simulator: str = "fused",
     backend: Any = None,
+    journal: PathLike | None = None,
+    drop_output: bool = False,
     transcript: bool | PathLike = False,
     force: bool = False,
     epsilon: float | None = None,
@@ -122,6 +132,9 @@ def run(
         backend: A Qiskit backend or sampler. Its circuits hold the client's part, so the figures
             hold against faults that ignore their parameters, and not against an operator who reads
             them.
+        journal: With a backend, a secret file that keeps the finished rounds. After a crash, the
+            same call goes on from them.
+        drop_output: The server builds one column fewer, and measures every vertex on the equator.
         transcript: Keep the server's view. It may name a file to write.
         force: Let the transcript replace a file of another kind.
         epsilon, alphabet, drop_idle, jobs, scheduler: As in `compile`.
@@ -132,7 +145,7 @@ def run(
     request = Request(
         shots=shots, blind=blind, verify=verify, soundness=soundness, test_failure=test_failure,
         abort=abort, confidence=confidence, tests=tests, traps=traps, error=error,
-        tolerance=tolerance, seed=seed, threat=threat_on(backend),
+        tolerance=tolerance, seed=seed, drop_output=drop_output, threat=threat_on(backend),
     )  # fmt: skip
     settings = Settings(server_of(server), simulator=simulator, transcript=bool(transcript))
     file = transcript if isinstance(transcript, str | os.PathLike) else None
@@ -143,7 +156,9 @@ def run(
     ready = admitted(
         program, require_width, epsilon=epsilon, alphabet=alphabet, drop_idle=drop_idle
     )
-    play = execution(request.plan(ready), settings, backend, jobs=jobs, scheduler=scheduler)
+    play = execution(
+        request.plan(ready), settings, backend, journal=journal, jobs=jobs, scheduler=scheduler
+    )
 
     def finish() -> RunResult:
         verdict = play()

@@ -18,6 +18,7 @@ from .reporting import print_json, reporting, say_facts
 from .run_options import (
     Abort,
     Confidence,
+    DropOutput,
     Error,
     Program,
     Seed,
@@ -55,6 +56,7 @@ def run(
         str,
         typer.Option(metavar="fused|window", help="The fast path, or the two-column reference."),
     ] = "fused",
+    drop_output: DropOutput = False,
     transcript: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save the server's view.")
     ] = None,
@@ -72,7 +74,8 @@ def run(
             program, shots=shots, seed=seed, blind=blind, verify=verify,
             confidence=confidence, tests=tests, traps=traps, error=error, tolerance=tolerance,
             soundness=soundness, test_failure=test_failure or 0, abort=abort,
-            server=server_of(server), simulator=simulator, transcript=transcript or False,
+            server=server_of(server), simulator=simulator, drop_output=drop_output,
+             transcript=transcript or False,
             force=force, epsilon=epsilon, alphabet=alphabet, drop_idle=drop_idle, jobs=jobs,
             scheduler=scheduler,
         )  # fmt: skip

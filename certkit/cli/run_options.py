@@ -54,6 +54,9 @@ Abort = Annotated[
     str | None,
     typer.Option(metavar="A", help="The most that an honest run may be refused. [default: 0.001]"),
 ]
+DropOutput = Annotated[
+    bool, typer.Option("--drop-output", help="Have the server build one column fewer.")
+]
 Confidence = Annotated[
     float | None,
     typer.Option(metavar="C", help="Give each outcome an interval that holds where the tests do."),

@@ -23,7 +23,7 @@ class Qubits:
     """A column as a server holds it. A server can act on it, but not read it.
 
     Z may be applied until the column is measured. X may be applied until the column is entangled:
-    that is after `offset` for the column before it, and straight after `receive` for column 0.
+    that is after `offset` for the column before it, and just before `offset` for column 0.
     A later call raises `InputError`.
 
     Args:

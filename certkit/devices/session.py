@@ -11,17 +11,18 @@ import numpy as np
 
 from certkit.kernel.errors import InputError
 from certkit.kernel.store.document import Json
-from certkit.protocol.plan import Public, RunPlan
-from certkit.protocol.round_state import FinishedRounds
+from certkit.protocol.finished import FinishedRounds
+from certkit.protocol.plan import Public, RunPlan, unknown_ideal
 from certkit.protocol.rounds import Round
 from certkit.protocol.scheduler import RoundBatch, RoundScheduler
+from certkit.protocol.states import States
 from certkit.protocol.tally import Tally
 from certkit.protocol.verdict import RunResult, Verdict
 from certkit.work import Mapper, progress, threaded
 
 from .duration import announce_duration
 from .engines.choice import require_engine
-from .exchange import Exchange
+from .exchange import ServerSide, exchange
 from .fused import FusedDevice
 from .server import Server, is_honest
 from .simulators import SplitDevice, WindowDevice, require_memory
@@ -83,11 +84,10 @@ class Settings:
 
 
 class _PlayedBatch(NamedTuple):
-    """A batch that was played. Its rounds are either added up in `tally`, or still `untallied`."""
+    """A batch that was played. Its results are added up already, or still raw."""
 
     number: int
-    tally: Tally
-    untallied: list[FinishedRounds]
+    results: Tally | FinishedRounds
     view: list[Json]
 
 
@@ -103,23 +103,26 @@ def _run_batch(plan: RunPlan, settings: Settings, size: int, batch: RoundBatch) 
     simulator, keep_view = settings.device, settings.transcript
     server = Server() if is_honest(settings.server) else settings.server
     server.first_round = before = (number - 1) * size
-    exchange = Exchange(
-        client, plan.public, server, seed=plan.seed, stream=number, keep_view=keep_view
-    )
-    first = exchange.first_column()
-    device = SplitDevice(first, is_test, simulator) if is_test.any() else simulator(first)
-    exchange.measure(device, lambda share: _tell(before + share * len(is_test), plan.public))
-    client.finish(exchange.output(device))
+
+    def build(first: States) -> Any:
+        return SplitDevice(first, is_test, simulator) if is_test.any() else simulator(first)
+
+    side = ServerSide(
+        plan.public, server, separable=is_test, build=build, seed=plan.seed, stream=number,
+        keep_view=keep_view,
+    )  # fmt: skip
+    public = plan.public
+    exchange(client, side, public.columns, lambda done: _tell(before + done * len(is_test), public))
+    client.finish(side.measure(client.announce()) if plan.drop_output else side.read())
     tables = [
         np.array(columns, np.int64).reshape(-1, *client.shape).T.tolist()
-        for columns in exchange.view.values()
+        for columns in side.view.values()
         if keep_view
     ]
-    view = [dict(zip(exchange.view, seen)) for seen in zip(*tables)]
-    if is_honest(settings.server):
-        return _PlayedBatch(number, finished[0].tally(plan), [], view)
+    view = [dict(zip(side.view, seen)) for seen in zip(*tables)]
     # A user's server could time the adding up, which depends on the results.
-    return _PlayedBatch(number, Tally(), finished, view)
+    results = finished[0].tally(plan) if is_honest(settings.server) else finished[0]
+    return _PlayedBatch(number, results, view)
 
 
 def play_rounds(plan: RunPlan, settings: Settings, mapper: Mapper = map) -> Verdict:
@@ -135,23 +138,23 @@ def play_rounds(plan: RunPlan, settings: Settings, mapper: Mapper = map) -> Verd
     announce_duration(
         plan, size, by_window=settings.simulator == "window", honest=is_honest(settings.server)
     )
-    scheduler, view, untallied = RoundScheduler(plan), list[Json](), list[FinishedRounds]()
+    scheduler, view = RoundScheduler(plan), list[Json]()
     # Any other server may keep state, so its batches cannot run in threads.
     if is_honest(settings.server) and rows <= (8 if settings.simulator == "window" else 16):
         mapper = threaded(mapper)
-    task = partial(_run_batch, RunPlan(plan.pattern, plan.rules, plan.seed), settings, size)
+    bare = replace(plan, ideal=unknown_ideal)  # a worker needs no circuit
+    task = partial(_run_batch, bare, settings, size)
     for outcome in mapper(task, scheduler.batches(size)):
-        scheduler.settle(outcome.number)
-        scheduler.tally.add(outcome.tally)
-        untallied += outcome.untallied
+        if isinstance(outcome.results, Tally):
+            scheduler.settle(outcome.number, outcome.results)
+        else:
+            scheduler.finish(outcome.number, outcome.results)
         view += outcome.view
         _tell(outcome.number * size, plan.public)
     transcript = {"rows": rows, "columns": columns, "rounds": view}
     transcript |= {"alphabet": alphabet} if alphabet != 8 else {}
 
     def verdict() -> RunResult:
-        while untallied:
-            scheduler.tally.add(untallied.pop().tally(plan))
         return replace(scheduler.verdict(), transcript=transcript if settings.transcript else None)
 
     return verdict

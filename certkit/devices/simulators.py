@@ -1,4 +1,4 @@
-"""The simulated hardware: the `Device` interface, and its plain implementations.
+"""The simulated hardware: the `Simulator` interface, and its plain implementations.
 
 `WindowDevice` is the reference, `ProductDevice` runs test rounds, and `SplitDevice` divides a batch
 between two devices. Each measures every vertex, and never sees the circuit.
@@ -49,7 +49,7 @@ class Draws:
         return coins.astype("<u8", copy=False).view(np.uint8)[:count].reshape(shape)
 
 
-class Device(Protocol):
+class Simulator(Protocol):
     """Simulated hardware that measures a batch of rounds by column. Arrays are [row, round]."""
 
     def measure(self, fresh: States, delta: Array, offset: Array | None, draws: Draws) -> Array:
@@ -180,10 +180,10 @@ class SplitDevice:
     """Simulates the unentangled rounds of a batch apart from the rest. No server sees the split."""
 
     def __init__(
-        self, first: States, separable: Array, entangled: Callable[[States], Device]
+        self, first: States, separable: Array, entangled: Callable[[States], Simulator]
     ) -> None:
         self._shape = first.codes.shape
-        self._parts: list[tuple[Array, Device]] = [
+        self._parts: list[tuple[Array, Simulator]] = [
             (
                 np.flatnonzero(rounds),
                 kind(States(first.codes.compress(rounds, axis=1), first.alphabet)),

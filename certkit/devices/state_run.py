@@ -14,9 +14,10 @@ from certkit.protocol.admission import Admitted
 from certkit.protocol.plan import RunPlan
 from certkit.protocol.rounds import LocalRound
 from certkit.protocol.scheduler import RoundScheduler
+from certkit.protocol.states import States
 from certkit.protocol.tracker import adapted, plus_pi
 
-from .exchange import Exchange
+from .exchange import ServerSide, exchange
 from .session import Settings
 
 
@@ -79,11 +80,17 @@ def run_on_state(
     settings.require_amplitudes(pattern.rows)
     placed = None if state is None else _on_rows(state, admitted)
     client = LocalRound(plan, next(RoundScheduler(plan).batches(1)), None)
-    exchange = Exchange(client, plan.public, settings.server, seed=plan.seed, stream=1)
-    first = exchange.first_column()
-    joint = None if placed is None else _on_each_row(placed, *client.input_pads(), n)[None]
-    device = settings.device(first, joint)
-    exchange.measure(device)
+
+    def build(first: States) -> object:
+        joint = None if placed is None else _on_each_row(placed, *client.input_pads(), n)[None]
+        return settings.device(first, joint)
+
+    entangled = np.zeros(1, bool)
+    side = ServerSide(
+        plan.public, settings.server, separable=entangled, build=build, seed=plan.seed, stream=1
+    )
+    exchange(client, side, pattern.columns)
+    device = side.simulator
     x, z, theta = client.output_pads()
     undoing_phase = plus_pi(adapted(n - theta, x, n), z, n)
     rows = _on_each_row(device.state()[0], flips=x, turns=undoing_phase, alphabet=n)

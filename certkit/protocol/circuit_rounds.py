@@ -20,6 +20,7 @@ from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.pattern import Pattern
 
 from . import Array
+from .finished import FinishedRounds
 from .plan import Public, RunPlan
 from .scheduler import RoundBatch
 from .secrets import Secrets
@@ -48,6 +49,17 @@ class Answers(NamedTuple):
     parities: Array  # [test]
     pads: Array  # [row, shot]: of the output
     traps: int  # in all tests together
+
+    def finished(self, measured: Array) -> FinishedRounds:
+        """Check the tests and decode the shots in `measured`, which is [column, row, round]."""
+        rounds, tests = len(self.is_test), self.is_test
+        passing, output = np.ones(rounds, np.uint8), measured[-1].copy()
+        passing[tests] = _parity(measured[:, :, tests] & self.checked) == self.parities
+        output[:, ~tests] ^= self.pads
+        traps = np.zeros(rounds, np.int32)
+        traps[0] = self.traps  # only their sum is kept
+        # A parity is known only at the end, so a failed test saves no column.
+        return FinishedRounds(tests, output, passing, np.full(rounds, len(measured) - 1), traps)
 
     def tally(self, measured: Array, reads: tuple[int, ...]) -> Tally:
         """Check the tests and count the shots in `measured`, which is [column, row, round]."""

@@ -7,20 +7,29 @@ from functools import partial
 from typing import NoReturn
 
 from certkit.kernel.errors import InputError
+from certkit.kernel.store.certificate import PathLike
 
+from .finished import FinishedRounds
 from .plan import RunPlan
-from .round_state import FinishedRounds
 from .rounds import Round
 from .scheduler import RoundScheduler
 from .verdict import RunResult
 
 
+def _ended(scheduler: RoundScheduler, number: int, finished: FinishedRounds | None) -> None:
+    """Keep the results of a batch, or queue it again if it was abandoned (None)."""
+    if finished is None:
+        scheduler.take_back(number)
+    else:
+        scheduler.finish(number, finished)
+
+
 class BaseClient:
     """A client that hands out a plan's rounds in a secret order, and collects their results."""
 
-    def __init__(self, plan: RunPlan) -> None:
-        self._plan, self._scheduler = plan, RoundScheduler(plan)
-        self._untallied: list[FinishedRounds] = []
+    def __init__(self, plan: RunPlan, journal: PathLike | None = None) -> None:
+        self._plan, self._scheduler = plan, RoundScheduler(plan, journal)
+        self._stranded: list[Round] = []  # those that were under way when their loop was left
         self.public = plan.public
         self.rows, self.columns, self.alphabet, _ = plan.public
         self.shots, self.tests = plan.rules.shots, plan.rules.tests
@@ -36,25 +45,28 @@ class BaseClient:
     def rounds(self, together: int | None = None) -> Iterator[Round]:
         """Yield each round that is left, or batches of up to `together` rounds side by side.
 
-        An abandoned round comes again.
+        An abandoned round comes again. So does one that was under way when an earlier loop over the
+        rounds was left, as by an exception.
         """
         if together is not None and together < 1:
             raise InputError("`together` must be at least 1")
+        while self._stranded:
+            if (stranded := self._stranded.pop())._is_under_way:
+                stranded.abandon()
         for batch in self._scheduler.batches(together or 1):
-            yield Round(
-                self._plan, batch, partial(self._ended, batch.number), alone=together is None
-            )
+            on_end = partial(_ended, self._scheduler, batch.number)
+            current = Round(self._plan, batch, on_end, alone=together is None)
+            try:
+                yield current
+            except GeneratorExit:
+                self._stranded += [current] if current._is_under_way else []
+                raise
 
-    def _ended(self, number: int, finished: FinishedRounds | None) -> None:
-        """Keep the results of a batch, or queue it again if it was abandoned (None)."""
-        if finished is None:
-            self._scheduler.take_back(number)
-        else:
-            self._scheduler.settle(number)
-            self._untallied.append(finished)
+    def close(self) -> None:
+        """Let another process open the journal. The last round does this by itself."""
+        if self._scheduler.journal is not None:
+            self._scheduler.journal.close()
 
     def verdict(self) -> RunResult:
         """Return the result of the run. All rounds must be finished."""
-        while self._untallied and not self.remaining:
-            self._scheduler.tally.add(self._untallied.pop().tally(self._plan))
         return self._scheduler.verdict()

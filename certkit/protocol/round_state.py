@@ -7,39 +7,16 @@ masks decide what counts. Arrays are [row, round].
 from __future__ import annotations
 
 from collections import deque
-from typing import NamedTuple
 
 import numpy as np
 
 from . import Array
+from .finished import FinishedRounds
 from .pads import Byproducts, Pads
 from .plan import RunPlan
 from .scheduler import RoundBatch
-from .tally import Tally, counts_of
 from .tracker import Tracker, adapted, plus_pi
 from .traps import Traps
-
-
-class FinishedRounds(NamedTuple):
-    """The raw results of a batch of rounds, before they are added up.
-
-    Adding up takes a time that depends on which rounds are tests, so it can wait until the server
-    is gone. `output` is [row, round]. The last three are [round], from `Traps`, or empty without
-    tests.
-    """
-
-    is_test: Array
-    output: Array  # decoded
-    passing: Array
-    columns_passed: Array
-    traps: Array
-
-    def tally(self, plan: RunPlan) -> Tally:
-        """Count the outcomes of the shots and the failures of the tests."""
-        failed = self.passing == 0
-        saved = plan.public.columns - 1 - self.columns_passed[failed]
-        counts = counts_of(self.output[:, ~self.is_test], plan.rules.reads)
-        return Tally(counts, len(saved), int(self.traps.sum()), int(saved.sum()))
 
 
 class RoundState:
@@ -50,12 +27,13 @@ class RoundState:
 
     def __init__(self, plan: RunPlan, batch: RoundBatch) -> None:
         self._pattern, self._alphabet = plan.pattern, plan.pattern.alphabet
+        self._drop_output = plan.drop_output
         self._is_test, self._secrets = batch.is_test, batch.secrets
         self._shape = plan.pattern.rows, len(batch.is_test)
         self._computing = (~batch.is_test).astype(np.uint8)
         self._traps = None
         if plan.rules.tests:
-            self._traps = Traps(plan.pattern.rows, batch.is_test, plan.rules.layout, batch.secrets)
+            self._traps = Traps(plan.public, batch.is_test, plan.rules.layout, batch.secrets)
         self.columns: deque[Pads] = deque()  # those that are prepared, and not yet recorded
         self.prepared = self.recorded = 0
 
@@ -111,7 +89,8 @@ class RoundState:
         """Take a measured column's outcomes: check its traps, and advance the Pauli frame."""
         pads = self.columns.popleft()
         if self._traps is not None:
-            self._traps.measured(self.recorded, pads, self.columns[0], reported)
+            ones_after = self.columns[0].ones if self.columns else 0
+            self._traps.measured(self.recorded, pads, ones_after, reported)
         self.recorded += 1
         self.tracker.advance(reported ^ pads.r, self.recorded)
 
@@ -121,15 +100,27 @@ class RoundState:
         return self.tracker.x ^ x, self.tracker.z ^ z
 
     def finish(self, reported: Array) -> FinishedRounds:
-        """Decode the output column's bits, check its dummies, and return the batch's results."""
-        output, traps = reported ^ self.frame()[0], self._traps
+        """Take the last column's bits, and return the batch's results.
+
+        An output column is read in the computational basis, and its dummies are checked. If it was
+        dropped, the last column is measured as any other, and the frame then holds the output.
+        """
+        traps, rounds = self._traps, len(self._is_test)
+        if self._drop_output:
+            self.record(reported)
+            output = self.frame()[0]
+        else:
+            output = reported ^ self.frame()[0]
+            if traps is not None:
+                traps.output(self.recorded, self.columns[0], reported)
         if traps is None:
-            return FinishedRounds(self._is_test, output, *np.zeros((3, 0), np.int32))
-        traps.output(self.columns[0], reported)
+            none = np.zeros(rounds, np.int32)
+            return FinishedRounds(self._is_test, output, np.ones(rounds, np.uint8), none, none)
         return FinishedRounds(
             is_test=self._is_test,
             output=output,
             passing=traps.passing,
             columns_passed=traps.columns_passed,
             traps=traps.checked,
+            by_vertex=traps.by_vertex,
         )

@@ -9,7 +9,7 @@ import os
 from collections.abc import Callable
 from enum import Enum
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,9 +17,10 @@ from numpy.typing import ArrayLike
 from certkit.kernel.errors import InputError
 
 from . import Array
+from .finished import FinishedRounds
 from .pads import Byproducts
 from .plan import RunPlan
-from .round_state import FinishedRounds, RoundState
+from .round_state import RoundState
 from .scheduler import RoundBatch
 from .states import States
 
@@ -51,7 +52,10 @@ class Round:
     """One round of a `Client`. Arrays are [row], or [row, round] for rounds side by side.
 
     Call `prepare` for column 0. Then, for each column but the last: `prepare` for the next one,
-    `announce`, and `record`. Then `finish`. Columns may also be prepared further ahead.
+    `announce`, and `record`. Then `finish`. Columns may also be prepared further ahead. With
+    `drop_output`, the last column is measured too: `announce` its angles before `finish`.
+
+    `with round:` abandons the round if the block is left before `finish`.
 
     Attributes:
         shape: That of its arrays.
@@ -89,6 +93,17 @@ class Round:
             raise InputError("a round that has begun cannot be copied: that would reuse its pads")
         return vars(self) | {"_on_end": None}
 
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if not self._ended:
+            self.abandon()
+
+    @property
+    def _is_under_way(self) -> bool:
+        return self._process is not None and not self._ended
+
     @cached_property
     def _state(self) -> RoundState:
         """The round's secrets. They are drawn at first use, which ties it to this process."""
@@ -99,11 +114,12 @@ class Round:
         state = self._state
         if self._ended:
             return _Due.NOTHING
+        is_last = state.recorded == self._columns - 1
         if self._announced > state.recorded:
-            return _Due.RECORD
+            return _Due.FINISH if is_last else _Due.RECORD
         if state.prepared < min(state.recorded + 2, self._columns):
             return _Due.PREPARE
-        return _Due.FINISH if state.recorded == self._columns - 1 else _Due.ANNOUNCE
+        return _Due.FINISH if is_last and not self._plan.drop_output else _Due.ANNOUNCE
 
     def _require(self, call: str, in_turn: bool) -> None:
         """Refuse a call that is out of turn, or that comes from a forked process."""
@@ -166,7 +182,7 @@ class Round:
         self._state.record(self._bits(outcomes))
 
     def finish(self, outcomes: ArrayLike) -> None:
-        """Take the server's bits for the last column, read in the computational basis."""
+        """Take the server's bits for the last column: read, or with `drop_output` measured."""
         self._require("finish", self._due() is _Due.FINISH)
         self._end(self._state.finish(self._bits(outcomes)))
 

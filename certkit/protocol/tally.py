@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 
 import numpy as np
 
@@ -12,8 +12,9 @@ from . import Array
 
 
 def bit_string(state: int, reads: Sequence[int]) -> str:
-    """The classical bits of a basis state, bit 0 rightmost. Bit i is row `reads[i]`, or 0
-    for -1.
+    """The classical bits of a basis state, with bit 0 rightmost.
+
+    Bit i is row `reads[i]`, or 0 where that is -1.
     """
     return "".join("1" if row >= 0 and state >> row & 1 else "0" for row in reversed(reads))
 
@@ -38,8 +39,15 @@ class Tally:
     failed: int = 0
     traps: int = 0
     columns_saved: int = 0
+    by_vertex: Array | None = None  # [failures or checks, row, column]
+
+    def add_vertices(self, counts: Array | None) -> None:
+        if counts is not None:
+            before = 0 if self.by_vertex is None else self.by_vertex
+            self.by_vertex = counts.astype(np.int64) + before
 
     def add(self, other: Tally) -> None:
+        self.add_vertices(other.by_vertex)
         self.counts.update(other.counts)
         self.failed += other.failed
         self.traps += other.traps
@@ -54,6 +62,8 @@ class TrapReport:
         tests, failed, detection_rate: Their number, the failures, and the share of those.
         tolerance, accepted: The share that may fail, and whether it was kept.
         traps_per_round, columns_saved: Means. The latter counts the columns after a first fault.
+        failures, checks: Arrays of [row, column]: how often each vertex was wrong, and how often it
+            was checked. They are None on a backend, where a test is one parity of many vertices.
 
     >>> certkit.run("proofs/patterns/grover2.cert.json", verify=True).traps.failed
     0
@@ -64,6 +74,22 @@ class TrapReport:
     tolerance: float
     traps_per_round: float
     columns_saved: float
+    by_vertex: InitVar[Array | None] = None  # no field, so that the fields stay plain numbers
+
+    def __post_init__(self, by_vertex: Array | None) -> None:
+        object.__setattr__(self, "by_vertex", by_vertex)
+
+    @property
+    def failures(self) -> Array | None:
+        return self._by_vertex(0)
+
+    @property
+    def checks(self) -> Array | None:
+        return self._by_vertex(1)
+
+    def _by_vertex(self, which: int) -> Array | None:
+        counts: Array | None = getattr(self, "by_vertex")  # noqa: B009
+        return None if counts is None else counts[which]
 
     @property
     def detection_rate(self) -> float:

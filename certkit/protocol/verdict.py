@@ -210,6 +210,7 @@ def verdict(rules: Rules, tally: Tally, public: Public) -> RunResult:
         tolerance=rules.tolerance,
         traps_per_round=tally.traps / rules.tests,
         columns_saved=tally.columns_saved / max(1, tally.failed),
+        by_vertex=tally.by_vertex,
     )
     has_majority = RunResult(counts).majority is not None
     doubts = _void_because(rules)

@@ -5,7 +5,7 @@ from support import PROOFS
 
 import certkit
 from certkit.protocol import verdict
-from certkit.protocol.round_state import FinishedRounds
+from certkit.protocol.finished import FinishedRounds
 
 GROVER = PROOFS / "patterns/grover2.cert.json"
 FIRST_ROW = [[True], [False]]

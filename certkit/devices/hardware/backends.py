@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
 from certkit.kernel.errors import CertkitError, InputError
+from certkit.kernel.store.certificate import PathLike
 from certkit.protocol.circuit_rounds import require_size, settings_for
+from certkit.protocol.finished import FinishedRounds
 from certkit.protocol.key import bits_of
 from certkit.protocol.plan import RunPlan
 from certkit.protocol.rules import no_fault
 from certkit.protocol.scheduler import RoundBatch, RoundScheduler
-from certkit.protocol.tally import Tally
 from certkit.protocol.verdict import Verdict
 from certkit.work import progress
 
@@ -65,18 +67,20 @@ def _without_guarantee(plan: RunPlan, flaw: str) -> RunPlan:
 class BackendRun:
     """Runs the rounds of one plan on a backend or sampler, and retries jobs that fail."""
 
-    def __init__(self, plan: RunPlan, backend: Any) -> None:
+    def __init__(self, plan: RunPlan, backend: Any, *, journal: PathLike | None = None) -> None:
         from .targets import BackendAdapter
 
+        if plan.drop_output:
+            raise InputError("a backend cannot take drop_output: its bound needs the output column")
         require_size(plan.public)
         self._target = BackendAdapter(backend, plan.public, plan.seed)
         self._plan = _without_guarantee(plan, self._target.flaw) if self._target.flaw else plan
-        self._scheduler = RoundScheduler(self._plan)
+        self._scheduler = RoundScheduler(self._plan, journal)
         if plan.rules.blind:
             _log.warning(NOT_HIDDEN)
 
-    def _tally(self, batch: RoundBatch) -> Tally:
-        """Run one batch as a job, wait for it, and add up its results."""
+    def _run_job(self, batch: RoundBatch) -> FinishedRounds:
+        """Run one batch as a job, and wait for its results."""
         rows, columns, alphabet, _ = self._plan.public
         settings, answers = settings_for(self._plan, batch)
         job = self._target.submit(values_of(settings, alphabet), batch.number)
@@ -85,7 +89,7 @@ class BackendRun:
         except BaseException:  # Ctrl-C too: nobody would fetch what the job goes on to cost
             _cancel(job)
             raise
-        return answers.tally(bits_of(results, columns, rows), self._plan.rules.reads)
+        return answers.finished(bits_of(results, columns, rows))
 
     def _failure(self, cause: Exception) -> JobFailed:
         """Build the error that tells the user what is kept, and lets them resume."""
@@ -98,11 +102,20 @@ class BackendRun:
         return failure
 
     def play(self) -> Verdict:
-        """Run the rounds that are left. Those of a failed job come again, with new pads."""
+        """Run the rounds that are left. After a failure, the journal is free for another run."""
+        journal = self._scheduler.journal
+        if journal is None:
+            return self._play()
+        journal.reopen()
+        with closing(journal):
+            return self._play()
+
+    def _play(self) -> Verdict:
+        """Send job after job. The rounds of one that fails come again, with new pads."""
         scheduler, total, failures = self._scheduler, self._plan.public.rounds, 0
         for batch in scheduler.batches(self._target.size):
             try:
-                tally = self._tally(batch)
+                finished = self._run_job(batch)
             except KeyboardInterrupt:
                 scheduler.take_back(batch.number)
                 raise
@@ -113,8 +126,7 @@ class BackendRun:
                     raise self._failure(error) from error
                 _log.warning("a job failed, and its rounds are sent again: %s", error)
             else:
-                scheduler.settle(batch.number)
-                scheduler.tally.add(tally)
+                scheduler.finish(batch.number, finished)
                 failures = 0
                 progress("rounds", total - scheduler.remaining, total)
         return scheduler.verdict
