@@ -44,6 +44,7 @@ class RunResult:
         traps, public, transcript: A `TrapReport`, a `Public`, and the server's view if it was kept.
         ideal: The circuit's own distribution, where that is cheap.
         added_rows: Those of a deferred circuit.
+        qubits: On a device, the line of its qubits that the rounds ran on.
         in_words(): The verdict, a line for each point.
         intervals(confidence): An `Interval` for each outcome, and under "other" for each one not
             seen.
@@ -65,6 +66,7 @@ class RunResult:
         default=None, repr=False, compare=False
     )
     confidence: float | None = field(default=None, repr=False)
+    qubits: tuple[int, ...] | None = None
 
     @property
     def ideal(self) -> Distribution | None:
