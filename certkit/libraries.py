@@ -15,7 +15,7 @@ _PACKAGES = {"pysat": "python-sat", "pysolvers": "python-sat", "z3": "z3-solver"
 EXTRAS = {
     "qasm3": ("openqasm3[parser]>=1.0.2,<2",),
     "approx": ("mpmath>=1.3", "pygridsynth>=2.0"),
-    "graphix": ("graphix>=0.4.1",),
+    "graphix": ("graphix>=0.3.5",),
     "figures": ("matplotlib>=3.8",),
     "wide": ("qiskit-aer>=0.17", "stim>=1.14"),
     "dask": ("dask[distributed]>=2025.1",),

@@ -89,18 +89,25 @@ def to_qasm3(certificate: Evidence, *, two_columns: bool = False) -> str:
 
 @for_each
 @naming_libraries()
-def to_graphix(certificate: Evidence) -> Any:
+def to_graphix(certificate: Evidence, *, drop_output: bool = False) -> Any:
     """Convert a pattern to a `graphix.Pattern`, with its static Pauli frame undone.
 
     Args:
         certificate: A pattern's certificate, or its file.
+        drop_output: Leave out the output column and measure every vertex, as veriphix needs. Qubit
+            q's bit is then the outcome of node `(columns - 2) * rows + layout_output[q]`, with
+            those figures from the certificate's `pattern`.
 
     >>> len(certkit.to_graphix("proofs/patterns/bell.cert.json").output_nodes)
     2
     """
     from certkit.protocol.admission import admit
+    from certkit.protocol.plan import require_measured_column
 
-    return graphix_pattern(admit(load(certificate)).pattern)
+    pattern = admit(load(certificate)).pattern
+    if drop_output:
+        require_measured_column(pattern.columns)
+    return graphix_pattern(pattern, drop_output=drop_output)
 
 
 def format_of(output: PathLike, asked: str | None) -> str:

@@ -10,10 +10,13 @@ from certkit.kernel.quantum.pattern import Pattern
 from certkit.libraries import missing_extra
 
 
-def graphix_pattern(pattern: Pattern) -> Any:
+def graphix_pattern(pattern: Pattern, *, drop_output: bool = False) -> Any:
     """Build the graphix Pattern that does what this brickwork pattern does.
 
     Vertex (row, column) is node column * rows + row. Inputs and outputs are in qubit order.
+
+    With `drop_output` the last column is left out, and there are no outputs. The outcomes of the
+    column before it are then the bits that reading the output rows would give.
     """
     try:
         import graphix
@@ -24,7 +27,8 @@ def graphix_pattern(pattern: Pattern) -> Any:
         raise missing_extra("to_graphix", "graphix") from None
     rows, last = pattern.rows, pattern.columns - 1
     result = graphix.Pattern(input_nodes=list(pattern.layout_input))
-    for column in range(pattern.columns):
+    built = pattern.columns - drop_output
+    for column in range(built):
         upper, base = rungs(rows, column), column * rows
         for row in upper:
             result.add(command.E((base + row, base + row + 1)))
@@ -37,9 +41,12 @@ def graphix_pattern(pattern: Pattern) -> Any:
             flips = {node - rows} if column else set()
             shifts = {other - rows for other in (node - rows, *across) if other >= rows}
             if column < last:
-                result.add(command.N(node + rows))
-                result.add(command.E((node, node + rows)))
                 half_turns = 2 * pattern.angles[row][column] / pattern.alphabet
+                if column + 1 < built:
+                    result.add(command.N(node + rows))
+                    result.add(command.E((node, node + rows)))
+                else:  # half a turn flips the outcome, as the frame's X would flip the output
+                    half_turns = (half_turns + pattern.frame[0][row]) % 2
                 basis = Measurement.XY(half_turns)
                 result.add(command.M(node, basis, flips, shifts))
                 continue
@@ -47,5 +54,6 @@ def graphix_pattern(pattern: Pattern) -> Any:
             for gate, bits in zip((Clifford.X, Clifford.Z), pattern.frame):
                 if bits[row]:
                     result.add(command.C(node, gate))
-    result.reorder_output_nodes([last * rows + row for row in pattern.layout_output])
+    if not drop_output:
+        result.reorder_output_nodes([last * rows + row for row in pattern.layout_output])
     return result
