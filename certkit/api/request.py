@@ -25,6 +25,7 @@ from certkit.protocol.rules import (
 from certkit.protocol.verdict import RunResult, require_confidence
 from certkit.work import caveat
 
+from .failure_maps import map_as_svg
 from .shot_error import DEFAULT_ERROR, ShotError, epsilon_of, planned_error, with_epsilon
 from .soundness import Chance, prove_soundness, rate_of, target_of
 
@@ -195,7 +196,7 @@ class Request:
 
 
 def with_warning(result: RunResult) -> RunResult:
-    """Return the result, after a warning if it has counts and vouches for no answer."""
+    """Return a result that can draw its map, after a warning if it vouches for no answer."""
     if result.doubts and result.counts:
         caveat(f"this run vouches for no answer: {'; '.join(result.doubts)}")
-    return result
+    return replace(result, _draw_map=map_as_svg)

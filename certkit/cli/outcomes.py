@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from fractions import Fraction
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import certkit
@@ -144,6 +145,16 @@ def _abort_facts(result: certkit.RunResult, traps: certkit.TrapReport) -> list[F
     ]
 
 
+def _map_fact(traps: certkit.TrapReport, file: Path) -> Fact:
+    """The fact that names the map's file, and says what it shows."""
+    from certkit.audit.pictures.failures import failures_in_words
+    from certkit.protocol.summary import NO_MAP
+
+    if traps.failures is None or traps.checks is None:
+        return Fact("Map", NO_MAP)
+    return Fact("Map", f"{file} ({failures_in_words(traps.failures, traps.checks)})")
+
+
 def _has_no_single_answer(result: certkit.RunResult, rules: Rules) -> bool:
     return result.majority is None or (rules.ideal_error or 0) >= 0.5
 
@@ -180,12 +191,21 @@ def _answer(result: certkit.RunResult, rules: Rules) -> tuple[list[str], list[Fa
 
 
 def report(
-    result: certkit.RunResult, *, name: str, where: str, confidence: float | None, as_json: bool
+    result: certkit.RunResult,
+    *,
+    name: str,
+    where: str,
+    confidence: float | None,
+    as_json: bool,
+    map_file: Path | None = None,
 ) -> None:
-    """Print the result of running the user's `name`. `where` says on what it ran."""
+    """Print the result of running the user's `name`.
+
+    `where` says on what it ran, and `map_file` is where the map of its failures was written.
+    """
     rules, traps, intervals = result.rules, result.traps, {}
     if as_json or rules is None:
-        print_json(_fields(result, confidence))
+        print_json(_fields(result, confidence) | ({"map": str(map_file)} if map_file else {}))
         return
     if traps is None:
         kind = "blind shot" if rules.blind else "shot"
@@ -202,6 +222,8 @@ def report(
             against = "any server" if result.holds_against == "any server" else "what is covered"
             held = f"all hold together with confidence {confidence}, against {against}"
             facts.append(Fact("Intervals", held))
+    if map_file and traps:
+        facts.append(_map_fact(traps, map_file))
     say(*lines[:-1])
     say_facts(lines[-1], [*facts, *_run_facts(result, rules, where)])
     if result.counts:

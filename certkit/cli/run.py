@@ -10,6 +10,7 @@ import typer
 import certkit
 from certkit.circuit.text import shown
 from certkit.facts import Fact
+from certkit.kernel.errors import InputError
 from certkit.kernel.wording import counted
 
 from .options import Alphabet, AsJson, DropIdle, Effort, Epsilon, Force, Jobs, Scheduler
@@ -60,6 +61,10 @@ def run(
     transcript: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save the server's view.")
     ] = None,
+    map_file: Annotated[
+        Path | None,
+        typer.Option("--map", metavar="FILE.svg", help="Draw where the tests failed."),
+    ] = None,
     force: Force = False,
     epsilon: Epsilon = None,
     alphabet: Alphabet = None,
@@ -70,17 +75,33 @@ def run(
 ) -> None:
     """Admit a pattern and run it from |0...0>, measuring every vertex."""
     with reporting(as_json):
+        picture = None
+        if map_file is not None:
+            from certkit.api.failure_maps import MapFile
+
+            if not verify and soundness is None and confidence is None:
+                raise InputError("--map draws failed tests, so it needs --verify or --soundness")
+            picture = MapFile(map_file, program=program, transcript=transcript, force=force)
         result = certkit.run(
             program, shots=shots, seed=seed, blind=blind, verify=verify,
             confidence=confidence, tests=tests, traps=traps, error=error, tolerance=tolerance,
             soundness=soundness, test_failure=test_failure or 0, abort=abort,
             server=server_of(server), simulator=simulator, drop_output=drop_output,
-             transcript=transcript or False,
+            transcript=transcript or False,
             force=force, epsilon=epsilon, alphabet=alphabet, drop_idle=drop_idle, jobs=jobs,
             scheduler=scheduler,
         )  # fmt: skip
+        if picture:
+            picture.write(result)
         where = "simulated on " + ("the cluster" if scheduler else "this machine")
-        report(result, name=shown(program), where=where, confidence=confidence, as_json=as_json)
+        report(
+            result,
+            name=shown(program),
+            where=where,
+            confidence=confidence,
+            as_json=as_json,
+            map_file=map_file,
+        )
     raise typer.Exit(int(result.aborted))
 
 

@@ -1,8 +1,11 @@
-"""Word a run's result: `tests_in_words`, `soundness_in_words`, and `as_html` for notebooks."""
+"""Word a run's result: `tests_in_words` and `soundness_in_words`.
+
+`as_html` and `map_as_html` are for notebooks.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from html import escape
 
 from .rules import Rules
@@ -10,6 +13,7 @@ from .statistics.figures import above, below
 from .tally import TrapReport
 
 MOST_BARS = 32
+NO_MAP = "there is no map of the failures, since a test on a backend is one parity of many vertices"
 
 
 def soundness_in_words(rules: Rules, error: float) -> str:
@@ -32,6 +36,15 @@ def tests_in_words(traps: TrapReport) -> str:
         f"{traps.detection_rate:.4f}, tolerance {traps.tolerance:.4f}), with "
         f"{traps.traps_per_round:.1f} traps a round"
     )
+
+
+def map_as_html(traps: TrapReport | None, draw: Callable[[TrapReport], str] | None) -> str:
+    """The map of the failed tests, or why there is none. It is empty unless a test failed."""
+    if traps is None or not traps.failed:
+        return ""
+    if traps.failures is None:
+        return f"<p>{NO_MAP.capitalize()}.</p>"
+    return f'<div style="overflow-x:auto">{draw(traps)}</div>' if draw else ""
 
 
 def as_html(counts: Mapping[str, int], verdict: Sequence[str]) -> str:

@@ -18,7 +18,7 @@ from .statistics.assumption import refutes_assumed_error
 from .statistics.bounds import attack_chance, most_disturbed
 from .statistics.figures import below, outward_sum
 from .statistics.intervals import Interval, added, mean_interval, share_interval
-from .summary import as_html, soundness_in_words, tests_in_words
+from .summary import NO_MAP, as_html, map_as_html, soundness_in_words, tests_in_words
 from .tally import Tally, TrapReport
 
 TOO_LIKELY = 0.05  # a run with a higher soundness error vouches for nothing
@@ -46,6 +46,7 @@ class RunResult:
         added_rows: Those of a deferred circuit.
         qubits: On a device, the line of its qubits that the rounds ran on.
         in_words(): The verdict, a line for each point.
+        failure_map(): An SVG picture of where the tests failed. A backend's run has none.
         intervals(confidence): An `Interval` for each outcome, and under "other" for each one not
             seen.
         expectation(observable, confidence): An `Interval` for a sum of Z strings.
@@ -67,6 +68,8 @@ class RunResult:
     )
     confidence: float | None = field(default=None, repr=False)
     qubits: tuple[int, ...] | None = None
+    # The API supplies the drawing, since this package may not import the pictures.
+    _draw_map: Callable[[TrapReport], str] | None = field(default=None, repr=False, compare=False)
 
     @property
     def ideal(self) -> Distribution | None:
@@ -96,7 +99,15 @@ class RunResult:
         return self.rules.threat.words if self.rules and self.traps else None
 
     def _repr_html_(self) -> str:
-        return as_html(self.counts, self.in_words())
+        return as_html(self.counts, self.in_words()) + map_as_html(self.traps, self._draw_map)
+
+    def failure_map(self) -> str:
+        """Draw the failures of the tests on the brickwork, and return the text of an SVG file."""
+        if self.traps is not None and self.traps.failures is None:
+            raise InputError(NO_MAP)
+        if self.traps is None or self._draw_map is None:
+            raise InputError("a map needs the result of a verified `run` or `Client`")
+        return self._draw_map(self.traps)
 
     def in_words(self) -> list[str]:
         """The verdict of a verified run, a line for each point."""

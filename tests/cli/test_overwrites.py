@@ -29,6 +29,7 @@ WRITERS = {
     ],
     ("bind", "--output"): [("certificate", "out.json", ["../bell.template.json"])],
     ("run", "--transcript"): [("transcript", "out.json", [BELL, "--shots", "1"])],
+    ("run", "--map"): [("svg", "out.svg", [BELL, "--shots", "1", "--verify"])],
     ("rounds", "--key"): [("new key", "out.json", [BELL, "--shots", "1", "--table", "-o", "r"])],
     ("export", "--output"): [
         (kind, "out", [BELL, "--format", kind])
@@ -244,6 +245,7 @@ def test_the_encodings_of_prove_all_need_a_folder(tmp_path, write):
         "compile w/bell.cert.json -o link",
         "export w --format svg -o hard",
         "run w/bell.cert.json --transcript link",
+        "run w/bell.cert.json --verify --map link",
         "rounds w/bell.cert.json -o r --key hard",
         "template bell.qasm --alphabet 8 -o bell.qasm",
         "prove l2 bell.qasm -o gates.inc",
