@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -140,6 +140,7 @@ def estimate(
     seed: int | None = None,
     server: Server | str | None = None,
     backend: Any = None,
+    initial_layout: Sequence[int] | None = None,
 ) -> Estimate:
     """The expectation of a Pauli sum, in the state that a circuit makes before its measurements.
 
@@ -147,7 +148,7 @@ def estimate(
     8 more columns. So padding and a template's shape are kept.
 
     Args:
-        program, verify, seed, server, backend: As in `run`.
+        program, verify, seed, server, backend, initial_layout: As in `run`.
         observable: Text such as "0.5*ZZ - XI", with qubit 0 rightmost, or an operator of Qiskit.
         shots: For each group.
         confidence: With which the interval holds.
@@ -175,7 +176,7 @@ def estimate(
         turned = admit(measured_in(bases, ready.source, ready.pattern, ready.options))
         own_seed = None if seed is None else int.from_bytes(key_for(seed, "group", index))
         plan = replace(request, seed=own_seed).plan(turned)
-        executions[bases] = cache(execution(plan, settings, backend))
+        executions[bases] = cache(execution(plan, settings, backend, initial_layout=initial_layout))
 
     def finish() -> Estimate:
         # Every group is played before any is judged: a server would see a pause, or an early end.

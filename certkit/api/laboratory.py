@@ -6,7 +6,9 @@ through files.
 
 from __future__ import annotations
 
+import logging
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,7 +23,7 @@ from certkit.kernel.store.document import Node, loads
 from certkit.libraries import naming_libraries
 from certkit.outputs import Outputs
 from certkit.protocol import client
-from certkit.protocol.key import Key
+from certkit.protocol.key import REVERSED, Key
 from certkit.protocol.rules import CIRCUIT_FAULTS, Verification
 from certkit.protocol.verdict import RunResult
 from certkit.work import note
@@ -39,6 +41,8 @@ ONE_TRY = (
     "an operator who has read the files can cheat, and a key is good for one try: decoding k sets "
     "of results has k times the risk"
 )
+
+_log = logging.getLogger("certkit")
 
 
 class Client(client.BaseClient):
@@ -105,7 +109,8 @@ def write_rounds(
 
     Args:
         program, shots, verify, soundness, test_failure, abort, error, seed: As in `run`.
-        folder, key: For the rounds, and for the private key. Both must be new or empty.
+        folder, key: For the rounds, and for the private key. Both must be new or empty. Only you
+            may read them, except on Windows, which ignores that setting.
         table: Write one circuit with inputs, and each round's values as CSV. Prefer that: files
             that are optimised one by one no longer have the same gates.
         force: Replace the key's file, and an earlier run's rounds.
@@ -123,7 +128,9 @@ def write_rounds(
 
 
 @naming_libraries()
-def transpile_round(circuit: QuantumCircuit, backend: Any) -> QuantumCircuit:
+def transpile_round(
+    circuit: QuantumCircuit, backend: Any, *, initial_layout: Sequence[int] | None = None
+) -> QuantumCircuit:
     """Transpile the circuit of `write_rounds(table=True)` so that the soundness error still holds.
 
     It raises `InputError` if no such transpilation is found for the device.
@@ -131,22 +138,25 @@ def transpile_round(circuit: QuantumCircuit, backend: Any) -> QuantumCircuit:
     Args:
         circuit: `round.qasm`, as `qiskit.qasm3.load` reads it, with its parameters still open.
         backend: A Qiskit backend or sampler.
+        initial_layout: As in `run`. The result's `layout` has the qubits that were chosen.
 
     >>> from qiskit import qasm3
     >>> files = certkit.write_rounds("proofs/patterns/bell.cert.json", "c", "c.key", table=True)
     >>> certkit.transpile_round(qasm3.load(files[0]), device).num_parameters
     18
     """
-    from certkit.devices.hardware.targets import device_of
+    from certkit.devices.hardware.targets import device_of, most_rounds_a_job
     from certkit.devices.hardware.transpiling import transpiled_for
 
     if not getattr(circuit, "num_parameters", 0):
         raise InputError("expected the Qiskit circuit of round.qasm, before any value is bound")
-    if (device := device_of(backend)) is None:
+    if (device := device_of(backend, initial_layout=initial_layout)) is None:
         return circuit
-    result, flaw = transpiled_for(device, circuit)
+    result, flaw, _ = transpiled_for(device, circuit, initial_layout=initial_layout)
     if flaw:
         raise InputError(f"{flaw}, so the soundness error would not hold")
+    if most := most_rounds_a_job(device, result):
+        note(f"IBM's limits allow {most:,} of these rounds in one job")
     return result
 
 
@@ -165,7 +175,8 @@ def decode(key: PathLike, results: Any) -> RunResult:
 
     Args:
         key: The key file that `write_rounds` wrote.
-        results: A file, or what it would hold.
+        results: A file, what it would hold, or what a Qiskit sampler or backend returned, such as
+            a `BitArray`.
 
     >>> files = certkit.write_rounds("proofs/patterns/bell.cert.json", "b", "b.key", shots=1)
     >>> certkit.decode("b.key", ["0" * 10] * len(files)).aborted
@@ -179,5 +190,7 @@ def decode(key: PathLike, results: Any) -> RunResult:
         results = parse_results(as_text(data), where)
     rows, columns, _, rounds = secret.public
     result = secret.decode(result_strings(results, rounds, rows * columns, where))
+    if REVERSED in result.doubts:
+        _log.warning(REVERSED)
     note(ONE_TRY)
     return with_warning(result)

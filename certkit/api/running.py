@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -54,6 +54,7 @@ def execution(
     backend: Any,
     *,
     journal: PathLike | None = None,
+    initial_layout: Any = None,
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> Callable[[], Verdict]:
@@ -68,11 +69,13 @@ def execution(
     if backend is None:
         if journal is not None:
             raise InputError("a journal is for a backend or a `Client`; a simulation needs none")
+        if initial_layout is not None:
+            raise InputError("initial_layout needs a backend")
         return simulate
     simulated = settings.simulator, settings.transcript, jobs, scheduler
     if not is_honest(settings.server) or simulated != ("fused", False, 1, None):
         raise InputError("a backend takes no server, simulator, transcript, jobs or scheduler")
-    return BackendRun(plan, backend, journal=journal).play
+    return BackendRun(plan, backend, journal=journal, initial_layout=initial_layout).play
 
 
 def resumable(call: Callable[[], Result]) -> Result:
@@ -104,6 +107,7 @@ def run(
     server: Server | str | None = None,
     simulator: str = "fused",
     backend: Any = None,
+    initial_layout: Sequence[int] | None = None,
     journal: PathLike | None = None,
     drop_output: bool = False,
     transcript: bool | PathLike = False,
@@ -119,7 +123,8 @@ def run(
     Args:
         program: A certificate, or a circuit to compile.
         shots: The computation rounds, by default 1,024.
-        seed: Repeats a run. It makes the secrets predictable, so it is for simulation only.
+        seed: Repeats a run. It makes the secrets predictable, so it is for simulation only. On a
+            sampler it repeats only the secrets, and not the outcomes.
         blind: Hide the angles from the server.
         verify: Run blind, among test rounds. It may be a `Verification`.
         soundness: Verify, with the fewest rounds for this soundness error.
@@ -132,6 +137,8 @@ def run(
         backend: A Qiskit backend or sampler. Its circuits hold the client's part, so the figures
             hold against faults that ignore their parameters, and not against an operator who reads
             them.
+        initial_layout: The backend's qubits to use: rows + 1 of them, in a line. By default, the
+            best line by its calibration.
         journal: With a backend, a secret file that keeps the finished rounds. After a crash, the
             same call goes on from them.
         drop_output: The server builds one column fewer, and measures every vertex on the equator.
@@ -157,8 +164,9 @@ def run(
         program, require_width, epsilon=epsilon, alphabet=alphabet, drop_idle=drop_idle
     )
     play = execution(
-        request.plan(ready), settings, backend, journal=journal, jobs=jobs, scheduler=scheduler
-    )
+        request.plan(ready), settings, backend, journal=journal, initial_layout=initial_layout,
+        jobs=jobs, scheduler=scheduler,
+    )  # fmt: skip
 
     def finish() -> RunResult:
         verdict = play()

@@ -18,6 +18,7 @@ from .reporting import print_json, reporting, say_facts
 from .run_options import (
     Abort,
     Confidence,
+    DropOutput,
     Error,
     Program,
     Seed,
@@ -36,12 +37,12 @@ def _level(what: str) -> object:
     return typer.Option(metavar="P", help=f"The chance of {what}. [default: --noise]")
 
 
-def _report_plan(found: certkit.NoisePlan) -> None:
+def _report_plan(found: certkit.NoisePlan, highest: dict[str, float], *, drop_output: bool) -> None:
     from certkit.kernel.limits import ROUNDS
     from certkit.protocol.statistics.figures import above, below
 
     plan, rate = found.certificate, above(found.test_failure)
-    levels = ", ".join(f"{kind} {below(p, 2)}" for kind, p in asdict(found.highest_noise).items())
+    levels = ", ".join(f"{kind} {below(p, 2)}" for kind, p in highest.items())
     limit = f"at {below(100 * found.threshold, 2)}% or more, no number of rounds is enough"
     facts = [
         Fact("Pattern", f"{counted(found.rows, 'row')} and {counted(found.columns, 'column')}"),
@@ -60,9 +61,10 @@ def _report_plan(found: certkit.NoisePlan) -> None:
     error = above(float(plan["soundness_error"]), 2)
     split = f"{plan['shots']:,} shots and {plan['tests']:,} tests"
     split += f", of which {plan['tolerated']:,} may fail"
+    options = f"--test-failure {rate}{' --drop-output' if drop_output else ''}"
     say_facts(
         f"{found.rounds:,} rounds give a soundness error of {error} at this noise",
-        [Fact("Rounds", split), *facts, Fact("Run with", f"--test-failure {rate}")],
+        [Fact("Rounds", split), *facts, Fact("Run with", options)],
     )
 
 
@@ -76,24 +78,30 @@ def plan(
     readout: Annotated[float | None, _level("a flipped outcome")] = None,
     soundness: Annotated[str, typer.Option(metavar="E", help="The target.")] = "1e-6",
     error: Error = None,
+    drop_output: DropOutput = False,
     as_json: AsJson = False,
 ) -> None:
     """Give the rounds that verification needs under noise."""
     with reporting(as_json):
         levels = (noise if level is None else level for level in (preparation, cz, readout))
         found = certkit.plan_noise(
-            program, certkit.Noise(*levels), soundness=soundness, error=error
+            program,
+            certkit.Noise(*levels),
+            soundness=soundness,
+            error=error,
+            drop_output=drop_output,
         )
+        highest = asdict(found.highest_noise) if found.highest_noise else {}
         if as_json:
             names = "rows", "columns", "test_failure", "threshold", "rounds"
             fields = {name: getattr(found, name) for name in names}
-            fields |= {"assumed_error": found.error, "highest_noise": asdict(found.highest_noise)}
+            fields |= {"assumed_error": found.error, "highest_noise": highest}
             if certificate := found.certificate:
                 fields |= {name: certificate[name] for name in ("shots", "tests", "tolerated")}
                 fields["soundness_error"] = float(certificate["soundness_error"])
             print_json(fields)
         else:
-            _report_plan(found)
+            _report_plan(found, highest, drop_output=drop_output)
     raise typer.Exit(3 if found.certificate is None else 0)
 
 

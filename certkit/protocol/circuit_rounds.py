@@ -22,6 +22,7 @@ from certkit.kernel.quantum.pattern import Pattern
 from . import Array
 from .finished import FinishedRounds
 from .plan import Public, RunPlan
+from .rules import COLOURING
 from .scheduler import RoundBatch
 from .secrets import Secrets
 from .tally import Tally, counts_of
@@ -155,18 +156,30 @@ def _traps(shape: tuple[int, int, int], layout: str, secrets: Secrets) -> Array:
     return traps
 
 
+def _tests(
+    public: Public, count: int, layout: str, secrets: Secrets
+) -> tuple[CircuitSettings, Array, Array, int]:
+    """Draw tests: their settings, the bits to check, their parities, and the number of traps."""
+    traps = _traps((public.columns, public.rows, count), layout, secrets)
+    if public.columns == 1:
+        return *_readout_tests(traps.shape, secrets), int(traps.sum())
+    return *_stabiliser_tests(traps, public.alphabet, secrets), int(traps.sum())
+
+
+def sample_tests(public: Public, count: int) -> tuple[CircuitSettings, Array]:
+    """The settings and checked bits of typical tests, for predictions. They are not secret."""
+    return _tests(public, count, COLOURING, Secrets(0, 0))[:2]
+
+
 def settings_for(plan: RunPlan, batch: RoundBatch) -> tuple[CircuitSettings, Answers]:
     """Draw the circuit settings of a batch of rounds, and the answers that the client keeps."""
-    (_, is_test, secrets), (rows, columns, alphabet, _) = batch, plan.public
+    _, is_test, secrets = batch
     computing, pads = _computations(plan.pattern, int((~is_test).sum()), secrets)
-    traps = _traps((columns, rows, int(is_test.sum())), plan.rules.layout, secrets)
-    if columns == 1:
-        testing, checked, parities = _readout_tests(traps.shape, secrets)
-    else:
-        testing, checked, parities = _stabiliser_tests(traps, alphabet, secrets)
+    tests = int(is_test.sum())
+    testing, checked, parities, traps = _tests(plan.public, tests, plan.rules.layout, secrets)
     merged = []
     for of_shots, of_tests in zip(computing, testing):
         both = np.empty((*of_shots.shape[:2], len(is_test)), of_shots.dtype)
         both[:, :, ~is_test], both[:, :, is_test] = of_shots, of_tests
         merged.append(both)
-    return CircuitSettings(*merged), Answers(is_test, checked, parities, pads, int(traps.sum()))
+    return CircuitSettings(*merged), Answers(is_test, checked, parities, pads, traps)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -28,6 +29,11 @@ FORMAT = 2
 
 _FORMAT_1_THREAT = no_fault(
     "the circuits of a format 1 key can hide a fault; write the rounds again"
+)
+
+REVERSED = (
+    "the tests would pass with each round's bits reversed, so the device probably lists bit 0 "
+    "first; certkit expects it last, and does not accept these results as they are"
 )
 
 
@@ -117,6 +123,10 @@ class _Format1Answers(NamedTuple):
         return Tally(counts, len(first_faults), int(self.known[:-1].sum()), saved)
 
 
+def _passed(result: RunResult) -> bool:
+    return result.traps is not None and result.traps.accepted
+
+
 class Key(NamedTuple):
     """A parsed key file: a run's dimensions, its rules, and the secrets that decode it."""
 
@@ -125,7 +135,17 @@ class Key(NamedTuple):
     answers: Answers | _Format1Answers
 
     def decode(self, results: Sequence[str]) -> RunResult:
-        """Give the verdict on the measured bits, which come as one string for each round."""
+        """Give the verdict on the measured bits, which come as one string for each round.
+
+        If only their order seems wrong, `REVERSED` is among the doubts. The run stays aborted,
+        since accepting either order would give a device two tries.
+        """
+        result = self._verdict(results)
+        if not _passed(result) and _passed(self._verdict([bits[::-1] for bits in results])):
+            return replace(result, doubts=(*result.doubts, REVERSED))
+        return result
+
+    def _verdict(self, results: Sequence[str]) -> RunResult:
         measured = bits_of(results, self.public.columns, self.public.rows)
         return verdict(self.rules, self.answers.tally(measured, self.rules.reads), self.public)
 

@@ -116,7 +116,7 @@ def test_aers_sampler_of_a_device():
 
 def test_jobs_stay_within_ibms_limits(fez, monkeypatch):
     public = certkit.Public(2, 6, 8, 1000)
-    assert BackendAdapter(Spy(fez), public, None).size == 300
+    assert BackendAdapter(Spy(fez), public, None).size == 240  # of 10 broadcasts each
     cost = max(cost_by_qubit(BackendAdapter(Spy(fez), public, None)._circuit))
     monkeypatch.setattr(targets, "IBM_INSTRUCTIONS", 10 * cost + 1)
     assert BackendAdapter(Spy(fez), public, None).size == 10
@@ -267,6 +267,36 @@ def test_one_circuit_and_a_table_of_values(tmp_path, caplog):
     job = SamplerV2().run([(loaded, np.array(rows, float))], shots=1)
     result = certkit.decode(key, job.result()[0].data.c.get_bitstrings())
     assert result.vouched and result.majority == "11" and "k times the risk" in caplog.text
+
+
+def test_what_a_sampler_returns_is_decoded(tmp_path, caplog):
+    key = tmp_path / "k.json"
+    circuit, values = certkit.write_rounds(
+        GROVER, tmp_path / "r", key, soundness=0.01, table=True, seed=0
+    )
+    loaded, values = qasm3.load(circuit), np.loadtxt(values, delimiter=",", skiprows=1)
+    whole = SamplerV2(seed=0).run([(loaded, values)], shots=1).result()
+    array = whole[0].data.c
+    strings = array.get_bitstrings()
+    wanted, lists = certkit.decode(key, strings), [list(map(int, bits)) for bits in strings]
+    by_register, by_round = [{"c": [b]} for b in strings], [array[i] for i in range(len(strings))]
+    for form in (
+        whole,
+        whole[0],
+        whole[0].data,
+        array,
+        lists,
+        np.array(lists),
+        by_register,
+        by_round,
+    ):
+        assert wanted.vouched and certkit.decode(key, form) == wanted
+    with pytest.raises(certkit.InputError, match=r"exactly once.*2 shots"):
+        certkit.decode(key, array.concatenate_shots([array, array]))
+    assert not certkit.decode(key, strings[1:] + strings[:1]).doubts
+    result = certkit.decode(key, [bits[::-1] for bits in strings])
+    assert result.aborted and not result.counts
+    assert "reversed" in result.doubts[-1] and "reversed" in caplog.text
 
 
 def test_decode_puts_the_caveat_in_its_sentences(written, write):

@@ -62,3 +62,12 @@ def test_past_the_highest_noise_no_rounds_are_enough():
 def test_bad_noise(level):
     with pytest.raises(certkit.InputError, match="noise level"):
         Noise(cz=level)
+
+
+def test_the_rate_without_the_output_column():
+    program, server = PROOFS / "patterns/grover2.cert.json", certkit.Depolarising(0.005)
+    plan = certkit.plan_noise(program, Noise(0.005), soundness=0.5, error=0, drop_output=True)
+    options = {"shots": 0, "verify": True, "tests": 300_000, "seed": 0}
+    result = certkit.run(program, drop_output=True, server=server, **options)
+    assert plan.columns == result.public.columns
+    assert within_sampling_error(result.traps.failed, 300_000, plan.test_failure)

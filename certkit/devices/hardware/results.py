@@ -8,12 +8,14 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 from certkit.kernel.errors import InputError
 from certkit.kernel.wording import counted
 
 _NAME = re.compile(r"(?:.*[/\\])?round-([0-9]{1,9})(?:\.qasm)?")
+_ONCE = "a round must run exactly once, or its pads are reused"
 
 
 def round_name(index: int, rounds: int) -> str:
@@ -48,15 +50,51 @@ class _ResultLine:
         self.text, self.place = text, place
 
 
+def _register(entry: Any) -> Any:
+    """Take the register `c` out of a sampler's result or a mapping, and list its strings.
+
+    Qiskit's classes are known by their methods, so that decoding does not need Qiskit.
+    """
+    if hasattr(entry, "join_data"):  # a SamplerPubResult
+        entry = entry.data
+    if hasattr(entry, "keys") and list(entry.keys()) == ["c"]:
+        entry = entry["c"]
+    if hasattr(entry, "get_bitstrings"):  # a BitArray
+        return entry.get_bitstrings()
+    return entry.tolist() if hasattr(entry, "tolist") else entry
+
+
+def _is_bit_list(entry: Any) -> bool:
+    return isinstance(entry, list | tuple) and all(isinstance(bit, int) for bit in entry)
+
+
+def _in_rounds(results: Any, rounds: int, where: str) -> Any:
+    """Unwrap what a sampler or a backend returns for all the rounds together."""
+    if hasattr(results, "get_counts") and hasattr(results, "results"):  # a backend's Result
+        return [results.get_counts(index) for index in range(len(results.results))]
+    if not isinstance(results, Mapping) and hasattr(results, "__getitem__"):
+        is_one_pub = hasattr(results, "metadata") and len(results) == 1
+        results = results[0] if is_one_pub else results
+    array = getattr(getattr(results, "data", results), "c", results)
+    if getattr(array, "num_shots", 1) != 1 and (array.ndim or array.num_shots != rounds):
+        raise InputError(f"{where}: {_ONCE}, and these have {array.num_shots:,} shots")
+    return _register(results)
+
+
 def _one_shot(entry: Any, width: int, place: str) -> str:
-    """One round's bit string, from binary or hex text, or from a single shot's counts or memory."""
+    """One round's bit string, from text, a list of bits, or a single shot's counts or memory."""
     if isinstance(entry, _ResultLine):
         entry, place = entry.text, entry.place
-    if isinstance(entry, Mapping | list):
+    entry = _register(entry)
+    if isinstance(entry, Mapping) and not all(isinstance(n, Real) for n in entry.values()):
+        raise InputError(f"{place}: expected counts, or the one register c")
+    if isinstance(entry, Mapping | list) and not _is_bit_list(entry):
         shots = list(entry.values()) if isinstance(entry, Mapping) else [1] * len(entry)
         if shots != [1]:
-            raise InputError(f"{place}: a round must run exactly once, or its pads are reused")
+            raise InputError(f"{place}: {_ONCE}")
         (entry,) = entry
+    if _is_bit_list(entry):
+        entry = "".join({0: "0", 1: "1"}.get(bit, "?") for bit in entry)
     bits = entry.replace(" ", "") if isinstance(entry, str) else ""
     if re.fullmatch(r"0x[0-9a-fA-F]+", bits):
         bits = f"{int(bits, 16):0{width}b}"
@@ -68,8 +106,10 @@ def _one_shot(entry: Any, width: int, place: str) -> str:
 def result_strings(results: Any, rounds: int, width: int, where: str) -> list[str]:
     """Check the results, and return a string of `width` bits for each round, in order.
 
-    They come as a list in the order of the rounds, or as a mapping by their files' names.
+    They come as a list in the order of the rounds, as a mapping by their files' names, or as a
+    Qiskit sampler or backend returns them.
     """
+    results = _in_rounds(results, rounds, where)
     if isinstance(results, Mapping):
         names = [_NAME.fullmatch(str(name)) for name in results]
         by_number = {int(name[1]): entry for name, entry in zip(names, results.values()) if name}

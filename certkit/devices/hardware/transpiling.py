@@ -23,6 +23,9 @@ from qiskit.quantum_info import Operator
 from certkit.kernel.errors import CertkitError, InputError
 from certkit.protocol import Array
 
+from .calibration import MID_MEASURE, Calibration
+from .layout import Line, line_for
+
 # Level 1 merges one-qubit gates, and 0 only translates. Higher levels synthesise pairs of qubits
 # anew, with any angles.
 _LEVELS = (1, 0)
@@ -34,10 +37,11 @@ _ONE_QUBIT_PAULIS = np.array(
 
 
 class Transpiled(NamedTuple):
-    """A round for a device, and why the soundness bound does not cover it, if it does not."""
+    """A round for a device, its qubits there, and why the bound does not cover it, if so."""
 
     circuit: QuantumCircuit
     flaw: str | None
+    qubits: Line
 
 
 @cache
@@ -109,8 +113,8 @@ def flaw_of(circuit: QuantumCircuit) -> str | None:
     return None
 
 
-def transpiled_for(device: Any, circuit: QuantumCircuit) -> Transpiled:
-    """The first transpilation that the bound covers, or else the shortest, with its flaw."""
+def require_fit(device: Any, circuit: QuantumCircuit) -> None:
+    """Refuse a device that is too small for a round, or has no dynamic circuits."""
     if device.num_qubits < circuit.num_qubits:
         raise InputError(
             f"{device.name} has {device.num_qubits} qubits; {circuit.num_qubits} are needed"
@@ -118,14 +122,63 @@ def transpiled_for(device: Any, circuit: QuantumCircuit) -> Transpiled:
     needed = {"if_else", "reset"} & set(circuit.count_ops())
     if missing := sorted(needed - set(device.operation_names)):
         raise InputError(f"{device.name} has no dynamic circuits: it lacks {', '.join(missing)}")
-    flawed = []
+
+
+def _qubits_of(circuit: QuantumCircuit, item: Any) -> list[int]:
+    return [circuit.find_bit(qubit).index for qubit in item.qubits]
+
+
+def _require_working_couplers(calibration: Calibration, circuit: QuantumCircuit) -> None:
+    """Refuse a round that Qiskit, for want of a line, has routed across a dead coupler."""
+    for item in circuit.data:
+        if len(item.qubits) == 2 and not item.is_directive():
+            a, b = _qubits_of(circuit, item)
+            if not calibration.joins(a, b):
+                raise InputError(
+                    f"no line of working couplers on {calibration.name} was found for the round, "
+                    f"and the coupler of {a} and {b} is dead; give one as initial_layout"
+                )
+
+
+def _use_mid_measures(device: Any, calibration: Calibration, circuit: QuantumCircuit) -> None:
+    """Replace each measurement that a reset follows by the device's own kind for that, if any."""
+    is_reset_later = set[int]()
+    for position, item in reversed(list(enumerate(circuit.data))):
+        if item.name == "reset":
+            is_reset_later.update(_qubits_of(circuit, item))
+        elif item.name == "measure":
+            (qubit,) = _qubits_of(circuit, item)
+            if qubit in is_reset_later and calibration.mid_measure(qubit) == MID_MEASURE:
+                operation = device.target.operation_from_name(MID_MEASURE)
+                circuit.data[position] = item.replace(operation=operation)
+
+
+def transpiled_for(
+    device: Any, circuit: QuantumCircuit, *, initial_layout: Any = None
+) -> Transpiled:
+    """The first transpilation that the bound covers, or else the shortest, with its flaw.
+
+    The round goes on `initial_layout`, or on the best line by the device's calibration.
+    """
+    require_fit(device, circuit)
+    calibration, flawed = Calibration(device), []
+    line = line_for(calibration, circuit, initial_layout)
     for level in _LEVELS:
         try:
-            result = transpile(circuit, device, optimization_level=level, seed_transpiler=0)
+            result = transpile(
+                circuit, device, optimization_level=level, seed_transpiler=0,
+                initial_layout=line and list(line),
+            )  # fmt: skip
         except QiskitError as error:
             message = f"the round cannot be transpiled for {device.name}: {error}"
             raise CertkitError(message) from None
+        _require_working_couplers(calibration, result)
+        _use_mid_measures(device, calibration, result)
+        qubits = tuple(range(circuit.num_qubits))
+        if result.layout is not None:
+            qubits = tuple(result.layout.initial_index_layout(filter_ancillas=True))
         if (flaw := flaw_of(result)) is None:
-            return Transpiled(result, None)
-        flawed.append(Transpiled(result, f"once the round is transpiled for {device.name}, {flaw}"))
+            return Transpiled(result, None, qubits)
+        flaw = f"once the round is transpiled for {device.name}, {flaw}"
+        flawed.append(Transpiled(result, flaw, qubits))
     return flawed[0]

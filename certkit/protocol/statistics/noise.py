@@ -46,14 +46,16 @@ def _edges(rows: int, column: int, last: int) -> list[tuple[Vertex, Vertex]]:
     return made
 
 
-def _exposure(rows: int, column: int, last: int, colour: int) -> Counter[tuple[str, float]]:
+def _exposure(
+    rows: int, column: int, last: int, colour: int, *, drop_output: bool
+) -> Counter[tuple[str, float]]:
     """Count a column's places of error, by kind and by the share of errors that flip a check."""
 
     def is_trap(vertex: Vertex) -> bool:
         return sum(vertex) % 2 == colour
 
     def is_checked(vertex: Vertex) -> bool:
-        return is_trap(vertex) == (vertex[0] < last)
+        return is_trap(vertex) == (drop_output or vertex[0] < last)
 
     own = _edges(rows, column, last)
     edges = own + (_edges(rows, column + 1, last) if column < last else [])
@@ -79,9 +81,12 @@ class FailureModel:
     For each of the two colourings it counts the places where an error flips a check, and takes them
     as independent. Errors that cancel each other are not counted, so the rate is an upper bound. It
     is exact to first order.
+
+    With `drop_output` the server builds one column fewer, and its last column's traps are checked.
     """
 
-    def __init__(self, rows: int, columns: int) -> None:
+    def __init__(self, rows: int, columns: int, *, drop_output: bool = False) -> None:
+        columns -= drop_output
         # Away from both ends, columns repeat with the period of the rungs.
         alike = {column: len(range(column, columns - 3, 8)) for column in range(1, 9)}
         alike = {column: times for column, times in alike.items() if times}
@@ -89,7 +94,8 @@ class FailureModel:
         self._places = [Counter[tuple[str, float]](), Counter[tuple[str, float]]()]
         for colour, places in enumerate(self._places):
             for column, times in alike.items():
-                for place, count in _exposure(rows, column, columns - 1, colour).items():
+                exposure = _exposure(rows, column, columns - 1, colour, drop_output=drop_output)
+                for place, count in exposure.items():
                     places[place] += times * count
 
     def failure_rate(self, noise: Noise) -> float:
