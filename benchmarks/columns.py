@@ -1,7 +1,8 @@
-"""Compile a folder of circuits, and compare the columns with route-then-tile in the same run.
+"""Compile a folder of circuits, and compare the columns with the paired baseline's in the same run.
 
-The baseline routes onto a line with Qiskit (level 3, the best of five seeds, any placement), gives
-each CX the earliest brick that is free, and counts one-qubit gates as free.
+The paired baseline routes onto a line with Qiskit (level 3, the best of five seeds, any placement),
+and gives each CX the earliest brick that is free. Two CX in a row on one pair share a brick, and
+one-qubit gates count as free.
 """
 
 import argparse
@@ -27,11 +28,16 @@ def routed_columns(circuit) -> int:
         options = {"basis_gates": ["u", "cx"], "optimization_level": 3, "seed_transpiler": seed}
         routed = transpile(circuit, coupling_map=line, **options)
         first_free: dict[int, int] = {}
+        has_room: set[tuple[int, int]] = set()  # the upper rows and layers of bricks with one CX
         for item in (item for item in routed.data if item.name == "cx"):
             upper = min(routed.find_bit(qubit).index for qubit in item.qubits)
             earliest = max(first_free.get(upper, 0), first_free.get(upper + 1, 0))
+            if (upper, earliest - 1) in has_room:
+                has_room.remove((upper, earliest - 1))
+                continue
             layer = earliest if earliest % 2 == upper % 2 else earliest + 1
             first_free |= {upper: layer + 1, upper + 1: layer + 1}
+            has_room.add((upper, layer))
         lengths.append(4 * max(first_free.values(), default=1) + 1)
     return min(lengths)
 

@@ -158,7 +158,7 @@ def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
     sizes = []
 
     class Pool(ThreadPoolExecutor):
-        def __init__(self, size, *_):
+        def __init__(self, size, **_):
             sizes.append(size)
             super().__init__()
 

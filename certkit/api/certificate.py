@@ -30,15 +30,15 @@ class Certificate(kernel.Certificate):
         statement, claim, terms: What it proves, as a sentence, a line and a dictionary.
         label: The circuit's name. Nothing vouches for it.
         pattern: Its `Pattern`.
-        routed_columns, reading: Fresh from `compile`: what routing and tiling takes, and whether
-            the circuit's reading was confirmed.
+        routed_columns, reading: Fresh from `compile`: what the routed gates take with two CX to a
+            brick, and whether the circuit's reading was confirmed.
         save(path, force): Write it. Only `force` writes over a file that is no certificate.
 
     >>> certkit.load("proofs/patterns/bell.cert.json").terms["optimal"]
     True
     """
 
-    routed_columns: int | None = None  # of route-then-tile, if this object came from `compile`
+    routed_columns: int | None = None  # of the paired baseline, if this object came from `compile`
     reading: str | None = None  # from `compile`: whether and how the reading was confirmed
 
     def keys(self) -> KeysView[str]:

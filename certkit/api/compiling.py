@@ -17,7 +17,6 @@ from certkit.circuit.reader import place_of
 from certkit.circuit.text import files_behind
 from certkit.file_kinds import FileKind
 from certkit.kernel.errors import CertkitError, InputError
-from certkit.kernel.quantum.source import Source
 from certkit.kernel.store.certificate import PathLike
 from certkit.kernel.store.document import SUFFIX
 from certkit.kernel.store.results import Skipped
@@ -25,14 +24,16 @@ from certkit.libraries import naming_libraries
 from certkit.outputs import Outputs
 from certkit.parallel import executor
 from certkit.synth import alike
-from certkit.synth.compiler import Interrupted, Options, compile_source, is_current
+from certkit.synth.compiler import Interrupted, Options
+from certkit.synth.methods import compile_task, is_current
 from certkit.synth.padding import Padding
+from certkit.synth.task import Task, with_rows
 from certkit.work import progress
 
 from . import DEFAULT_BUDGET, require_budget
 from .certificate import Certificate, for_each, load, public
 from .saving import save, save_interrupted
-from .sources import Accuracy, with_rows
+from .sources import Accuracy
 
 if TYPE_CHECKING:
     from certkit.circuit.reader import Readable
@@ -88,10 +89,10 @@ def compile(
         padding=None if pad is None else Padding.parse(pad),
         budget=require_budget(budget) if optimal else None,
     )
-    source = Accuracy(alphabet, epsilon, drop_idle).source(circuit, options.rows)
+    task = Accuracy(alphabet, epsilon, drop_idle).task(circuit, options.rows)
     with executor(jobs, scheduler) as pool:
         try:
-            return public(compile_source(source, options, pool.map))
+            return public(compile_task(task, options, pool.map))
         except Interrupted as interrupted:
             raise Interrupted(public(interrupted.certificate)) from None
 
@@ -199,11 +200,11 @@ def _outputs_for(files: Mapping[Path, Path], force: bool) -> Outputs:
 
 
 def _attempt(
-    options: Options, task: Source | Certificate | CertkitError
+    options: Options, task: Task | Certificate | CertkitError
 ) -> Certificate | CertkitError:
-    """Compile a source, and return any error as a value. A finished task passes through."""
+    """Compile a task, and return any error as a value. A finished task passes through."""
     try:
-        return public(compile_source(task, options)) if isinstance(task, Source) else task
+        return public(compile_task(task, options)) if isinstance(task, Task) else task
     except CertkitError as error:
         return error
 
@@ -245,21 +246,21 @@ def compile_batch(
     outputs = _outputs_for(files, force)
     current = dict[Path, Certificate]()
 
-    def task(output: Path) -> Source | Certificate | CertkitError:
+    def task_for(output: Path) -> Task | Certificate | CertkitError:
         try:
-            source = accuracy.source(files[output], options.rows)
+            task = accuracy.task(files[output], options.rows)
         except CertkitError as error:
             return error
         try:
-            if is_current(existing := load(output), source, options):
+            if is_current(existing := load(output), task, options):
                 return current.setdefault(output, existing)
         except CertkitError:
             _log.debug("%s is missing or does not verify", output)
-        return source
+        return task
 
     with executor(jobs, scheduler) as pool:
         progress("files compiled", 0, len(files), depth=0)
-        outcomes = pool.map(partial(_attempt, options), map(task, files))
+        outcomes = pool.map(partial(_attempt, options), map(task_for, files))
         for done, (output, file) in enumerate(files.items(), 1):
             try:
                 outcome = next(outcomes)

@@ -66,10 +66,14 @@ def admitted(
         _require_fit(found.source, require_width)
         return found
     from certkit.synth.compiler import Options, compile_source
+    from certkit.synth.methods import compile_task
 
     from .sources import Accuracy
 
-    source = Accuracy(alphabet, epsilon, drop_idle).source(program)
-    _require_fit(source, require_width)
-    circuit = replace(source, original=None, keeps_circuit=False)
-    return admit(compile_source(circuit, Options(input=input_mode, start=0)))
+    task = Accuracy(alphabet, epsilon, drop_idle).task(program)
+    _require_fit(task.read, require_width)
+    options = Options(input=input_mode, start=0)
+    if task.read.original is None:
+        return admit(compile_task(task, options))
+    circuit = replace(task.on_alphabet, original=None, keeps_circuit=False)
+    return admit(compile_source(circuit, options))

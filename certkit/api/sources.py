@@ -1,29 +1,21 @@
-"""`Accuracy.source` reads a user's circuit, and fits it to an alphabet and rows for compiling."""
+"""`Accuracy.task` reads a user's circuit for compiling, with its alphabet, error and rows."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from certkit.circuit.reader import place_of, read_source
 from certkit.circuit.reading import NEGLIGIBLE_MISMATCH, SMALL_MISMATCH
 from certkit.circuit.targets import built_in_or
 from certkit.circuit.text import rereadable
-from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.operations import TURN
 from certkit.kernel.quantum.source import Source
 from certkit.synth.angles.alphabets import Fitting, parse_alphabet
+from certkit.synth.task import Task
 
 if TYPE_CHECKING:
     from certkit.circuit.reader import Readable
-
-
-def with_rows(source: Source, rows: int | None, where: str) -> Source:
-    """Pad a source with idle rows up to `rows`, or refuse it if it needs more."""
-    if rows is not None and rows < source.rows:
-        raise InputError(f"{where}: it needs {source.rows} rows, and --pad allows {rows}")
-    return replace(source, idle_rows=(rows or source.rows) - source.circuit.qubits)
 
 
 class Accuracy(NamedTuple):
@@ -65,7 +57,17 @@ class Accuracy(NamedTuple):
         alphabet = alphabet or max(fitting.smallest() for fitting in fittings)
         return [fitting.source(alphabet) for fitting in fittings]
 
-    def source(self, circuit: Readable, rows: int | None = None) -> Source:
-        """Read one circuit, fit it to its alphabet, and pad it to `rows`."""
-        where = place_of(circuit)
-        return with_rows(self.fitted([self.read(circuit)], [where])[0], rows, where)
+    def task(self, circuit: Readable, rows: int | None = None, **choices: Any) -> Task:
+        """Read one circuit, to be compiled on so many rows."""
+        read = self.read(circuit, **choices)
+        return Task(
+            read=read,
+            alphabet=self._named(read.alphabet),
+            epsilon=None if self.epsilon is None else float(self.epsilon),
+            rows=rows,
+            where=place_of(circuit),
+        )
+
+    def source(self, circuit: Readable) -> Source:
+        """Read one circuit, and bring its own rotations onto its alphabet."""
+        return self.task(circuit).on_alphabet

@@ -12,7 +12,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from certkit.circuit.expressions.tape import Tape
-from certkit.circuit.reader import place_of
 from certkit.file_kinds import FileKind
 from certkit.kernel.errors import InputError, Rejected
 from certkit.kernel.store.certificate import PathLike, read_bytes
@@ -23,10 +22,11 @@ from certkit.outputs import Outputs
 from certkit.parallel import executor
 from certkit.synth.compiler import Options
 from certkit.synth.padding import Padding
-from certkit.synth.template import Shape, find_shape
+from certkit.synth.paired.template import LaidShape, parse_shape, shortest_shape
+from certkit.synth.template import Shape
 
 from .certificate import Certificate
-from .sources import Accuracy, with_rows
+from .sources import Accuracy
 
 if TYPE_CHECKING:
     from certkit.circuit.reader import Readable
@@ -72,7 +72,7 @@ class Template:
     '0.001'
     """
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: Shape | LaidShape) -> None:
         self._shape = shape
         self.parameters = tuple(shape.tape.names)
         pattern = shape.pattern
@@ -132,7 +132,7 @@ def load_template(path: PathLike) -> Template:
     16
     """
     try:
-        return Template(Shape.parse(Node(loads(read_bytes(path)))))
+        return Template(parse_shape(Node(loads(read_bytes(path)))))
     except Rejected as error:
         raise InputError(f"{os.fspath(path)}: not a template: {error}") from None
 
@@ -166,13 +166,9 @@ def compile_template(
         raise InputError("a template needs --epsilon, or an --alphabet that its angles will lie on")
     padding = None if pad is None else Padding.parse(pad)
     options = Options(input=input, layout=layout, effort=effort, padding=padding)
-    epsilon = None if epsilon is None else float(epsilon)
     tape = Tape()
-    where = place_of(circuit)
-    accuracy = Accuracy(alphabet, epsilon, drop_idle)
-    read = accuracy.read(circuit, tape=tape)
-    if read.original is not None:
-        raise InputError(f"{where}: a template is made from a circuit, not from a pattern")
-    source = with_rows(accuracy.fitted([read], [where])[0], options.rows, where)
+    task = Accuracy(alphabet, epsilon, drop_idle).task(circuit, options.rows, tape=tape)
+    if task.read.original is not None:
+        raise InputError(f"{task.where}: a template is made from a circuit, not from a pattern")
     with executor(jobs, scheduler) as pool:
-        return Template(find_shape(read.circuit, tape, source, epsilon, options, pool.map))
+        return Template(shortest_shape(task, tape, options, pool.map))

@@ -97,13 +97,13 @@ def _bounds(certificate: Certificate) -> Iterator[Fact]:
 
 
 def _comparison(certificate: Certificate) -> Fact:
-    """The fact that compares the length with the given pattern's, or with plain routing."""
+    """The fact that compares the length with the given pattern's, or with the paired baseline."""
     if "original" in certificate:
         before = certificate["plan"]["before"]["columns"]
         return Fact("Compared", f"the pattern that you gave has {counted(before, 'column')}")
     routed = getattr(certificate, "routed_columns", None)
-    plainly = "routing the circuit and laying its gates one by one"
-    return Fact("Compared", f"{plainly} takes {counted(routed, 'column')}" if routed else "")
+    plainly = "its CX gates alone, routed and laid two to a brick,"
+    return Fact("Compared", f"{plainly} take {counted(routed, 'column')}" if routed else "")
 
 
 def report_pattern(certificate: Certificate, name: str, path: Path) -> None:

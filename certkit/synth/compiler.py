@@ -1,13 +1,14 @@
 """Compile one circuit: search for a pattern, bound its length, pad it, and certify it.
 
 The entry point is `compile_source`, which takes `Options`. `Compilation` offers the same steps one
-at a time, and `is_current` tells whether a stored certificate needs compiling again.
+at a time.
 """
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -95,7 +96,7 @@ class CompiledCertificate(Certificate):
     Nothing could check these, so they stay out of the file.
 
     Attributes:
-        routed_columns: The columns that routing and tiling alone takes.
+        routed_columns: The columns that the routed gates take, with two CX to a brick.
         reading: Whether a second reader confirmed the circuit's reading, and which.
     """
 
@@ -139,7 +140,7 @@ class Compilation:
         layouts = source.layouts(options.layout)
         self.problem = Problem(source.rows, self.operations, start, *layouts)
         self.found: list[Candidate] = []  # each shorter than the one before
-        self.routed_columns: int | None = None  # what routing and tiling alone takes
+        self.routed_columns: int | None = None  # of the routed gates, with two CX to a brick
         self.for_all = 1  # columns that every pattern needs
         self.cone: Json | None = None  # more of them, by a light cone
         self.floor: FloorSearch | None = None
@@ -159,8 +160,11 @@ class Compilation:
         bits = [[-k // quarter & 1 for k in column] for column in zip(*original.angles)]
         return Candidate.empty(problem, original.layout_input).with_bits(bits)
 
-    def search(self, mapper: Mapper) -> None:
-        """Fill `found` with ever shorter solutions, then prove a lower bound if asked to."""
+    def search(self, mapper: Mapper, rival_columns: int | None = None) -> None:
+        """Add ever shorter solutions to `found`, then prove a lower bound if asked to.
+
+        It stops early if it is far behind `rival_columns`, which another method has reached.
+        """
         options = self.options
         whole_layers = options.padding is not None and options.padding.whole_layers
         state = SearchState(
@@ -169,10 +173,12 @@ class Compilation:
             whole_layers=whole_layers,
             mapper=mapper,
             original=self._original_solution(),
+            solution=self.found[-1] if self.found else None,
+            rival_columns=rival_columns,
         )
         for found in improving(state):
             self.found.append(found)
-            self.routed_columns = state.routed_columns
+        self.routed_columns = self.routed_columns or state.routed_columns
         if options.budget is not None:
             self._bound(options.budget, mapper)
 
@@ -269,27 +275,26 @@ def document_of(source: Source, pattern: Pattern, options: Json, bound: Json | N
     return {"format": least_format(document), **document}
 
 
+@contextmanager
+def certifying_on_interrupt(compilations: Sequence[Compilation]) -> Iterator[None]:
+    """Turn Ctrl-C into `Interrupted`, with the shortest pattern that these have found by then."""
+    try:
+        with plain_interrupts():
+            yield
+    except KeyboardInterrupt:
+        solved = [each for each in compilations if each.found]
+        if not solved:
+            raise
+        _log.warning("interrupted: certifying the best pattern so far; Ctrl-C again abandons it")
+        best = min(solved, key=lambda each: each.found[-1].columns)
+        raise Interrupted(best.certificate(finished=False)) from None
+
+
 def compile_source(source: Source, options: Options, mapper: Mapper = map) -> CompiledCertificate:
     """Find a short pattern and certify it. Ctrl-C raises `Interrupted`, with the best so far."""
     if options.layout == "fixed" and source.original and not source.original.in_place:
         _log.warning("the original moves qubits between rows; --layout fixed keeps those rows")
     compilation = Compilation(source, options)
-    try:
-        with plain_interrupts():
-            compilation.search(mapper)
-    except KeyboardInterrupt:
-        if not compilation.found:
-            raise
-        _log.warning("interrupted: certifying the best pattern so far; Ctrl-C again abandons it")
-        raise Interrupted(compilation.certificate(finished=False)) from None
+    with certifying_on_interrupt([compilation]):
+        compilation.search(mapper)
     return compilation.certificate()
-
-
-def is_current(certificate: Certificate, source: Source, options: Options) -> bool:
-    """Whether a certificate is the finished result of compiling this source with these options."""
-    return (
-        certificate.kind == "pattern"
-        and certificate["options"] == options.to_json()
-        and (certificate.pattern.input, certificate.pattern.start) == options.window(source)
-        and Source.parse(certificate.root) == source
-    )

@@ -37,6 +37,7 @@ STAGES = (
     Stage(stages.more_routings),
     Stage(portfolio.first_trial, work=lambda state: 1),
     Stage(stages.parity_networks),
+    Stage(stages.giving_way),
     Stage(stages.floor_by_planes),
     Stage(portfolio.trials, work=portfolio.trials_work),
     Stage(portfolio.finalists, work=portfolio.finalists_work),

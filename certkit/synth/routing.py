@@ -1,10 +1,10 @@
 """Route the circuit's gates onto a line with Qiskit, then tile them. This never fails.
 
-The entry point is `route_and_tile`.
+The entry points are `routing_of` and `route_and_tile`.
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from certkit.kernel.quantum.operations import Operation, relabelled
 from certkit.kernel.quantum.source import Layout
@@ -41,24 +41,29 @@ def _embedding_calls() -> int | tuple[int, int]:
     return (5_000_000, 10_000) if (major, minor) >= (2, 3) else 5_000_000
 
 
+def embedding(skeleton: Any) -> list[int] | None:
+    """Each qubit's row, such that a Qiskit circuit acts on neighbours only, or None."""
+    from qiskit.transpiler import CouplingMap, PropertySet, passes
+
+    line = CouplingMap.from_line(skeleton.num_qubits)
+    search = passes.VF2Layout(line, seed=-1, call_limit=_embedding_calls())
+    search(skeleton, found := PropertySet())
+    return [found["layout"][qubit] for qubit in skeleton.qubits] if found["layout"] else None
+
+
 def _on_a_line(skeleton: Any, entry: Layout, seed: int) -> tuple[Any, tuple[int, ...]]:
     """Insert swaps so that a Qiskit circuit acts on neighbours; return it and its starting rows.
 
     These are the layout and routing passes of Qiskit's level 2. Its preset would load every plugin
     that is installed, which can take seconds.
     """
-    from qiskit.transpiler import CouplingMap, PassManager, PropertySet, passes
+    from qiskit.transpiler import CouplingMap, PassManager, passes
 
     line = CouplingMap.from_line(skeleton.num_qubits)
-    qubits = skeleton.qubits
-    if entry is None:
-        search = passes.VF2Layout(line, seed=-1, call_limit=_embedding_calls())
-        search(skeleton, found := PropertySet())
-        entry = found["layout"] and [found["layout"][qubit] for qubit in qubits]
-    if entry:
-        embedding = [passes.FullAncillaAllocation(line), passes.ApplyLayout()]
+    if entry := entry or embedding(skeleton):
+        placing = [passes.FullAncillaAllocation(line), passes.ApplyLayout()]
         swaps = passes.SabreSwap(line, "decay", seed, trials=20)
-        stages = [passes.SetLayout(list(entry)), *embedding, swaps]
+        stages = [passes.SetLayout(list(entry)), *placing, swaps]
     else:
         stages = [
             passes.SabreLayout(line, seed=seed, max_iterations=2, swap_trials=20, layout_trials=20)
@@ -99,10 +104,40 @@ def _routed(problem: Problem, seed: int) -> tuple[tuple[int, ...], list[Operatio
     return entry, result
 
 
-def route_and_tile(problem: Problem, seed: int) -> Candidate:
-    """Solve a problem by routing it with SABRE and giving each gate the earliest brick."""
+def _paired_columns(rows: int, operations: Sequence[Operation]) -> int:
+    """The columns for routed gates with two CX to a brick, if one-qubit gates cost nothing.
+
+    Any run of gates on one pair counts as three CX at most.
+    """
+    free = [0] * rows  # the first layer that each row has free
+    runs: dict[int, tuple[int, int]] = {}  # by upper row: the layer after its last run, and its CX
+    for upper in (min(a, b) for name, a, b in operations if name in ("cx", "cz")):
+        end, count = runs.get(upper, (-1, 0))
+        count = count + 1 if end == free[upper] == free[upper + 1] else 1
+        if count in (1, 3):
+            layer = max(free[upper], free[upper + 1])
+            end = free[upper] = free[upper + 1] = layer + (layer + upper) % 2 + 1
+        runs[upper] = end, count
+    return 4 * max(1, *free) + 1
+
+
+class Routing(NamedTuple):
+    """A solution from routed gates, and the columns that those take with two CX to a brick."""
+
+    solution: Candidate
+    paired_columns: int
+
+
+def routing_of(problem: Problem, seed: int) -> Routing:
+    """Route a problem with SABRE, and give each gate the earliest brick."""
     entry, operations = _routed(problem, seed)
     prefix, plan = opening(problem, entry)
     for operation in operations:
         plan.apply(operation)
-    return completed(prefix, plan, problem.last.wires(), problem.exit)
+    solution = completed(prefix, plan, problem.last.wires(), problem.exit)
+    return Routing(solution, _paired_columns(problem.qubits, operations))
+
+
+def route_and_tile(problem: Problem, seed: int) -> Candidate:
+    """The solution of `routing_of`."""
+    return routing_of(problem, seed).solution

@@ -15,7 +15,7 @@ from certkit.kernel.logic.rotation_cnf import Goal
 from certkit.work import progress
 
 from .problem import Candidate
-from .routing import route_and_tile
+from .routing import routing_of
 from .search import exhaustive, portfolio
 from .search.state import SearchState
 from .search.windows import MOST_ROWS, Windows
@@ -31,8 +31,7 @@ _INNER_COLUMNS, _INNER_COLUMNS_ON_THREE_ROWS = 24, 32
 def first_routing(state: SearchState) -> Iterator[Candidate]:
     """Route the gates onto a line and tile them, which always gives a solution."""
     progress("routing", 0, 1)
-    found = route_and_tile(state.problem, seed=0)
-    state.routed_columns = found.columns
+    found, state.routed_columns = routing_of(state.problem, seed=0)
     yield found
 
 
@@ -54,10 +53,9 @@ def more_routings(state: SearchState) -> Iterator[Candidate]:
     rows = state.problem.qubits
     is_shallow = rows > 3 and state.best.columns < _SHALLOW_PER_ROW * rows
     seeds = range(1, state.allowance.routings if is_shallow else 1)
-    for found in state.mapper(partial(route_and_tile, state.problem), seeds):
-        if state.is_improved_by(found):
-            state.routed_columns = found.columns
-            yield found
+    for found, paired in state.mapper(partial(routing_of, state.problem), seeds):
+        state.routed_columns = min(paired, state.routed_columns or paired)
+        yield found
         state.report()
     state.routed_entry = state.best.entry
 
@@ -84,6 +82,14 @@ def parity_networks(state: SearchState) -> Iterator[Candidate]:
 
     progress("seeking parity networks", 0, 1)
     yield from propose(state, by_networks(state.problem, state.best.columns, state.whole_layers))
+
+
+def giving_way(state: SearchState) -> Iterable[Candidate]:
+    """End the search if another method is so far ahead that no beam would catch up."""
+    columns = min(each.columns for each in (state.best, state.held) if each is not None)
+    if state.rival_columns is not None and state.rival_columns <= _FAR_AHEAD * columns:
+        state.has_given_way = True
+    return ()
 
 
 def floor_by_planes(state: SearchState) -> Iterable[Candidate]:

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from certkit.circuit.expressions.tape import Tape
 from certkit.circuit.expressions.variables import Variable, variables_of, with_angles
@@ -19,7 +19,6 @@ from certkit.circuit.reading_error import with_reading_error
 from certkit.circuit.refusal import Refusal
 from certkit.kernel.errors import InputError
 from certkit.kernel.quantum import angles
-from certkit.kernel.quantum.circuit import Circuit
 from certkit.kernel.quantum.operations import TURN
 from certkit.kernel.quantum.pattern import Pattern
 from certkit.kernel.quantum.source import Source
@@ -33,6 +32,7 @@ from .compiler import Compilation, Options, document_of
 from .padding import padded
 from .phases import operations_of
 from .replay import replayed
+from .task import Task
 
 FORMAT = 1
 
@@ -52,6 +52,28 @@ class Slot(NamedTuple):
     row: int
     column: int
     sign: int
+
+
+class Scaled(Protocol):
+    """A slot of any template: its angle is `factor` times an `entry` of the tape."""
+
+    @property
+    def entry(self) -> int: ...
+
+    @property
+    def factor(self) -> str: ...
+
+
+def slot_angles(tape: Tape, slots: Sequence[Scaled], values: Sequence[float]) -> list[float]:
+    """Compute each slot's angle in radians from the parameters' values."""
+    try:
+        entries = tape.run(values)
+        numbers = [float(slot.factor) * entries[slot.entry].real() for slot in slots]
+    except Refusal as cause:
+        raise InputError(f"the angles cannot be computed from these values: {cause}") from None
+    if not all(abs(number) <= 1e6 for number in numbers):
+        raise InputError("these values give an angle that is larger than the limit of 1e6")
+    return numbers
 
 
 def _with_amounts(pattern: Pattern, amounts: Sequence[tuple[int, int, int]]) -> Pattern:
@@ -97,14 +119,8 @@ class Shape:
         return not self.slots or self.worst_error <= Fraction(self.epsilon or 0)
 
     def _angles(self, values: Sequence[float]) -> list[str]:
-        """Compute each slot's angle in radians, as decimal text, from the parameters' values."""
-        try:
-            entries = self.tape.run(values)
-            numbers = [float(slot.factor) * entries[slot.entry].real() for slot in self.slots]
-        except Refusal as cause:
-            raise InputError(f"the angles cannot be computed from these values: {cause}") from None
-        if not all(abs(number) <= 1e6 for number in numbers):
-            raise InputError("these values give an angle that is larger than the limit of 1e6")
+        """Each slot's angle as decimal text."""
+        numbers = slot_angles(self.tape, self.slots, values)
         # A fixed gate's word must not serve a slot that happens to have the same angle.
         return [f"{n:.20e}" if repr(n) in self.source.words else repr(n) for n in numbers]
 
@@ -155,8 +171,6 @@ class Shape:
     @staticmethod
     def parse(root: Node) -> Shape:
         """Read a template file, and have the kernel check the certificate inside it."""
-        version = root["template"].integer(1, 1 << 30)
-        root["template"].require(version <= FORMAT, "it is of a newer format; upgrade certkit")
         root.only("template", "epsilon", "tape", "slots", "at_zero")
         root["at_zero"]["kind"].expect("pattern")
         root["at_zero"].require("circuit" in root["at_zero"], "it holds no circuit")
@@ -182,22 +196,19 @@ class Shape:
 
 
 def find_shape(
-    circuit: Circuit,
-    tape: Tape,
-    source: Source,
-    epsilon: float | None,
-    options: Options,
-    mapper: Mapper,
+    task: Task, tape: Tape, options: Options, mapper: Mapper, rival_columns: int | None = None
 ) -> Shape:
     """Search for one pattern that serves a circuit at all values of its parameters.
 
-    `circuit` has the variables, and `source` is its fit to the alphabet with each of them at 0.
+    The search stops early if it is far behind `rival_columns`.
     """
+    circuit, epsilon = task.read.circuit, task.epsilon
+    source = task.on_alphabet  # with each variable at 0
     variables = variables_of(circuit)
     operations = operations_of(shortened(circuit, source.passes), source.words, source.alphabet)
     compilation = Compilation(source, options, operations)
     with plain_interrupts():
-        compilation.search(mapper)
+        compilation.search(mapper, rival_columns)
     best = padded(compilation.found, options.padding) if options.padding else compilation.best()
     pattern, vertices = replayed(best, compilation.input, source.alphabet)
     slots, constants = [], []

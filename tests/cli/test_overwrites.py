@@ -14,7 +14,7 @@ from support import EXAMPLES, HEADER, PROOFS, ROOT, cli
 import certkit
 from certkit.cli import check
 from certkit.cli.app import app
-from certkit.synth import compiler
+from certkit.synth import methods
 
 BELL = PROOFS / "patterns/bell.cert.json"
 NOGO = PROOFS / "nogo-ccz-2.cert.json"
@@ -332,9 +332,9 @@ def test_a_plain_compile_says_which_proof_it_replaced(tmp_path, write, output):
 )
 def test_ctrl_c_keeps_a_better_certificate(tmp_path, write, monkeypatch, output, old, more, kept):
     def interrupted(source, options, *_):
-        raise certkit.Interrupted(compiler.compile_source(source, options))
+        raise certkit.Interrupted(methods.compile_task(source, options))
 
-    monkeypatch.setattr("certkit.api.compiling.compile_source", interrupted)
+    monkeypatch.setattr("certkit.api.compiling.compile_task", interrupted)
     path = write("ccz.cert.json", before := (PROOFS / f"patterns/{old}.cert.json").read_bytes())
     done = cli("compile", *OPTIONS, "-o", output, *more, cwd=tmp_path)
     assert done.returncode == 130

@@ -21,7 +21,8 @@ LETTERS = {"H": ("h", 0), "X": ("x", 0), "T": ("p", 1), "S": ("p", 2)}
 
 # Pi, sine, cosine and the root of two are within 2^-350 of their true values here, so SLACK
 # covers the few sums and products that are formed from them.
-ONE = 1 << 400
+BITS = 400
+ONE = 1 << BITS
 SLACK = Fraction(1, 1 << 300)
 _ROOT_TWO = Fraction(isqrt(2 * ONE * ONE), ONE)
 _DECIMAL = re.compile(r"-?[0-9]{1,30}(\.[0-9]{1,40})?(e[-+]?[0-9]{1,3})?")
@@ -35,7 +36,7 @@ def _arctan_of_inverse(n: int) -> int:
 PI = Fraction(16 * _arctan_of_inverse(5) - 4 * _arctan_of_inverse(239), ONE)  # Machin
 
 
-@lru_cache(1 << 12)
+@lru_cache(1 << 16)
 def decimal(text: str) -> Fraction:
     """Parse a decimal number exactly, and reject one that is malformed or too large."""
     require(_DECIMAL.fullmatch(text), f"{text[:40]!r} is not a decimal number")
@@ -90,7 +91,7 @@ def lies_on(angle: str, alphabet: int = 8) -> bool:
     return (own_alphabet(angle) or 2 * TURN) <= alphabet
 
 
-@lru_cache(1 << 12)
+@lru_cache(1 << 16)
 def rounded(angle: str, alphabet: int) -> tuple[int, Fraction]:
     """The multiple of 2 pi / TURN that stands for the angle, and a bound on the gate's error.
 
@@ -145,7 +146,9 @@ def cos_sin(angle: Fraction) -> tuple[Fraction, Fraction]:
     sums, term = [0, 0, 0, 0], ONE
     for k in range(160):  # the first term left out is below 2^-600
         sums[k % 4] += term
-        term = term * x // (ONE * (k + 1))
+        term = (term * x >> BITS) // (k + 1)
+        if not term:
+            break
     return Fraction(sums[0] - sums[2], ONE), Fraction(sums[1] - sums[3], ONE)
 
 

@@ -16,7 +16,7 @@ from .. import limits
 from ..errors import require
 from ..store.document import Json, Node
 from . import angles
-from .angles import ONE
+from .angles import BITS, ONE
 from .circuit import DEFINITIONS, Circuit, Gate
 from .operations import EIGHTH, TURN, relabelled
 
@@ -84,12 +84,12 @@ def _of_amount(amount: int) -> Complex:
 
 
 def _times(u: Complex, v: Complex) -> Complex:
-    return (u[0] * v[0] - u[1] * v[1]) // ONE, (u[0] * v[1] + u[1] * v[0]) // ONE
+    return (u[0] * v[0] - u[1] * v[1]) >> BITS, (u[0] * v[1] + u[1] * v[0]) >> BITS
 
 
 def _mixed(u: Complex, v: Complex, sign: int) -> Complex:
     """Return (u + sign v) / sqrt 2, which is one output of a Hadamard."""
-    return (u[0] + sign * v[0]) * _HALF_ROOT // ONE, (u[1] + sign * v[1]) * _HALF_ROOT // ONE
+    return (u[0] + sign * v[0]) * _HALF_ROOT >> BITS, (u[1] + sign * v[1]) * _HALF_ROOT >> BITS
 
 
 def _steps(gate: Gate, alphabet: int) -> Iterable[tuple[str, int, int, Complex]]:
@@ -127,7 +127,7 @@ def _matrix(gates: Iterable[Gate], size: int, alphabet: int) -> list[Complex]:
     return [entry for row in rows for entry in row]
 
 
-@lru_cache(1 << 12)
+@lru_cache(1 << 15)
 def _distance(old: tuple[Gate, ...], new: tuple[Gate, ...], size: int, alphabet: int) -> Fraction:
     """Bound the operator-norm distance, up to phase, between two lists of gates.
 

@@ -33,15 +33,15 @@ def matrix_of(gates: Sequence[Gate], qubits: int) -> Matrix:
     return evolved(np.eye(1 << qubits), (Step(*gate) for gate in gates))
 
 
-def _on(qubit: int, names: str) -> Gates:
+def on(qubit: int, names: str) -> Gates:
     """The named one-qubit gates, such as "sdg h", on this qubit."""
     return [Gate(name, (qubit,)) for name in names.split()]
 
 
-def _turn(qubit: int, axis: str, angle: float) -> Gates:
+def turn(qubit: int, axis: str, angle: float) -> Gates:
     """The gates of a rotation about X, Y or Z."""
     rz = Gate("rz", (qubit,), repr(float(angle)))
-    return [*_on(qubit, _ONTO_Z[axis]), rz, *_on(qubit, _FROM_Z[axis])]
+    return [*on(qubit, _ONTO_Z[axis]), rz, *on(qubit, _FROM_Z[axis])]
 
 
 def eighths(angle: float, tolerance: float) -> int | None:
@@ -82,13 +82,13 @@ def merged(gates: Sequence[Gate], qubits: int, tolerance: float) -> Gates:
     return [
         gate
         for name, a, b in operations
-        for gate in (_turn(a, "z", values[b]) if name == "v" else gates_of((name, a, b)))
+        for gate in (turn(a, "z", values[b]) if name == "v" else gates_of((name, a, b)))
     ]
 
 
 @cache
 def _clifford(names: str) -> Matrix:
-    return matrix_of(_on(0, names), 1)
+    return matrix_of(on(0, names), 1)
 
 
 def _euler_angles(matrix: Matrix, first: str, last: str, tolerance: float) -> list[float]:
@@ -98,6 +98,16 @@ def _euler_angles(matrix: Matrix, first: str, last: str, tolerance: float) -> li
     if abs(math.remainder(theta, math.pi)) <= tolerance:  # the outer two are then one
         return [lam + phi * round(math.cos(theta)), theta, 0]
     return [lam, theta, phi]
+
+
+def zxz_angles(matrix: Matrix, tolerance: float) -> list[float]:
+    """The angles of the Rz, Rx and Rz that make a one-qubit unitary, in the order of time."""
+    return _euler_angles(matrix, "z", "z", tolerance)
+
+
+def euler_turns(matrix: Matrix, qubit: int) -> Gates:
+    """A one-qubit unitary as Rz, Rx and Rz."""
+    return [g for axis, a in zip("zxz", zxz_angles(matrix, 0)) for g in turn(qubit, axis, a)]
 
 
 def euler_form(
@@ -115,15 +125,15 @@ def euler_form(
         return [sum(abs(math.remainder(a, s)) > tolerance for a in options[pair]) for s in steps]
 
     first, last = min(options, key=rotations)
-    turns = [g for axis, a in zip("zxz", options[first, last]) for g in _turn(qubit, axis, a)]
-    return [*_on(qubit, _ONTO_Z[first]), *turns, *_on(qubit, _FROM_Z[last])]
+    turns = [g for axis, a in zip("zxz", options[first, last]) for g in turn(qubit, axis, a)]
+    return [*on(qubit, _ONTO_Z[first]), *turns, *on(qubit, _FROM_Z[last])]
 
 
 def _interaction(a: float, b: float, c: float) -> Gates:
     """The gates of exp(i (a XX + b YY + c ZZ)). A CNOT turns those three into XI, -XZ and IZ."""
     cx, cz = Gate("cx", (0, 1)), Gate("cz", (0, 1))
-    pair = [cz, *_turn(0, "x", 2 * b), cz] if abs(b) > 1e-15 else []
-    return [cx, *_turn(0, "x", -2 * a), *_turn(1, "z", -2 * c), *pair, cx]
+    pair = [cz, *turn(0, "x", 2 * b), cz] if abs(b) > 1e-15 else []
+    return [cx, *turn(0, "x", -2 * a), *turn(1, "z", -2 * c), *pair, cx]
 
 
 def kak_forms(matrix: Matrix, tolerance: float) -> Iterator[Gates]:

@@ -46,10 +46,12 @@ class SearchState:
         mapper: Spreads independent tasks over processes.
         original: A pattern that the user gave to be shortened.
         solution: The best so far, which stages read as `best`. Give one to start from it.
-        routed_columns: The length that routing and tiling alone reached.
+        rival_columns: The length that another method of compiling has reached, if any.
+        routed_columns: The length of the routed gates with two CX to a brick.
         routed_entry: The starting rows of the best solution after routing. Trials try them too.
         floor: No solution has fewer columns.
         is_exhausted: An exact search has run, so nothing shorter is to be found.
+        has_given_way: The rival is so far ahead that the search has stopped.
         is_long_chain: The rotations form a long chain, on which rollouts beat wide beams.
         has_far_lead: A proposal was so far ahead of the first trial that few beams are worth a try.
         held: The shortest proposal that was not far ahead. It waits until the beams are done.
@@ -64,11 +66,13 @@ class SearchState:
     mapper: Mapper = map
     original: Candidate | None = None
     solution: Candidate | None = None
+    rival_columns: int | None = None
 
     routed_columns: int | None = None
     routed_entry: tuple[int, ...] | None = None
     floor: int = 1
     is_exhausted: bool = False
+    has_given_way: bool = False
     is_long_chain: bool = False
     has_far_lead: bool = False
     held: Candidate | None = None
@@ -104,8 +108,10 @@ class SearchState:
         """Whether the best solution is the shortest, or near enough to the floor to stop."""
         if self.solution is None:
             return False
+        if self.is_exhausted or self.has_given_way:
+            return True
         columns = self.solution.columns
-        return self.is_exhausted or columns - self.floor <= columns * self.effort.near_enough
+        return columns - self.floor <= columns * self.effort.near_enough
 
     @cached_property
     def gate_orders(self) -> list[GateOrder]:
