@@ -4,6 +4,7 @@ import gzip
 import io
 import pickle
 import random
+from importlib import metadata
 
 import graphix
 import numpy as np
@@ -248,6 +249,24 @@ def test_a_graphix_pattern(seed):
     wanted = random_circuit(3, 10, seed, "h s t x cx")
     pattern = certkit.to_graphix(certkit.compile(wanted, input="quantum", effort="fast"))
     assert read_source(pattern) and operator(pattern).equiv(Operator(wanted))
+
+
+def test_an_old_graphix_is_named(monkeypatch):
+    circuit, version = graphix.Circuit(1), metadata.version
+
+    def install(number):
+        monkeypatch.setattr(
+            metadata, "version", lambda name: number if name == "graphix" else version(name)
+        )
+
+    for old in "0.3.5", "0.4", "0.4.0":
+        install(old)
+        for given in circuit, graphix.Pattern(input_nodes=[0]):
+            with pytest.raises(certkit.InputError, match=f"graphix 0.4.1 or later.* is {old}: "):
+                read_source(given)
+    for recent in "0.4.1", "0.4.2.dev3+g1a2b", "0.10.0":
+        install(recent)
+        assert read_source(circuit).circuit.qubits == 1
 
 
 def test_a_graphix_pattern_without_its_corrections():

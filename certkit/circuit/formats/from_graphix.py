@@ -5,11 +5,13 @@ The entry point is `read_graphix`. It goes by way of a Qiskit circuit.
 
 import logging
 import math
+import re
 import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from importlib import metadata
 from numbers import Real
 from typing import Any
 
@@ -26,6 +28,7 @@ from ..refusal import Refusal, require_width
 from ..steps import Matrix, distance, evolved
 from .from_qiskit import read_qiskit
 
+OLDEST_GRAPHIX = 0, 4, 1  # for reading; `to_graphix` works with older ones
 MOST_HELD = 20  # qubits that graphix's simulator holds at once
 MOST_WORK = 1 << 32  # its commands times its amplitudes
 
@@ -48,6 +51,20 @@ def _quietly() -> Iterator[None]:
     with _filtering, warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="graphix|certkit")
         yield
+
+
+def _require_recent_graphix() -> None:
+    """Refuse a graphix that lacks the calls made here, so that its objects do not get the blame."""
+    try:
+        installed = metadata.version("graphix")
+    except metadata.PackageNotFoundError:  # a source tree, whose version is not known
+        return
+    if tuple(map(int, re.findall(r"\d+", installed)[:3])) < OLDEST_GRAPHIX:
+        oldest = ".".join(map(str, OLDEST_GRAPHIX))
+        raise InputError(
+            f"reading a graphix circuit or pattern needs graphix {oldest} or later, and this is "
+            f'{installed}: run `pip install "graphix>={oldest}"`'
+        )
 
 
 def _extracted(pattern: Any) -> tuple[Any, list[int], dict[int, Any]]:
@@ -196,6 +213,7 @@ def _confirmed(program: Any, read: Circuit) -> str:
 
 def read_graphix(program: Any, builder: Builder) -> Circuit:
     """Read a graphix circuit or pattern, and warn that graphix starts its qubits in |+>."""
+    _require_recent_graphix()
     try:
         read = read_qiskit(_as_qiskit(program), name="graphix", place="graphix", builder=builder)
         with _quietly():
