@@ -1,5 +1,5 @@
 """Compile a folder's circuits with other angles in two ways: with Clifford+T words, and on a finer
-alphabet. Compare both with route-then-tile, and measure each pattern's true error with Qiskit."""
+alphabet. Compare both with the paired baseline, and measure each true error with Qiskit."""
 
 import argparse
 import json

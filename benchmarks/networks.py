@@ -54,7 +54,7 @@ def growth() -> None:
         for qubits in WIDTHS:
             rows.append(measured(make(qubits)))
             print_row([name, qubits, *rows[-1]])
-        for label, values in zip(("route-then-tile", "certkit", "floor"), zip(*rows)):
+        for label, values in zip(("paired baseline", "certkit", "floor"), zip(*rows)):
             axes.loglog(WIDTHS, values, marker="o", label=label)
         axes.set(title=name, xlabel="qubits", ylabel="columns")
         axes.set_xticks(WIDTHS, map(str, WIDTHS))

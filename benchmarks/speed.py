@@ -1,8 +1,10 @@
 """Waiting times, each as a ratio beside a peer in the same run.
 
-BASELINE is a script that prints route-then-tile's columns for a file, and FOLDER holds the corpus.
-Use an environment with no extra but `qasm3`. Transpiler plugins, such as
-those of qiskit-ibm-runtime, slow the baseline down and would flatter certkit.
+BASELINE is a script that routes a file as the paired baseline of columns.py does; only its time is
+used. FOLDER holds the corpus.
+
+Use an environment with no extra but `qasm3`. Transpiler plugins, such as those of
+qiskit-ibm-runtime, slow the baseline down and would flatter certkit.
 """
 
 import argparse
