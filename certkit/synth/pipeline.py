@@ -36,6 +36,7 @@ STAGES = (
     Stage(stages.exhaustion),
     Stage(stages.more_routings),
     Stage(portfolio.first_trial, work=lambda state: 1),
+    Stage(stages.systolic_multiplier),
     Stage(stages.parity_networks),
     Stage(stages.giving_way),
     Stage(stages.floor_by_planes),

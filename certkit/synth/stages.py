@@ -14,6 +14,7 @@ from certkit.kernel.logic.planes import rising_floors
 from certkit.kernel.logic.rotation_cnf import Goal
 from certkit.work import progress
 
+from .multipliers.laying import by_systolic_schedule
 from .problem import Candidate
 from .routing import routing_of
 from .search import exhaustive, portfolio
@@ -82,6 +83,11 @@ def parity_networks(state: SearchState) -> Iterator[Candidate]:
 
     progress("seeking parity networks", 0, 1)
     yield from propose(state, by_networks(state.problem, state.best.columns, state.whole_layers))
+
+
+def systolic_multiplier(state: SearchState) -> Iterator[Candidate]:
+    """Propose a systolic schedule, if the rotations are those of a product of polynomials."""
+    yield from propose(state, by_systolic_schedule(state.problem))
 
 
 def giving_way(state: SearchState) -> Iterable[Candidate]:

@@ -1,6 +1,7 @@
 """The searches behind the efforts: each result is a pattern for its circuit."""
 
 import pytest
+from qiskit import QuantumCircuit
 from qiskit.synthesis import synth_qft_full
 from support import feasible_lengths, implements, random_circuit, seeds, with_rotations
 
@@ -138,13 +139,17 @@ def test_each_stage_runs_alone(monkeypatch, stage):
     circuit = random_circuit(rows, 30, 1, "h t cx")
     if name == "parity_networks":
         circuit = synth_qft_full(7, approximation_degree=3)
+    if name == "systolic_multiplier":
+        circuit = QuantumCircuit(9)
+        for pair in range(9):
+            circuit.ccx(pair // 3, 3 + pair % 3, 6 + (pair // 3 + pair) % 3)
     problem = problem_of(circuit)
     routed = route_and_tile(problem, 0)
     slack = routed.with_zeros(16)  # the same unitary, with room for any stage to gain
     search = SearchState(problem, SMALL_EFFORT, solution=slack, original=routed, held=routed)
     if name == "finalists":
         search.ranking.append((slack.columns, 0, portfolio._trial(search, 0)))
-    if name == "parity_networks":
+    if name in ("parity_networks", "systolic_multiplier"):
         search.solution = slack.with_zeros(400)
     lengths = [search.best.columns, *(found.columns for found in improving(search, [stage]))]
     assert lengths == sorted(set(lengths), reverse=True) and search.best.columns == lengths[-1]
