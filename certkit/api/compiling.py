@@ -55,6 +55,7 @@ def compile(
     epsilon: float | None = None,
     alphabet: int | str | None = None,
     pad: str | int | None = None,
+    fit: bool = False,
     drop_idle: bool = False,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -73,7 +74,10 @@ def compile(
         start: The first column. Only 0 can run.
         epsilon: The total error within which other angles are approximated.
         alphabet: N, for multiples of 2 pi / N, or "auto".
-        pad: A length, or a rule such as "pow2" or "8x64L".
+        pad: A length, or a rule such as "pow2" or "8x64L". "universal" fits every circuit on so
+            many rows to one shape, and raises `Unresolved` if the fit fails.
+        fit: Also try angles that are fitted numerically, on a few qubits. It needs `epsilon`, and
+            the alphabet defaults to "auto". With zero input, only the state is fitted.
         drop_idle: Give no row to a qubit on which no gate acts.
         jobs, scheduler: Spread the work over so many processes, or over the Dask cluster at an
             address.
@@ -88,8 +92,10 @@ def compile(
         start=start,
         padding=None if pad is None else Padding.parse(pad),
         budget=require_budget(budget) if optimal else None,
+        fit=fit,
     )
-    task = Accuracy(alphabet, epsilon, drop_idle).task(circuit, options.rows)
+    accuracy = Accuracy(alphabet, epsilon, drop_idle)
+    task = (accuracy.for_fit() if options.fits else accuracy).task(circuit, options.rows)
     with executor(jobs, scheduler) as pool:
         try:
             return public(compile_task(task, options, pool.map))
@@ -105,6 +111,8 @@ def _alike(
     scheduler: str | None,
 ) -> list[Certificate]:
     """Read circuits onto one alphabet and one number of rows, and compile them to one length."""
+    if options.fit:
+        raise InputError("--fit does not go with --pad shared; --pad universal fits to one shape")
     if not circuits:
         raise InputError("there is no circuit to compile")
     places = list(map(place_of, circuits))
@@ -244,6 +252,7 @@ def compile_batch(
     """Write each file's certificate, unless the folder holds one that verifies and is current."""
     files = _batch_files(paths, folder)
     outputs = _outputs_for(files, force)
+    accuracy = accuracy.for_fit() if options.fits else accuracy
     current = dict[Path, Certificate]()
 
     def task_for(output: Path) -> Task | Certificate | CertkitError:

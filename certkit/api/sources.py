@@ -9,6 +9,7 @@ from certkit.circuit.reader import place_of, read_source
 from certkit.circuit.reading import NEGLIGIBLE_MISMATCH, SMALL_MISMATCH
 from certkit.circuit.targets import built_in_or
 from certkit.circuit.text import rereadable
+from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.operations import TURN
 from certkit.kernel.quantum.source import Source
 from certkit.synth.angles.alphabets import Fitting, parse_alphabet
@@ -24,6 +25,12 @@ class Accuracy(NamedTuple):
     alphabet: int | str | None  # None: that of an original pattern, or else 8
     epsilon: float | None
     drop_idle: bool = False
+
+    def for_fit(self) -> Accuracy:
+        """The same with a fit's default alphabet, "auto". A fit is never exact."""
+        if self.epsilon is None:
+            raise InputError("a fit is never exact, so --fit and --pad universal need --epsilon")
+        return self._replace(alphabet="auto" if self.alphabet is None else self.alphabet)
 
     def _named(self, default: int) -> int | None:
         """The alphabet that the user named, `default` if they named none, or None for "auto"."""

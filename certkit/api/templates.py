@@ -166,6 +166,10 @@ def compile_template(
         raise InputError("a template needs --epsilon, or an --alphabet that its angles will lie on")
     padding = None if pad is None else Padding.parse(pad)
     options = Options(input=input, layout=layout, effort=effort, padding=padding)
+    if options.is_universal:
+        raise InputError(
+            "a template takes no --pad universal; compile each circuit with it instead"
+        )
     tape = Tape()
     task = Accuracy(alphabet, epsilon, drop_idle).task(circuit, options.rows, tape=tape)
     if task.read.original is not None:

@@ -17,6 +17,11 @@ _APPROXIMATION = (
     "The checker bounds the error of each replaced block, rounded angle and Clifford+T word in "
     "rationals, and adds the bounds up."
 )
+_FIT = (
+    "The pattern's angles were fitted numerically. The checker multiplies out the circuit and the "
+    "pattern's own gates in integers, and bounds their distance. Those gates then stand for the "
+    "circuit."
+)
 
 # What the terms mean that are no one record's own
 _TERMS = {
@@ -34,6 +39,7 @@ _TERMS = {
     "rounding": "the error from taking angles as lying on the alphabet",
     "reading_error": "from the stored gates to the program that was read; no bound covers it",
     "idle_rows": "further qubits, on which the pattern does nothing",
+    "fit": "what the angles were fitted to; state is only the output from |0...0>",
     "at_least": "columns, in the family",
     "at_least_all": "columns, among all patterns with any real angles",
     "optimal": "whether this certificate proves it shortest in the family",
@@ -53,7 +59,8 @@ def explain(certificate: Certificate) -> Explanation:
     if "reading_error" in certificate.terms and scope.family and certificate.verdict != "refuted":
         found = found._replace(not_claimed=f"{found.not_claimed} {_STORED_GATES}")
     if "approximation" in certificate:
-        found = found._replace(evidence=f"{_APPROXIMATION} {found.evidence}")
+        method = _FIT if "fit" in certificate.terms else _APPROXIMATION
+        found = found._replace(evidence=f"{method} {found.evidence}")
     return found
 
 

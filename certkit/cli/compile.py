@@ -27,7 +27,7 @@ from .options import (
     Pad,
     Scheduler,
 )
-from .patterns import accuracy_of, fields_of, reading_fact, report_pattern
+from .patterns import accuracy_of, fields_of, is_for_state, reading_fact, report_pattern
 from .progress import complain
 from .reporting import (
     INTERRUPTED,
@@ -73,7 +73,8 @@ def _report_item(item: BatchItem, certificate: Certificate) -> None:
     """Print a batch's line for one file, with a fact below for each unusual condition."""
     pattern = certificate["pattern"]
     shape = f"{pattern['rows']}x{pattern['columns']}"
-    line = f"compiled  {item.output}: {shape}, equal to {item.file} {accuracy_of(certificate)}"
+    relation = "with the same state as" if is_for_state(certificate) else "equal to"
+    line = f"compiled  {item.output}: {shape}, {relation} {item.file} {accuracy_of(certificate)}"
     if item.skipped:
         line = f"skipped   {item.output}: {shape}, already up to date"
     reading = reading_fact(certificate)
@@ -130,6 +131,14 @@ def compile(
     epsilon: Epsilon = None,
     alphabet: Alphabet = None,
     pad: Pad = None,
+    fit: Annotated[
+        bool,
+        typer.Option(
+            "--fit",
+            help="Also fit angles numerically: to the unitary on up to 5 qubits, or with --input "
+            "zero to the state on up to 8. Needs --epsilon.",
+        ),
+    ] = False,
     drop_idle: DropIdle = False,
     force: Force = False,
     jobs: Jobs = 1,
@@ -162,6 +171,7 @@ def compile(
                 start=start,
                 padding=None if shared or pad is None else Padding.parse(pad),
                 budget=require_budget(budget) if optimal else None,
+                fit=fit,
             )
             batch = compile_batch_alike if shared else compile_batch
             accuracy = Accuracy(alphabet, epsilon, drop_idle)
@@ -176,7 +186,7 @@ def compile(
                 certificate: Certificate = certkit.compile(
                     files[0], input=input_mode, layout=layout, effort=effort, optimal=optimal,
                     budget=budget, start=start, epsilon=epsilon, alphabet=alphabet, pad=pad,
-                    drop_idle=drop_idle, jobs=jobs, scheduler=scheduler,
+                    fit=fit, drop_idle=drop_idle, jobs=jobs, scheduler=scheduler,
                 )  # fmt: skip
             except certkit.Interrupted as interrupted:
                 certificate = save_interrupted(interrupted.certificate, path, outputs)

@@ -40,6 +40,7 @@ def fields_of(path: Path, certificate: Certificate) -> dict[str, Any]:
         "routed_columns": getattr(certificate, "routed_columns", None),
         "reading": getattr(certificate, "reading", None),
         "alphabet": certificate.terms["alphabet"],
+        "fit": certificate.terms.get("fit"),
         "t_vertices": certificate.pattern.rotation_vertices,
         "status": plan["status"],
         "added_rows": certificate.terms.get("added_rows", 0),
@@ -62,10 +63,34 @@ def alphabet_fact(alphabet: int) -> Fact:
     return Fact("Alphabet", text if alphabet != 8 else "")
 
 
+def is_for_state(certificate: Certificate) -> bool:
+    """Whether only the state that the circuit prepares was checked, and not its unitary."""
+    return certificate.terms.get("fit") == "state"
+
+
+def _checked(certificate: Certificate) -> Iterator[Fact]:
+    """The facts on what the kernel checked."""
+    if is_for_state(certificate):
+        yield Fact(
+            "Checked", f"the pattern prepares the circuit's state {accuracy_of(certificate)}"
+        )
+        yield Fact("Not checked", "what it does to any other input; only the state was fitted")
+    else:
+        yield Fact("Checked", f"the pattern equals the circuit {accuracy_of(certificate)}")
+
+
+def _padding(certificate: Certificate) -> Fact:
+    rule, idle = certificate["options"]["pad"], certificate.get("idle_rows", 0)
+    is_universal = rule is not None and rule.endswith("universal")
+    size = "the universal size for its rows" if is_universal else "a declared size"
+    idle_rows = f", with {counted(idle, 'idle row')}" if idle else ""
+    return Fact("Padded", f"to {size}{idle_rows}" if rule else "")
+
+
 def accuracy_of(certificate: Certificate) -> str:
     """Words for how closely the pattern equals its circuit."""
     claim = certificate.meaning
-    return accuracy(claim.subject) if isinstance(claim, TargetClaim) else ""
+    return accuracy(claim) if isinstance(claim, TargetClaim) else ""
 
 
 def reading_fact(certificate: Certificate) -> Fact:
@@ -109,19 +134,17 @@ def _comparison(certificate: Certificate) -> Fact:
 def report_pattern(certificate: Certificate, name: str, path: Path) -> None:
     """Print what was found for the circuit that the user calls `name`."""
     pattern, claim = certificate["pattern"], certificate.meaning
-    start, padding = pattern["start"], certificate["options"]["pad"]
-    idle = certificate.get("idle_rows", 0)
-    idle_rows = f", with {counted(idle, 'idle row')}" if idle else ""
+    start = pattern["start"]
     building_block = f"column {start}, so this is a building block, and does not run"
     say_facts(
         shape_of(pattern["rows"], pattern["columns"], name),
         [
-            Fact("Checked", f"the pattern equals the circuit {accuracy_of(certificate)}"),
+            *_checked(certificate),
             Fact("For", input_and_rows(claim.scope)),
             *circuit_conditions(claim),
             Fact("Start", building_block if start else ""),
             alphabet_fact(certificate.pattern.alphabet),
-            Fact("Padded", f"to a declared size{idle_rows}" if padding else ""),
+            _padding(certificate),
             *_bounds(certificate),
             _comparison(certificate),
             reading_fact(certificate),

@@ -46,7 +46,12 @@ CHECKERS = {
     ),
     "witness": Checker("witness", "check", claims=("witness",)),
     "closure": Checker("closure", "check", claims=("closure",)),
-    "pattern": Checker("compiled", "check", claims=("pattern",)),
+    "pattern": Checker(
+        "compiled",
+        "check",
+        claims=("pattern", "state"),
+        worded_terms={"fit": ("unitary", "state")},
+    ),
     "soundness": Checker(
         "soundness",
         "check",

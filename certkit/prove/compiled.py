@@ -108,7 +108,33 @@ def _compiled_result(certificate: Certificate) -> Result:
     )
 
 
+def _state_result(certificate: Certificate) -> Result:
+    """Word the report's row for a pattern that was fitted to a circuit's state."""
+    only = Fact("Only", "the state made from |0...0>, and not the circuit's unitary")
+    return Result(
+        group=Group.COMPILED,
+        rank=4,
+        target=f"the state of {target_name(certificate)}",
+        verb="fits in",
+        length=pattern_shape(certificate),
+        conditions=[only, *pattern_conditions(certificate)],
+    )
+
+
 RECORDS = (
+    ClaimRecord(
+        name="state",
+        explanation=Explanation(
+            title="A circuit's state, prepared by a fitted pattern",
+            family=ONE_TABLE,
+            not_claimed="It is not claimed to implement the circuit, to be shortest, nor that the "
+            "stored gate list is that of any file.",
+            evidence=BY_ROTATIONS,
+        ),
+        summary=None,
+        result=_state_result,
+        terms={"epsilon": "the distance between the two state vectors, up to a phase"},
+    ),
     ClaimRecord(
         name="pattern",
         explanation=Explanation(

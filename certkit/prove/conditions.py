@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from certkit.facts import Fact
-from certkit.kernel.claims import ANY, Claim, Scope, Subject, TargetClaim
+from certkit.kernel.claims import ANY, Claim, Scope, TargetClaim
 from certkit.kernel.quantum import angles
 from certkit.kernel.wording import counted, listed
 
@@ -35,11 +35,11 @@ def starting(scope: Scope) -> str:
     return f"starting at column {listed(starts, 'or')}"
 
 
-def accuracy(subject: Subject) -> str:
+def accuracy(claim: TargetClaim) -> str:
     """Word how near a pattern is to its target: "exactly", or "within 0.001 (operator norm)"."""
-    if subject.epsilon == "0":
-        return "exactly"
-    return f"within {float(Fraction(subject.epsilon)):g} (operator norm)"
+    epsilon = claim.subject.epsilon
+    norm = "vector" if claim.terms().get("fit") == "state" else "operator"
+    return "exactly" if epsilon == "0" else f"within {float(Fraction(epsilon)):g} ({norm} norm)"
 
 
 def circuit_conditions(claim: Claim) -> Iterator[Fact]:

@@ -112,7 +112,7 @@ def pattern_conditions(certificate: Certificate) -> Iterator[Fact]:
     claim = certificate.meaning
     yield placing_fact(certificate)
     if isinstance(claim, TargetClaim) and claim.subject.epsilon != "0":
-        yield Fact("Accuracy", accuracy(claim.subject))
+        yield Fact("Accuracy", accuracy(claim))
     if claim.scope.alphabet not in (8, ANY):
         yield Fact(
             "Alphabet", f"the angles are multiples of {step_name(int(claim.scope.alphabet))}"
@@ -186,7 +186,7 @@ def attained_at(claim: NamedClaim) -> str:
 def checked_fact(claim: NamedClaim) -> Fact:
     """Word how near the stored pattern is to the target."""
     meaning = claim.certificate.meaning
-    near = accuracy(meaning.subject) if isinstance(meaning, TargetClaim) else "exactly"
+    near = accuracy(meaning) if isinstance(meaning, TargetClaim) else "exactly"
     return Fact("Checked", f"the pattern equals it {near}, up to Paulis that the client undoes")
 
 

@@ -13,7 +13,7 @@ from certkit.kernel.errors import InputError
 from certkit.kernel.quantum.circuit import Gate
 from certkit.kernel.quantum.pattern import Pattern
 from certkit.kernel.quantum.rotation_form import find_frame
-from certkit.kernel.quantum.source import Source
+from certkit.kernel.quantum.source import Fit, Source
 from certkit.kernel.store.certificate import Certificate
 from certkit.kernel.store.document import Json
 
@@ -33,14 +33,17 @@ def measured_in(bases: str, source: Source, pattern: Pattern, options: Json) -> 
     if pattern.rows * (pattern.columns + added) > limits.VERTICES:
         raise InputError(f"the pattern is past the limit of {limits.VERTICES:,} vertices")
     tails = [[0] * added for _ in range(pattern.rows)]
-    gates = list(source.circuit.gates)
+    turning: list[Gate] = []
     for qubit, letter in enumerate(reversed(bases)):
         about_z, about_x = _QUARTER_TURNS[letter]
         quarter = pattern.alphabet // 4
         tails[pattern.layout_output[qubit]][:2] = about_z * quarter, about_x * quarter
-        gates += [Gate(name, (qubit,)) for name in ["s"] * about_z + ["h", "s", "h"] * about_x]
-    circuit = replace(source.circuit, gates=tuple(gates), decoder=tuple(range(len(bases))))
-    source = replace(source, circuit=circuit, original=None, keeps_circuit=False)
+        turning += [Gate(name, (qubit,)) for name in ["s"] * about_z + ["h", "s", "h"] * about_x]
+    gates, decoder = (*source.circuit.gates, *turning), tuple(range(len(bases)))
+    circuit = replace(source.circuit, gates=gates, decoder=decoder)
+    operations = [*source.operations, *replace(circuit, gates=tuple(turning)).operations()]
     longer = replace(pattern, angles=tuple((*a, *b) for a, b in zip(pattern.angles, tails)))
-    framed = replace(longer, frame=find_frame(longer, source.operations))
+    framed = replace(longer, frame=find_frame(longer, operations))
+    fit = source.fit and Fit(source.fit.of, framed)
+    source = replace(source, circuit=circuit, original=None, keeps_circuit=False, fit=fit)
     return Certificate(document_of(source, framed, options | {"layout": "free", "budget": None}))

@@ -52,6 +52,7 @@ class Options:
         start: The first column. None takes an original pattern's own, or else 0.
         padding: The lengths that the pattern may have. None allows any.
         budget: The solver conflicts for a proof of optimality. None asks for no proof.
+        fit: Whether to try fitted angles too. Universal padding tries nothing else.
     """
 
     input: str | None = None
@@ -60,6 +61,7 @@ class Options:
     start: int | None = None
     padding: Padding | None = None
     budget: int | None = None
+    fit: bool = False
 
     def __post_init__(self) -> None:
         for name, allowed in (("input", (*INPUTS, None)), ("layout", LAYOUTS), ("effort", EFFORTS)):
@@ -67,6 +69,21 @@ class Options:
                 raise InputError(f"--{name} must be one of {', '.join(filter(None, allowed))}")
         if not 0 <= (self.start or 0) <= limits.START:
             raise InputError(f"--start must be from 0 to {limits.START:,}, not {self.start}")
+        if self.fits and self.budget is not None:
+            raise InputError(
+                "--optimal bounds the patterns that have the circuit's own rotations, and a fitted "
+                "one has others; leave out --optimal, or else --fit and --pad universal"
+            )
+
+    @property
+    def is_universal(self) -> bool:
+        """Whether the pattern must have the one shape of every circuit on its rows."""
+        return self.padding is not None and self.padding.is_universal
+
+    @property
+    def fits(self) -> bool:
+        """Whether any angles are fitted numerically."""
+        return self.fit or self.is_universal
 
     @property
     def rows(self) -> int | None:
@@ -87,6 +104,7 @@ class Options:
             "pad": self.padding and self.padding.text,
             "budget": self.budget,
             "finished": finished,
+            **({"fit": True} if self.fits else {}),
         }
 
 

@@ -16,13 +16,13 @@ from .closing import aligned, completed
 from .problem import Candidate
 from .search.windows import Windows
 
-SHARED = "shared"
+SHARED, UNIVERSAL = "shared", "universal"
 
 # Conflicts for one length, and for one try at it. More reaches more lengths, and gives up later.
 _SAT_BUDGET, _SAT_ATTEMPT = 400_000, 100_000
 
 _NAMED = {"bfk09": "8L+5", "bfk": "8L+5"}
-_FORMS = "a length, 4L+1, bfk09, pow2, or a bucket such as 64L or 32L+1, after ROWSx if wanted"
+_FORMS = "a length, 4L+1, bfk09, pow2, universal, or a bucket such as 64L, after ROWSx if wanted"
 
 
 @dataclass(frozen=True)
@@ -30,13 +30,15 @@ class Padding:
     """A rule for the lengths that a pattern may have, and perhaps for its rows.
 
     With a `step`, they are step L + offset for every L >= 0. With only an `offset`, that is the one
-    length. With neither, they are the powers of two.
+    length. With neither, they are the powers of two. If it `is_universal`, `synth/fit` chooses the
+    one length.
     """
 
     text: str
     step: int = 0
     offset: int = 0
     rows: int | None = None
+    is_universal: bool = False
 
     @staticmethod
     def parse(option: str | int) -> Padding:
@@ -46,10 +48,10 @@ class Padding:
         rows, rule = (int(given_rows[1]), given_rows[2]) if given_rows else (None, text)
         if (rows or 0) > limits.QUBITS:
             raise InputError(f"--pad {option} is past the limit of {limits.QUBITS} rows")
-        rule = _NAMED.get(rule, rule).replace("l", "L")
+        rule = rule if rule == UNIVERSAL else _NAMED.get(rule, rule).replace("l", "L")
         text = rule if rows is None else f"{rows}x{rule}"
-        if rule == "pow2":
-            return Padding(text, rows=rows)
+        if rule in ("pow2", UNIVERSAL):
+            return Padding(text, rows=rows, is_universal=rule == UNIVERSAL)
         match = re.fullmatch(r"([1-9][0-9]{0,7})(L(?:\+([0-9]{1,8}))?)?", rule)
         if text == SHARED:
             raise InputError("--pad shared is for a batch; in Python, call `compile_alike`")

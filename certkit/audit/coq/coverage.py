@@ -38,6 +38,8 @@ def _circuit_in_words(certificate: Certificate) -> tuple[str, list[str]]:
 
 
 def coverage_of(certificate: Certificate) -> Coverage:
+    if "fit" in certificate.terms:  # a theorem could only say that the pattern implements itself
+        return Coverage([], ["the distance of the fitted pattern"])
     windows, stated = refuted_windows(certificate), []
     circuit, left = _circuit_in_words(certificate)
     if "pattern" in certificate:

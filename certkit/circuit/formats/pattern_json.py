@@ -10,7 +10,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from certkit.kernel.errors import InputError, Rejected
+from certkit.kernel.errors import InputError, Rejected, require
 from certkit.kernel.quantum import angles
 from certkit.kernel.quantum.pattern import Pattern
 from certkit.kernel.quantum.source import Source
@@ -63,6 +63,11 @@ def _certified_source(document: Json, original: Pattern) -> Source | None:
     It may state an error, or which bits to read. The certificate is then checked first.
     """
     source = Source.parse(Node(document))
+    require(
+        source.fit is None,
+        "its angles were fitted numerically, so it cannot be shortened or compiled again; "
+        "compile its circuit with --fit",
+    )
     circuit = source.circuit
     exact = circuit.rounding(source.alphabet).error <= Fraction(angles.TOLERANCE)
     plain = circuit.decoder == tuple(range(original.rows)) and not circuit.deferred

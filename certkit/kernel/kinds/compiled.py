@@ -1,6 +1,6 @@
 """Kind "pattern": a pattern implements a circuit, and perhaps no shorter one does.
 
-The entry point is `check`.
+Or it only prepares the circuit's state, which is a claim of its own. The entry point is `check`.
 """
 
 from __future__ import annotations
@@ -36,10 +36,12 @@ class Compiled(TargetClaim):
     words: str | None  # the digest of the approximation, which decides the rotations
     original_columns: int | None
     idle_rows: int
+    fit: str | None  # what its angles were fitted to, if they were
 
     def figures(self) -> Terms:
         found: Terms = {"rows": self.rows, "columns": self.columns}
         found |= {"idle_rows": self.idle_rows} if self.idle_rows else {}
+        found |= {"fit": self.fit} if self.fit else {}
         if self.at_least is not None:
             found |= {"at_least": self.at_least} | ({"words": self.words} if self.words else {})
         found |= {"at_least_all": self.at_least_all} if self.at_least_all else {}
@@ -56,8 +58,11 @@ class Compiled(TargetClaim):
         steps = f" of multiples of 2pi/{self.scope.alphabet}" if self.scope.alphabet != 8 else ""
         return (
             f"A {self.rows}x{self.columns} pattern{steps} {self.scope.at_start}, "
-            f"{self.scope.placing}, implements {subject} {self.subject.accuracy}"
+            f"{self.scope.placing}, {self._what_it_does(subject)}"
         )
+
+    def _what_it_does(self, subject: str) -> str:
+        return f"implements {subject} {self.subject.accuracy}"
 
     @property
     def _conditions(self) -> str:
@@ -92,9 +97,28 @@ class Compiled(TargetClaim):
         )
 
 
+@dataclass(frozen=True)
+class PreparedState(Compiled):
+    """The weaker claim that a pattern makes the same state from |0...0> as a circuit does.
+
+    It has a name of its own, so that it meets no requirement of a "pattern".
+    """
+
+    name = "state"
+
+    def _what_it_does(self, subject: str) -> str:
+        within = f"within {self.subject.epsilon} in vector norm"
+        return f"prepares the state that {subject} makes from |0...0>, {within}"
+
+    def elaboration(self) -> str:
+        return ". It is not claimed to implement the circuit on any other input."
+
+
 def _check_options(node: Node) -> tuple[str, bool]:
     """Return the layout option and whether padding was asked for. The rest claims nothing."""
-    node.only("layout", "effort", "pad", "budget", "finished")
+    node.only("layout", "effort", "pad", "budget", "finished", "fit")
+    if "fit" in node:
+        node["fit"].expect(True)
     node["effort"].choice(EFFORTS)
     node["finished"].boolean()
     if node["budget"].value is not None:
@@ -131,6 +155,7 @@ def check(root: Node, evidence: Evidence) -> Claim:
     if "lower_bound" in root:
         from . import lower_bound
 
+        root["lower_bound"].require(source.fit is None, "a fitted pattern has no rotation family")
         bound, for_all = lower_bound.check(root["lower_bound"], source, pattern, layout, evidence)
     family: Literal["rotation"] | None = "rotation" if bound else None
     scope = Scope(
@@ -144,7 +169,8 @@ def check(root: Node, evidence: Evidence) -> Claim:
         rows = pattern.layout_input, pattern.layout_output
         scope = replace(scope, layout="fixed" if pattern.in_place else rows)
     before = source.original.columns if source.original and not source.keeps_circuit else None
-    return Compiled(
+    fit = source.fit.of if source.fit else None
+    return (PreparedState if fit == "state" else Compiled)(
         scope,
         subject,
         rows=pattern.rows,
@@ -154,4 +180,5 @@ def check(root: Node, evidence: Evidence) -> Claim:
         words=source.approximation_digest(),
         original_columns=before,
         idle_rows=source.idle_rows,
+        fit=fit,
     )

@@ -4,6 +4,7 @@ The entry point is `execution_plan`.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ..store.document import Json
 from .operations import TURN, Operation
@@ -45,7 +46,8 @@ def execution_plan(source: Source, pattern: Pattern, padded: bool) -> Json:
     The status is "validated" if the pattern starts at column 0 and is padded or saves columns.
     """
     original = source.original
-    before = original.columns if original else plain_columns(source.under(pattern.input))
+    written = replace(source, fit=None) if source.fit else source
+    before = original.columns if original else plain_columns(written.under(pattern.input))
     admissible = pattern.start == 0 and (padded or saves_columns(source, pattern))
     return {
         "before": _geometry(original.rows if original else source.circuit.qubits, before),

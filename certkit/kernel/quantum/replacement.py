@@ -8,21 +8,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache
-from math import isqrt
 from typing import NamedTuple
 
 from .. import limits
 from ..errors import require
 from ..store.document import Json, Node
-from . import angles
-from .angles import BITS, ONE
-from .circuit import DEFINITIONS, Circuit, Gate
-from .operations import EIGHTH, TURN, relabelled
-
-Complex = tuple[int, int]  # times ONE
-
-_HALF_ROOT = isqrt(ONE * ONE // 2)
+from .circuit import Circuit, Gate
+from .distance import distance
 
 
 class Block(NamedTuple):
@@ -70,76 +62,6 @@ def replaced(circuit: Circuit, blocks: Sequence[Block]) -> Circuit:
     return replace(circuit, gates=tuple(gates))
 
 
-@lru_cache(1 << 12)
-def _unit(angle: Fraction) -> Complex:
-    """Return exp(i angle) in fixed point."""
-    cos, sin = angles.cos_sin(angle)
-    return int(cos * ONE), int(sin * ONE)
-
-
-@lru_cache(1 << 12)
-def _of_amount(amount: int) -> Complex:
-    """Return exp(2 pi i amount / TURN) in fixed point."""
-    return _unit(2 * angles.PI * amount / TURN)
-
-
-def _times(u: Complex, v: Complex) -> Complex:
-    return (u[0] * v[0] - u[1] * v[1]) >> BITS, (u[0] * v[1] + u[1] * v[0]) >> BITS
-
-
-def _mixed(u: Complex, v: Complex, sign: int) -> Complex:
-    """Return (u + sign v) / sqrt 2, which is one output of a Hadamard."""
-    return (u[0] + sign * v[0]) * _HALF_ROOT >> BITS, (u[1] + sign * v[1]) * _HALF_ROOT >> BITS
-
-
-def _steps(gate: Gate, alphabet: int) -> Iterable[tuple[str, int, int, Complex]]:
-    """Reduce a gate to operations, each followed by the factor that it applies if it is a phase.
-
-    An angle that lies on the alphabet is its multiple here, as everywhere else.
-    """
-    name, qubits, angle = gate
-    if angle is None:
-        operations = relabelled(DEFINITIONS[name], qubits)
-        return [(kind, a, b, _of_amount(b * EIGHTH)) for kind, a, b in operations]
-    if angles.lies_on(angle, alphabet):
-        return [("p", qubits[0], 0, _of_amount(angles.rounded(angle, alphabet)[0]))]
-    return [("p", qubits[0], 0, _unit(angles.decimal(angle)))]
-
-
-def _matrix(gates: Iterable[Gate], size: int, alphabet: int) -> list[Complex]:
-    """Return the entries of the gates' matrix in fixed point, row by row.
-
-    A gate adds less than 2^-320 to their error, which is far below SLACK.
-    """
-    rows = [[(ONE if i == j else 0, 0) for j in range(size)] for i in range(size)]
-    for kind, a, b, unit in (step for gate in gates for step in _steps(gate, alphabet)):
-        for high in (index for index in range(size) if index >> a & 1):
-            low = high ^ 1 << a
-            if kind == "h":
-                pairs = list(zip(rows[low], rows[high]))
-                rows[low], rows[high] = ([_mixed(*p, sign) for p in pairs] for sign in (1, -1))
-            elif kind == "p":
-                rows[high] = [_times(entry, unit) for entry in rows[high]]
-            elif kind == "x":
-                rows[low], rows[high] = rows[high], rows[low]
-            elif high >> b & 1:
-                rows[high], rows[high ^ 1 << b] = rows[high ^ 1 << b], rows[high]
-    return [entry for row in rows for entry in row]
-
-
-@lru_cache(1 << 15)
-def _distance(old: tuple[Gate, ...], new: tuple[Gate, ...], size: int, alphabet: int) -> Fraction:
-    """Bound the operator-norm distance, up to phase, between two lists of gates.
-
-    It is at most the Frobenius norm, which at the best phase is the root of 2 size - 2
-    |trace(old^-1 new)|.
-    """
-    pairs = zip(_matrix(old, size, alphabet), _matrix(new, size, alphabet))
-    real, imaginary = map(sum, zip(*(_times((u[0], -u[1]), v) for u, v in pairs)))
-    slack = angles.SLACK * (1 + len(old) + len(new))
-    return angles.root_above(2 * (size - Fraction(isqrt(real**2 + imaginary**2), ONE) + slack))
-
-
 def block_error(circuit: Circuit, block: Block, alphabet: int) -> Fraction:
     """An upper bound on the operator-norm distance, up to phase, between old and new."""
     old = [circuit.gates[index] for index in block.replaces]
@@ -149,4 +71,5 @@ def block_error(circuit: Circuit, block: Block, alphabet: int) -> Fraction:
     def local(gates: Iterable[Gate]) -> tuple[Gate, ...]:
         return tuple(gate._replace(qubits=tuple(map(wires.index, gate.qubits))) for gate in gates)
 
-    return _distance(local(old), local(block.gates), 1 << len(wires), alphabet)
+    size = 1 << len(wires)
+    return distance(local(old), local(block.gates), size=size, inputs=size, alphabet=alphabet)

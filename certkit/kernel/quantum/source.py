@@ -13,17 +13,27 @@ from fractions import Fraction
 from functools import cached_property
 from hashlib import sha256
 from itertools import accumulate
+from typing import NamedTuple
 
 from .. import limits
+from ..errors import require
 from ..store.document import Json, Node, dumps
 from . import angles
 from .circuit import Circuit
+from .distance import distance, work_of
 from .operations import Operation
 from .pattern import Pattern, alphabet_of, input_layer
 from .replacement import Block, block_error, replaced
 
 Layout = Sequence[int] | None  # the row of each qubit; None leaves the choice open
 Passes = tuple[tuple[Block, ...], ...]  # each is applied to what the one before it left
+
+
+class Fit(NamedTuple):
+    """A pattern whose angles were fitted numerically, and whose gates replace all the circuit's."""
+
+    of: str  # "unitary", or "state" if only the output from |0...0> was fitted
+    pattern: Pattern
 
 
 def _parse_passes(node: Node, circuit: Circuit) -> Passes:
@@ -40,7 +50,7 @@ class Source:
     """What was compiled: a circuit, or an earlier pattern and the circuit that it implements.
 
     With `epsilon`, blocks are replaced first. Then each angle that does not lie on the alphabet
-    becomes its word, or else the nearest multiple.
+    becomes its word, or else the nearest multiple. With a `fit`, there are no blocks or words.
     """
 
     circuit: Circuit
@@ -51,6 +61,7 @@ class Source:
     passes: Passes = ()
     idle_rows: int = 0  # further qubits, on which the circuit does nothing
     keeps_circuit: bool = False  # the circuit is that of the original's certificate, and is stored
+    fit: Fit | None = None
 
     @staticmethod
     def parse(root: Node) -> Source:
@@ -71,11 +82,27 @@ class Source:
             circuit, original, alphabet=alphabet, idle_rows=idle, keeps_circuit=keeps_circuit
         )
         exact = source.is_read_from_pattern or "approximation" not in root
+        if not exact and "fit" in root["approximation"]:
+            pattern = Pattern.parse(root["pattern"], any_alphabet=True)
+            return source._fitted(root["approximation"], pattern)
         return source if exact else source._approximated(root["approximation"])
 
     @property
     def is_read_from_pattern(self) -> bool:
         return self.original is not None and not self.keeps_circuit
+
+    def _fitted(self, node: Node, pattern: Pattern) -> Source:
+        """Return this source with the certificate's own pattern as its approximation."""
+        node.only("epsilon", "fit")
+        of = node["fit"].choice(limits.FIT_ROWS)
+        node.require(self.original is None, "a fitted pattern replaces no original")
+        node.require(pattern.rows == self.rows, "the pattern's rows are not the circuit's")
+        node.require(of == "unitary" or pattern.input == "zero", "a state needs zero input")
+        most = limits.FIT_ROWS[of]
+        node.require(self.rows <= most, f"the fit of a {of} is past the limit of {most} rows")
+        is_small = pattern.rows * pattern.columns <= limits.FIT_VERTICES
+        node.require(is_small, f"the fit is past the limit of {limits.FIT_VERTICES:,} vertices")
+        return replace(self, epsilon=node["epsilon"].text(), fit=Fit(of, pattern))
 
     def _approximated(self, node: Node) -> Source:
         """Return this source with a stored approximation's epsilon, words and blocks."""
@@ -93,6 +120,8 @@ class Source:
         return source
 
     def _approximation(self) -> Json:
+        if self.fit:
+            return {"epsilon": self.epsilon, "fit": self.fit.of}
         result: Json = {"epsilon": self.epsilon, "words": dict(self.words)}
         result |= {"rounded": self.rounded} if self.rounded else {}
         blocks = [[block.to_json() for block in blocks] for blocks in self.passes]
@@ -117,7 +146,9 @@ class Source:
 
     @cached_property
     def stages(self) -> list[Circuit]:
-        """The circuit, and what each pass makes of it."""
+        """The circuit, and what each pass makes of it, or else the fitted pattern's gates."""
+        if self.fit:
+            return [self.circuit, self.fit.pattern.as_circuit(self.circuit.name)]
         return list(accumulate(self.passes, replaced, initial=self.circuit))
 
     @cached_property
@@ -138,9 +169,18 @@ class Source:
     def error_bound(self) -> Fraction:
         """Bound the operator-norm distance, up to phase, from the circuit to its approximation.
 
-        Angles that lie on the alphabet are taken as their multiples.
+        Angles that lie on the alphabet are taken as their multiples. For the fit of a state, it is
+        the distance between the two outputs from |0...0>.
         """
-        return self.block_error() + self.angle_error()
+        return self._fit_error(self.fit) if self.fit else self.block_error() + self.angle_error()
+
+    def _fit_error(self, fit: Fit) -> Fraction:
+        size = 1 << self.rows
+        inputs = size if fit.of == "unitary" else 1
+        old, new = (stage.gates for stage in self.stages)
+        is_quick = work_of((*old, *new), size * inputs) <= limits.FIT_WORK
+        require(is_quick, f"the fit is past the limit of {limits.FIT_WORK:,} steps of work")
+        return distance(old, new, size=size, inputs=inputs, alphabet=self.alphabet)
 
     def block_error(self) -> Fraction:
         """Bound the error that the replaced blocks add."""

@@ -32,7 +32,13 @@ _FORMAT_3_FIELDS = (
     "target.reading_error",
     "lower_bound.cone",
 )
-_FORMAT_4_FIELDS = ("lower_bound.cone.side", "circuit.dropped", "target.dropped")
+_FORMAT_4_FIELDS = (
+    "lower_bound.cone.side",
+    "circuit.dropped",
+    "target.dropped",
+    "approximation.fit",
+    "options.fit",
+)
 WIDTH_METHODS = ("input-cone", "output-cone", "chain-cones", "commuting")  # of a floor, in format 3
 
 _one_line = json.JSONEncoder(separators=(",", ":")).encode
