@@ -22,14 +22,14 @@ from certkit.outputs import Outputs
 from certkit.parallel import executor
 from certkit.synth.compiler import Options
 from certkit.synth.padding import Padding
-from certkit.synth.paired.template import LaidShape, parse_shape, shortest_shape
-from certkit.synth.template import Shape
+from certkit.synth.template import FORMAT, Shape
 
 from .certificate import Certificate
 from .sources import Accuracy
 
 if TYPE_CHECKING:
     from certkit.circuit.reader import Readable
+    from certkit.synth.paired.template import LaidShape
 
 SUFFIX = ".template.json"
 
@@ -121,6 +121,15 @@ class Template:
         Outputs(force=force).write(path, FileKind.TEMPLATE, dumps(self._shape.to_json()))
 
 
+def _shape_in(root: Node) -> Shape | LaidShape:
+    """Read a template of either format. Only a laid one needs Qiskit, which is slow to load."""
+    if root["template"].integer(1, 1 << 30) == FORMAT:
+        return Shape.parse(root)
+    from certkit.synth.paired.template import LaidShape
+
+    return LaidShape.parse(root)
+
+
 def load_template(path: PathLike) -> Template:
     """Read a template. Its pattern is verified now, and each binding when it is made.
 
@@ -132,7 +141,7 @@ def load_template(path: PathLike) -> Template:
     16
     """
     try:
-        return Template(parse_shape(Node(loads(read_bytes(path)))))
+        return Template(_shape_in(Node(loads(read_bytes(path)))))
     except Rejected as error:
         raise InputError(f"{os.fspath(path)}: not a template: {error}") from None
 
@@ -162,6 +171,8 @@ def compile_template(
     >>> certkit.compile_template(ansatz, epsilon=1e-3).parameters
     ('turn',)
     """
+    from certkit.synth.paired.template import shortest_shape
+
     if epsilon is None and str(alphabet).lower() == "auto":
         raise InputError("a template needs --epsilon, or an --alphabet that its angles will lie on")
     padding = None if pad is None else Padding.parse(pad)

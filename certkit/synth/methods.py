@@ -7,34 +7,38 @@ points are `compile_task` and `is_current`.
 
 from __future__ import annotations
 
-import logging
+from functools import partial
+from typing import TYPE_CHECKING
 
-from certkit.kernel.errors import Unresolved
 from certkit.kernel.quantum.source import Source
 from certkit.kernel.store.certificate import Certificate
-from certkit.solve.interrupts import plain_interrupts
-from certkit.work import Mapper, progress
+from certkit.work import Mapper
 
 from .compiler import (
     Compilation,
     CompiledCertificate,
-    Interrupted,
     Options,
     certifying_on_interrupt,
     compile_source,
-    document_of,
 )
-from .fit.fitter import CannotFit, Fitter
-from .fit.lengths import shortest_fit, universal_fit
-from .paired.laying import Laying
 from .task import Task
 
-_log = logging.getLogger("certkit")
+if TYPE_CHECKING:
+    from .paired.laying import Laying
+
+
+def _laying(task: Task, options: Options) -> Laying | None:
+    """The task's route for paired laying, if that applies. An exact compile does not load it."""
+    if task.epsilon is None:
+        return None
+    from .paired.laying import Laying
+
+    return Laying.of(task, options)
 
 
 def _by_rotations(task: Task, options: Options, mapper: Mapper) -> CompiledCertificate:
     """The shorter of the search's pattern and the laid one."""
-    laying = Laying.of(task, options)
+    laying = _laying(task, options)
     if laying is None:
         return compile_source(task.on_alphabet, options, mapper)
     if laid := laying.finished():
@@ -51,54 +55,15 @@ def _by_rotations(task: Task, options: Options, mapper: Mapper) -> CompiledCerti
     return begun[-1].certificate()
 
 
-def _certified_fit(
-    source: Source, options: Options, routed_columns: int | None = None, finished: bool = True
-) -> CompiledCertificate:
-    """Have the kernel check the pattern of a fitted source."""
-    if source.fit is None:
-        raise ValueError("this source has no fit")
-    pattern = source.fit.pattern
-    progress(f"checking the {pattern.rows}x{pattern.columns} pattern", 0, 1)
-    return CompiledCertificate(
-        document_of(source, pattern, options.to_json(finished)),
-        routed_columns=routed_columns,
-        reading=source.circuit.confirmation or None,
-    )
-
-
-def _with_fit(task: Task, options: Options, mapper: Mapper) -> CompiledCertificate:
-    """A fitted pattern if one is shorter than the other methods' pattern, and otherwise that."""
-    known, fits = None, list[Source]()
-    failure = Unresolved("no pattern was found")
-    try:
-        known = _by_rotations(task, options, mapper)
-    except Unresolved as error:  # they reach no length that the padding allows, and a fit might
-        failure = error
-    routed, below = (known.routed_columns, known.pattern.columns) if known else (None, None)
-    try:
-        with plain_interrupts():
-            fitter, padding = Fitter(task, options), options.padding
-            fits.extend(shortest_fit(fitter, below=below, alphabet=task.alphabet, padding=padding))
-    except CannotFit as error:
-        _log.warning("no fit was tried: %s", error)
-    except KeyboardInterrupt:
-        if fits:
-            raise Interrupted(_certified_fit(fits[-1], options, routed, finished=False)) from None
-        if known:
-            unfinished = known.root.value | {"options": options.to_json(finished=False)}
-            kept = CompiledCertificate(unfinished, routed_columns=routed, reading=known.reading)
-            raise Interrupted(kept) from None
-        raise
-    if best := _certified_fit(fits[-1], options, routed) if fits else known:
-        return best
-    raise failure
-
-
 def compile_task(task: Task, options: Options, mapper: Mapper = map) -> CompiledCertificate:
     """Find a short pattern and certify it. Ctrl-C raises `Interrupted`, with the best so far."""
+    if not options.fits:
+        return _by_rotations(task, options, mapper)
+    from .fit.compiling import universal, with_fit  # loads SciPy
+
     if options.is_universal:
-        return _certified_fit(universal_fit(Fitter(task, options), task.alphabet), options)
-    return (_with_fit if options.fit else _by_rotations)(task, options, mapper)
+        return universal(task, options)
+    return with_fit(task, options, partial(_by_rotations, task, options, mapper))
 
 
 def is_current(certificate: Certificate, task: Task, options: Options) -> bool:
@@ -112,5 +77,5 @@ def is_current(certificate: Certificate, task: Task, options: Options) -> bool:
         asked = task.read.circuit, task.on_rows.rows, repr(task.epsilon)
         has_alphabet = task.alphabet in (None, stored.alphabet)
         return has_alphabet and (stored.circuit, stored.rows, stored.epsilon) == asked
-    laying = Laying.of(task, options)
+    laying = _laying(task, options)
     return (laying is not None and stored == laying.source) or stored == task.on_alphabet

@@ -1,7 +1,7 @@
 """A template whose route is found once, and whose circuit is laid along it at each binding.
 
 A vertex's angle is an Euler angle of a product of gates, and so no sum of the parameters.
-`shortest_shape` returns a `LaidShape` or the search's `Shape`, and `parse_shape` reads either.
+`shortest_shape` returns a `LaidShape`, or the search's `Shape` if that is as short.
 """
 
 from __future__ import annotations
@@ -100,6 +100,8 @@ class LaidShape:
     @staticmethod
     def parse(root: Node) -> LaidShape:
         """Read a template file, and have the kernel check the certificate inside it."""
+        version = root["template"].integer(FORMAT, 1 << 30)
+        root["template"].require(version == FORMAT, "it is of a newer format; upgrade certkit")
         root.only("template", "epsilon", "tape", "slots", "moves", "at_zero")
         root["at_zero"]["kind"].expect("pattern")
         root["at_zero"].require("original" not in root["at_zero"], "it is no compiled circuit")
@@ -134,13 +136,6 @@ def _move(node: Node, rows: int, runs: int) -> Move:
     node["swaps"].require(isinstance(node["swaps"].value, bool), "expected true or false")
     upper, czs = node["upper"].integer(0, rows - 2), node["czs"].integer(1, SWAP_CZS)
     return Move(upper, run, node["swaps"].value, czs)
-
-
-def parse_shape(root: Node) -> Shape | LaidShape:
-    """Read a template file of either format."""
-    version = root["template"].integer(1, 1 << 30)
-    root["template"].require(version <= FORMAT, "it is of a newer format; upgrade certkit")
-    return LaidShape.parse(root) if version == FORMAT else Shape.parse(root)
 
 
 def _at_random(task: Task) -> Task:
