@@ -69,8 +69,8 @@ RECORDS = (
         explanation=Explanation(
             title="Random outcomes can be corrected",
             family=NO_BOUND,
-            not_claimed="The induction over columns is a written argument; blindness "
-            "is not claimed here.",
+            not_claimed="The kernel does not check the induction over columns, which the "
+            "exported Coq theorem does. Blindness is not claimed here.",
             evidence="The tracker's rules as tables, each entry checked against exact matrices.",
         ),
         summary=_closure_summary,

@@ -1,6 +1,5 @@
 """The exported theorems check in Coq, mean what Qiskit means, and cannot be forged."""
 
-import fcntl
 import itertools
 import random
 import re
@@ -18,7 +17,6 @@ from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator
 from support import (
     PROOFS,
-    ROOT,
     cli,
     edited,
     logical_circuit,
@@ -48,43 +46,6 @@ MARK = "(* Written by certkit. *)\n"
 
 def needs_coq(test):
     return pytest.mark.sweep(pytest.mark.skipif(not shutil.which("coqc"), reason="no Coq")(test))
-
-
-@pytest.fixture(scope="module")
-def library():
-    """The compiled library. It is built once for all test processes, and kept for later runs.
-
-    `make check-theorems` leaves most of it in the same place.
-    """
-    folder, paths = ROOT / "build/coq/compiled", ["-Q", "library", "Certkit"]
-    files = coq_files({"bell": certkit.load(BELL)})
-    sources = {name: data for name, data in files.items() if name.startswith("library/")}
-
-    def run(*command):
-        return subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True)
-
-    (folder / "library").mkdir(parents=True, exist_ok=True)
-    with open(folder / "lock", "w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        if sources != {f"library/{v.name}": v.read_bytes() for v in folder.glob("library/*.v")}:
-            for stale in list(folder.glob("library/*")):
-                stale.unlink()
-            for name, data in sources.items():
-                (folder / name).write_bytes(data)
-        for name in run("coqdep", "-sort", *paths, *sources).stdout.split():
-            if not (folder / name).with_suffix(".vo").exists():
-                run("coqc", *paths, name)
-    return folder / "library"
-
-
-@pytest.fixture
-def coq(library, tmp_path):
-    def check(text):
-        (tmp_path / "Claim.v").write_text(text)
-        command = ["coqc", "-Q", library, "Certkit", "Claim.v"]
-        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=30)
-
-    return check
 
 
 def theorem_of(certificate):
@@ -306,11 +267,11 @@ def test_a_label_cannot_inject_coq_text(tmp_path):
 
 
 def test_what_is_not_covered_is_named(tmp_path):
-    names = "cells-ccx0-all", "closure", "patterns/bell", "cells-ccz"
+    names = "cells-ccx0-all", "ledger-3", "patterns/bell", "cells-ccz"
     paths = [PROOFS / f"{name}.cert.json" for name in names]
     done = cli("export", *paths, "--format", "coq", "-o", tmp_path / "out")
     for said in done.stderr, (tmp_path / "out/README.txt").read_text():
-        assert "closure.cert.json: No theorem." in said and "Not covered: its lower bound" in said
+        assert "ledger-3.cert.json: No theorem." in said and "Not covered: its lower bound" in said
         assert "the five-block test of 17 columns at start 5" in said and "phase-gadget" in said
     assert "no_window 17 5" not in (tmp_path / "out/claims/cert_cells_ccx0_all.v").read_text()
     assert cli("export", paths[1], "--format", "coq", "-o", tmp_path / "none").returncode == 2

@@ -1,6 +1,6 @@
 """`make` in an exported folder rejects every false theorem, each for its own reason.
 
-The claims here need only Statement.v, so no test builds the rest of the library.
+The claims here need only the statements, so no test builds the rest of the library.
 """
 
 import os

@@ -6,7 +6,8 @@
 #   --recheck      also runs coqchk, Coq's small separate checker
 #   --keep FOLDER  compiles in FOLDER, which must be new, and leaves the compiled files there
 #
-# Read this file, library/Statement.v and all of claims/. The other files are treated as hostile.
+# Read this file, library/Statement.v, library/Protocol.v and all of claims/. The other files are
+# treated as hostile.
 # The exit code is 0 if every claim holds, 1 if the folder is rejected, and 2 with no verdict.
 
 set -eu
@@ -53,7 +54,7 @@ compile() {
 
 # Prints every byte of the compiled statement and claims.
 seal() {
-  for sealed in library/Statement.vo claims/*.vo; do od -v -t x4 "$sealed"; done
+  for sealed in library/Statement.vo library/Protocol.vo claims/*.vo; do od -v -t x4 "$sealed"; done
 }
 
 recheck='' work=''
@@ -110,14 +111,15 @@ for file in proofs/*.v; do
   test -e "claims/${file#*/}" || reject "$file has no claim"
 done
 for file in library/*.v proofs/*.v; do
-  test -e "$file" && test "$file" != library/Statement.v || continue
+  test -e "$file" || continue
+  case $file in library/Statement.v | library/Protocol.v) continue ;; esac
   forbid "$file uses a banned word" -n "$BANNED" "$file"
   sed -E "s/^$REQUIRE//" "$file" >rest.txt
   forbid "$file has a Require that is not allowed" -n Require rest.txt
 done
 
 # 3. Compile what you have read, while there is nothing else that it could load. Then the proofs.
-for file in library/Statement.v claims/*.v; do compile "$file"; done
+for file in library/Statement.v library/Protocol.v claims/*.v; do compile "$file"; done
 before=$(seal)
 order=$(coqdep -sort $PATHS proofs/*.v 2>errors.txt) || reject "coqdep failed" "$(cat errors.txt)"
 for file in $order; do

@@ -15,6 +15,11 @@ def has_theorem(window: Window) -> bool:
     return bool(window.evidence["test"] != "five-block")
 
 
+def can_run(certificate: Certificate) -> bool:
+    """Whether it has a pattern that starts at column 0, and so gets the theorems about runs."""
+    return "pattern" in certificate and certificate["pattern"]["start"] == 0
+
+
 class Coverage(NamedTuple):
     """What a certificate's theorem states, and what it leaves out. Only Coq can say it holds."""
 
@@ -40,10 +45,14 @@ def _circuit_in_words(certificate: Certificate) -> tuple[str, list[str]]:
 def coverage_of(certificate: Certificate) -> Coverage:
     if "fit" in certificate.terms:  # a theorem could only say that the pattern implements itself
         return Coverage([], ["the distance of the fitted pattern"])
+    if certificate.kind == "closure":
+        return Coverage(["every branch of any pattern follows from its zero branch"], [])
     windows, stated = refuted_windows(certificate), []
     circuit, left = _circuit_in_words(certificate)
     if "pattern" in certificate:
         stated.append(f"the pattern implements {circuit}")
+    if can_run(certificate):
+        stated += ["so does every branch of an honest run", "a round is blind to any server"]
     if covered := [window for window in windows if has_theorem(window)]:
         stated.append(f"no angles give {circuit} in {listed(covered, 'or')}")
     left += [f"the five-block test of {window}" for window in windows if not has_theorem(window)]

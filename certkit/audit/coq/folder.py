@@ -29,8 +29,9 @@ _OPENING = f"""{_MARK}
 Run `sh check.sh`. It needs Coq 8.16, and nothing else. `make` does the same, but it would obey a
 stray GNUmakefile or makefile in place of the Makefile.
 
-Read check.sh, library/Statement.v and all of claims/, and the Makefile if you use it. You need not
-read proofs/ or the rest of library/. This list and the comments in those files are no evidence.
+Read check.sh, library/Statement.v, library/Protocol.v and all of claims/, and the Makefile if you
+use it. You need not read proofs/ or the rest of library/. This list and the comments in those files
+are no evidence.
 """
 
 
@@ -66,8 +67,8 @@ def coq_files(certificates: Mapping[str, Certificate]) -> dict[str, bytes]:
         lines.append(f"{shown}: {coverage}")
     if not modules:
         raise InputError(
-            "none of these certificates has a theorem in Coq; patterns, witnesses and no-gos with "
-            "--family all do"
+            "none of these certificates has a theorem in Coq; patterns, witnesses, the closure "
+            "and no-gos with --family all do"
         )
     contents["README.txt"] = ("\n".join(lines) + "\n").encode()
     return dict(sorted(contents.items()))

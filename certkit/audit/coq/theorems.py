@@ -1,4 +1,4 @@
-"""A certificate as two Coq files: its claim in the words of Statement.v, and the proof.
+"""A certificate as two Coq files: its claim in the words of the statements, and the proof.
 
 Only numbers and fixed words go into the text, so nothing that a user wrote can become Coq.
 
@@ -23,7 +23,7 @@ from certkit.kernel.store.certificate import Certificate
 from certkit.kernel.store.document import Json
 from certkit.prove.windows import Window, refuted_windows
 
-from .coverage import coverage_of, has_theorem
+from .coverage import can_run, coverage_of, has_theorem
 
 _GATES_IN_A_LIST = 500  # longer lists read more easily, but nest more deeply in Coq
 
@@ -148,8 +148,13 @@ def _three_blocks(window: Window) -> str:
 
 def _parts(certificate: Certificate) -> dict[str, str]:
     """The statements that make up the claim, each with the tactic that proves it."""
+    if certificate.kind == "closure":
+        return {"branches_close": "exact every_branch_closes"}
     parts = {}
-    if "pattern" in certificate:
+    if can_run(certificate):
+        runs = "runs_correctly the_pattern circuit /\\\n   is_blind the_pattern"
+        parts[f"(implements the_pattern circuit /\\ {runs})"] = "by_checking_the_runs"
+    elif "pattern" in certificate:
         parts["implements the_pattern circuit"] = "by_checking_the_pattern"
     for window in refuted_windows(certificate):
         if not has_theorem(window):
@@ -167,8 +172,8 @@ def claim_of(certificate: Certificate) -> str:
     statements = " /\\\n  ".join(_parts(certificate))
     sections = [
         _wrapped(f"(* {coverage_of(certificate)} *)"),
-        "From Certkit Require Import Statement.\nImport Named.",
-        _circuit(certificate),
+        "From Certkit Require Import Statement Protocol.\nImport Named.",
+        *([_circuit(certificate)] if certificate.kind != "closure" else []),
         *([_pattern(certificate.pattern)] if "pattern" in certificate else []),
         f"Definition claim : Prop :=\n  {statements}.",
     ]
@@ -177,7 +182,9 @@ def claim_of(certificate: Certificate) -> str:
 
 def proof_of(certificate: Certificate, module: str) -> str:
     """The file for proofs/, which proves the claim in claims/`module`.v."""
-    libraries = ["Patterns"] if "pattern" in certificate else []
+    libraries = ["Branches"] if certificate.kind == "closure" else []
+    if "pattern" in certificate:
+        libraries.append("Runs" if can_run(certificate) else "Patterns")
     if any(has_theorem(window) for window in refuted_windows(certificate)):
         libraries.append("Windows")
     *others, last = _parts(certificate).values()

@@ -1,4 +1,4 @@
-(** What the theorems mean. This file and a theorem's own file are all that you must read.
+(** What the theorems mean. Read this file, Protocol.v and a theorem's own file.
     It follows "Patterns" in certkit's docs/format.md, and knows nothing of any checker. *)
 
 From Coq Require Export Reals List ZArith Bool.
