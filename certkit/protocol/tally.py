@@ -64,6 +64,7 @@ class TrapReport:
         traps_per_round, columns_saved: Means. The latter counts the columns after a first fault.
         failures, checks: Arrays of [row, column]: how often each vertex was wrong, and how often it
             was checked. They are None on a backend, where a test is one parity of many vertices.
+        by_vertex: Those two arrays as one, or None.
 
     >>> certkit.run("proofs/patterns/grover2.cert.json", verify=True).traps.failed
     0

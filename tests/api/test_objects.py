@@ -98,7 +98,7 @@ def test_the_notebook_runs_and_shows_its_results(tmp_path):
 def test_run_takes_what_the_command_takes():
     from certkit.cli.run import run
 
-    options = set(inspect.signature(run).parameters) - {"as_json"}
+    options = set(inspect.signature(run).parameters) - {"as_json", "map_file"}
     assert options <= set(inspect.signature(certkit.run).parameters)
     program, given = PROOFS / "patterns/grover2.cert.json", {"tests": 150, "error": "1/10"}
     result = certkit.run(program, confidence=0.9, tolerance=0.01, **given)

@@ -40,7 +40,7 @@ def by_estimate(folder, **options):
 
 
 def by_plan(folder, **options):
-    found = certkit.plan_noise(GROVER, 1e-4, **options)
+    found = certkit.plan_noise(GROVER, **options)
     return found.error, found.rounds
 
 
@@ -60,7 +60,7 @@ SPELLED_OUT = {"traps": "colouring", "abort": 0.001, "server": "honest", "test_f
         (certkit.Client, by_client, LOOSE),
         (certkit.write_rounds, by_files, STRICT),
         (certkit.estimate, by_estimate, LOOSE),
-        (certkit.plan_noise, by_plan, {}),
+        (certkit.plan_noise, by_plan, {"noise": 1e-4}),
     ],
 )
 def test_a_default_value_changes_nothing(tmp_path, function, way, base):

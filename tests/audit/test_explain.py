@@ -32,6 +32,7 @@ def test_a_free_layout_is_not_said_to_be_left_out(star):
     assert "change rows" not in page and "must reach every input" in page
 
 
+@pytest.mark.sweep
 def test_a_fixed_layout_and_a_given_one_are_named(star):
     assert "qubits that change rows" in explain(bounded(star, layout="fixed")).not_claimed
     nogo = certkit.load(PROOFS / "nogo-ccz-2-all.cert.json")

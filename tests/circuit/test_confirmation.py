@@ -219,6 +219,7 @@ def graphix_pattern(seed):
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("block", seeds(2, quick=1))
+@pytest.mark.sweep
 def test_graphix_patterns_are_the_circuits_that_they_came_from(block):
     refused = []
     for seed in range(100 * block, 100 * block + 100):

@@ -191,6 +191,7 @@ def test_qpy(write):
     )
 
 
+@pytest.mark.sweep
 def test_qpy_faults(write):
     unbound = QuantumCircuit(1)
     unbound.rz(Parameter("a"), 0)

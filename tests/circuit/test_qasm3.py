@@ -19,6 +19,7 @@ CASES = SHARED / "cases/programs"
 
 
 @pytest.mark.parametrize("first", seeds(10, quick=1, step=20))
+@pytest.mark.sweep
 def test_generated_programs_mean_their_circuits(write, first):
     for seed in range(first, first + 20):
         made = program(seed)

@@ -162,6 +162,7 @@ def cases(writers):
 
 
 @pytest.mark.parametrize(("command", "option", "kind", "name", "rest"), cases(WRITERS))
+@pytest.mark.sweep
 def test_a_named_file_is_replaced_only_by_its_own_kind(
     scratch, samples, command, option, kind, name, rest
 ):

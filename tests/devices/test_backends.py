@@ -249,6 +249,7 @@ def written(tmp_path_factory):
     return folder / "k.json", files, result.get_counts()
 
 
+@pytest.mark.sweep
 def test_rounds_differ_in_their_parameters_only(written):
     key, files, _ = written
     texts = [file.read_text() for file in files]
@@ -299,6 +300,7 @@ def test_what_a_sampler_returns_is_decoded(tmp_path, caplog):
     assert "reversed" in result.doubts[-1] and "reversed" in caplog.text
 
 
+@pytest.mark.sweep
 def test_decode_puts_the_caveat_in_its_sentences(written, write):
     results = write("r.json", json.dumps(written[2]))
     said = " ".join(cli("decode", written[0], results, "--confidence", 0.9).stdout.split())
@@ -307,6 +309,7 @@ def test_decode_puts_the_caveat_in_its_sentences(written, write):
     assert "any server" not in said
 
 
+@pytest.mark.sweep
 def test_results_decode_in_every_form(written, write):
     key, files, counts = written
     strings, wanted = [next(iter(each)) for each in counts], certkit.decode(key, counts)
@@ -331,6 +334,7 @@ def test_results_decode_in_every_form(written, write):
         (lambda lines: ["[", *lines], "r.txt:.*not JSON"),
     ],
 )
+@pytest.mark.sweep
 def test_bad_results(written, write, change, message):
     lines = change([next(iter(each)) for each in written[2]])
     with pytest.raises(certkit.InputError, match=message):
@@ -351,6 +355,7 @@ def test_bad_results(written, write, change, message):
         ("reads", [5]),
     ],
 )
+@pytest.mark.sweep
 def test_a_damaged_key(written, write, field, value):
     damaged = write(
         "k.json", json.dumps(edited(json.loads(written[0].read_text()), (field,), value))
@@ -359,6 +364,7 @@ def test_a_damaged_key(written, write, field, value):
         certkit.decode(damaged, written[2])
 
 
+@pytest.mark.sweep
 def test_no_key_or_round_is_overwritten(written, tmp_path):
     key, files, _ = written
     for folder, file in (

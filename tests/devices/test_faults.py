@@ -205,6 +205,7 @@ def test_every_single_fault(shape):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.sweep
 def test_seeded_sets_of_faults(shape):
     """Near ones, which can hide each other, and scattered ones."""
     rng, count = np.random.default_rng(1), len(faults_of(*shape)[2])

@@ -165,6 +165,7 @@ def test_grover_3_on_graphix():
 
 
 @pytest.mark.parametrize("seed", seeds(2, quick=1))
+@pytest.mark.sweep
 def test_asymmetric_circuits_confirm_the_bit_order(seed):
     circuit = random_circuit(4, 18, seed)
     certificate = certkit.compile(circuit, effort="fast", input=("zero", "quantum")[seed % 2])

@@ -96,6 +96,7 @@ JUNK = st.sampled_from(
 
 @settings(max_examples=400, deadline=None, derandomize=True, database=None)
 @given(st.sampled_from(SMALL), st.integers(0, 10**6), JUNK)
+@pytest.mark.sweep
 def test_junk_in_any_field_never_crashes_the_kernel(name, position, junk):
     original = stored(name)
     paths = list(paths_in(original))

@@ -50,6 +50,7 @@ def test_a_wrong_answer_is_rarely_vouched_for_and_a_right_one_rarely_refused():
 
 
 @pytest.mark.parametrize(("noise", "abort"), [(0.02, 0.001), (0.05, 0.02), (0, 1e-5)])
+@pytest.mark.sweep
 def test_declared_noise_is_allowed_for(noise, abort):
     rules, result = judge(soundness=1e-2, test_failure=noise, abort=abort)
     passing = binom.cdf(rules.rounds.tolerated, rules.tests, noise)

@@ -60,6 +60,7 @@ def loaded(path):
         ("toffoli2", 0, 23),
     ],
 )
+@pytest.mark.sweep
 def test_the_examples_reach_their_optimum_by_default(name, start, columns):
     certificate = certkit.compile(EXAMPLES / f"{name}.qasm", start=start, **FIXED)
     assert certificate.pattern.columns == columns
@@ -68,6 +69,7 @@ def test_the_examples_reach_their_optimum_by_default(name, start, columns):
 
 
 @pytest.mark.parametrize(("name", "start"), [("ccz", 7), ("toffoli0", 5)])
+@pytest.mark.sweep
 def test_a_short_pattern_is_searched_whole(name, start):
     assert certkit.compile(EXAMPLES / f"{name}.qasm", start=start, **FIXED).pattern.columns == 22
 
@@ -271,6 +273,7 @@ def test_forged_pattern_certificate(path, value):
     rejection(edited(stored("patterns/bell"), path, value))
 
 
+@pytest.mark.sweep
 def test_output_is_reproducible_and_reports_its_baselines(tmp_path):
     runs = [
         cli_process("compile", EXAMPLES / "toffoli1.qasm", "-o", tmp_path / name, "--json")

@@ -142,6 +142,7 @@ def test_one_stray_rotation_is_not_recognised():
 
 
 @pytest.mark.parametrize("seed", seeds(100, quick=20))
+@pytest.mark.sweep
 def test_a_damaged_product_is_refused_or_laid_correctly(seed):
     rng = random.Random(seed)
     circuit = rng.choice([field_product(FIELDS[0], seed), cyclic_product(3), plain_product(3)])

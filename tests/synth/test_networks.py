@@ -113,6 +113,7 @@ def test_any_circuit_at_any_start_and_layout_agrees_with_qiskit(seed):
     assert patterns and all(implements(each.to_json(), circuit) for each in patterns)
 
 
+@pytest.mark.sweep
 def test_the_compiler_uses_them_for_circuits_and_templates():
     options = {"input": "quantum", "alphabet": "auto", "epsilon": 1e-3, "effort": "fast"}
     assert certkit.compile(shuffled(synth_qft_full(20), 0), **options).pattern.columns <= 8 * 20 + 9

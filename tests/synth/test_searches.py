@@ -55,6 +55,7 @@ def test_a_solution_from_the_other_end(seed):
 
 
 @pytest.mark.parametrize("options", [{}, {"start": 5, "layout": "fixed"}, {"pad": "4L+1"}])
+@pytest.mark.sweep
 def test_the_best_effort_in_miniature(monkeypatch, options):
     small = efforts.EFFORTS["best"]._replace(trials=6, finalists=1, width=40, conflicts=0, sweeps=2)
     monkeypatch.setitem(efforts.EFFORTS, "best", small)
@@ -151,9 +152,12 @@ def test_each_stage_runs_alone(monkeypatch, stage):
         search.ranking.append((slack.columns, 0, portfolio._trial(search, 0)))
     if name in ("parity_networks", "systolic_multiplier"):
         search.solution = slack.with_zeros(400)
+    if name == "giving_way":
+        search.rival_columns = routed.columns // 2
     lengths = [search.best.columns, *(found.columns for found in improving(search, [stage]))]
     assert lengths == sorted(set(lengths), reverse=True) and search.best.columns == lengths[-1]
-    assert search.floor > 1 if name == "floor_by_planes" else len(lengths) > 1
+    other_effects = {"floor_by_planes": search.floor > 1, "giving_way": search.is_done}
+    assert other_effects.get(name, len(lengths) > 1)
     assert implements(to_pattern(search.best, "quantum", 32).to_json(), circuit)
     assert search.effort is SMALL_EFFORT
 
