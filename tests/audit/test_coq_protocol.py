@@ -66,6 +66,7 @@ def played(each, pattern, rng):
 
 def both_transcripts(coq, statement=None):
     text, calls, wanted = "", [], []
+    three_tests = certkit.Verification(tests=3, error=0)
     for seed in range(6):
         given = random_table(
             2 + seed % 3,
@@ -75,7 +76,7 @@ def both_transcripts(coq, statement=None):
             input=("zero", "quantum")[seed % 2],
         )
         certificate = certificate_for(given)
-        client = certkit.Client(certificate, shots=3, tests=3, verify=True, error=0, seed=seed)
+        client = certkit.Client(certificate, shots=3, verify=three_tests, seed=seed)
         text += theorems._pattern(certificate.pattern).replace("the_pattern", f"p{seed}") + "\n"
         rounds, rng = client.rounds(), np.random.default_rng(seed)
         for each in [next(rounds) for _ in range(6)]:
