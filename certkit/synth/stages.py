@@ -117,6 +117,7 @@ def held_proposal(state: SearchState) -> Iterator[Candidate]:
         yield state.held
         state.report()
         yield from portfolio.restarts(state)
+        yield from portfolio.sweeps(state)  # which the best effort has in place of restarts
 
 
 def sat_windows(state: SearchState) -> Iterator[Candidate]:

@@ -171,3 +171,13 @@ def test_a_proposal_is_held_unless_it_is_far_ahead(idle_columns):
     late = list(improving(search, [Stage(held_proposal)]))
     assert (len(early), len(late)) == ((1, 0) if idle_columns == 800 else (0, 1))
     assert search.allowance.finalists == (0 if early else effort.finalists)
+
+
+def test_a_held_proposal_is_swept_where_there_are_no_restarts(monkeypatch):
+    monkeypatch.setattr(portfolio, "_SWEPT_COLUMNS", 40)
+    problem = problem_of(random_circuit(4, 30, 1, "h t cx"))
+    held = route_and_tile(problem, 0)
+    effort = SMALL_EFFORT._replace(restarts=0)
+    search = SearchState(problem, effort, solution=held.with_zeros(8), held=held)
+    (stage,) = (each for each in STAGES if each.run.__name__ == "held_proposal")
+    assert [found.columns for found in improving(search, [stage])][-1] < held.columns
