@@ -165,7 +165,7 @@ def test_each_stage_runs_alone(monkeypatch, stage):
 @pytest.mark.parametrize("idle_columns", [8, 800])
 def test_a_proposal_is_held_unless_it_is_far_ahead(idle_columns):
     problem = problem_of(random_circuit(4, 40, 0))
-    routed, effort = route_and_tile(problem, 0), SMALL_EFFORT._replace(restarts=0)
+    routed, effort = route_and_tile(problem, 0), SMALL_EFFORT._replace(restarts=0, sweeps=0)
     search = SearchState(problem, effort, solution=routed.with_zeros(idle_columns))
     early = list(improving(search, [Stage(lambda search: propose(search, routed))]))
     late = list(improving(search, [Stage(held_proposal)]))
