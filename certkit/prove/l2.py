@@ -145,7 +145,7 @@ def _two_wire_class_summary(claim: NamedClaim) -> Summary:
     gates = "two-qubit Cliffords" if is_clifford else "CNOTs with T gates around them"
     members = len(claim.certificate["members"])
     return Summary(
-        f"all {members} {gates} fit in the fewest bricks for their CNOTs, {CONDITIONS}",
+        f"all {members} {gates} fit in their fewest bricks, {CONDITIONS}",
         [
             Fact("Ends", "one-qubit gates at the end may be left to the columns that follow"),
             windows_fact(claim),

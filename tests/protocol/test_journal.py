@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import traceback
 import warnings
 
 import numpy as np
@@ -48,6 +49,7 @@ def crash_in_a_child(program, path, log, rng):
 
     def torn(journal, data, append=Journal._append):
         if rng.random() < 0.3:
+            journal._file.truncate(journal._size)  # as `_append` does first
             journal._file.seek(journal._size)
             journal._file.write(data[: rng.randrange(len(data) + 1)])
             os.kill(os.getpid(), signal.SIGKILL)
@@ -69,6 +71,7 @@ def crash_in_a_child(program, path, log, rng):
             play_on(Dying(client.public), each, client.columns)
         os._exit(0)
     finally:
+        traceback.print_exc()
         os._exit(1)
 
 
