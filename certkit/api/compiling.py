@@ -253,7 +253,7 @@ def compile_batch(
     files = _batch_files(paths, folder)
     outputs = _outputs_for(files, force)
     accuracy = accuracy.for_fit() if options.fits else accuracy
-    current = dict[Path, Certificate]()
+    current, heights = dict[Path, Certificate](), set[int]()
 
     def task_for(output: Path) -> Task | Certificate | CertkitError:
         try:
@@ -280,4 +280,9 @@ def compile_batch(
             if isinstance(outcome, Certificate) and not skipped:
                 save(outcome, output, outputs)
             progress("files compiled", done, len(files), depth=0)
+            if isinstance(outcome, Certificate):
+                heights.add(outcome["pattern"]["rows"])
             yield BatchItem(file, output, outcome, skipped)
+    if options.is_universal and len(heights) > 1:
+        advice = f"`--pad {max(heights)}xuniversal` gives them one shape"
+        _log.warning("a server can tell these patterns apart by their rows; %s", advice)

@@ -45,7 +45,8 @@ Pad = Annotated[
     typer.Option(
         metavar="RULE",
         help="Pad to a length N, to 4L+1, bfk09, pow2, or a bucket such as 64L. ROWSxRULE adds "
-        "idle rows. `shared` gives a batch one shape, and `universal` every small circuit.",
+        "idle rows. In `compile`, `shared` gives a batch one shape, and `universal` every small "
+        "circuit.",
     ),
 ]
 DropIdle = Annotated[

@@ -79,6 +79,14 @@ def _checked(certificate: Certificate) -> Iterator[Fact]:
         yield Fact("Checked", f"the pattern equals the circuit {accuracy_of(certificate)}")
 
 
+def _fit(certificate: Certificate) -> Fact:
+    """Whether the angles were fitted, if that was asked for."""
+    if "fit" in certificate.terms:
+        return Fact("Fitted", "numerically, so it has no Coq theorem and cannot be shortened")
+    usual = "no; no fitted pattern was shorter, so this is the usual one"
+    return Fact("Fitted", usual if "fit" in certificate["options"] else "")
+
+
 def _padding(certificate: Certificate) -> Fact:
     rule, idle = certificate["options"]["pad"], certificate.get("idle_rows", 0)
     is_universal = rule is not None and rule.endswith("universal")
@@ -144,6 +152,7 @@ def report_pattern(certificate: Certificate, name: str, path: Path) -> None:
             *circuit_conditions(claim),
             Fact("Start", building_block if start else ""),
             alphabet_fact(certificate.pattern.alphabet),
+            _fit(certificate),
             _padding(certificate),
             *_bounds(certificate),
             _comparison(certificate),

@@ -229,6 +229,10 @@ class Claim(ABC):
         """Return the terms that are proved if only these of the claim's start columns count."""
         return self.terms()
 
+    def weaker(self) -> tuple[Claim, ...]:
+        """Return the claims of other names that follow from this one."""
+        return ()
+
     def line(self) -> str:
         return claim_line(self.name, self.terms())
 

@@ -7,7 +7,7 @@ import pytest
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import StatePreparation
 from qiskit.quantum_info import SparsePauliOp, Statevector, random_statevector
-from support import EXAMPLES, ROOT, cli, logical_circuit, random_circuit, seeds, true_error
+from support import EXAMPLES, PROOFS, ROOT, cli, logical_circuit, random_circuit, seeds, true_error
 
 import certkit
 from certkit.synth.fit import levenberg
@@ -136,7 +136,7 @@ def test_too_many_qubits_for_a_fit_are_named(caplog):
     circuit = random_circuit(6, 5, 0, "h cx")
     assert "fit" not in certkit.compile(circuit, input="quantum", fit=True, epsilon=1e-3).terms
     assert "no fit was tried" in caplog.text
-    with pytest.raises(certkit.InputError, match="it has 6 rows"):
+    with pytest.raises(certkit.InputError, match="pattern would have 6 rows"):
         certkit.compile(circuit, input="quantum", **UNIVERSAL)
 
 
@@ -174,6 +174,19 @@ def test_a_state_meets_no_requirement_of_a_pattern(state, tmp_path):
     for stronger in "pattern", f"pattern target={digest}", "state fit=unitary":
         assert not certkit.check(path, require=[stronger])
     assert "prepares the state" in state.statement and "implements" not in state.statement
+
+
+def test_a_pattern_meets_a_requirement_of_a_state_but_its_bounds_do_not():
+    path = PROOFS / "patterns/bell.cert.json"
+    assert certkit.check(path, require=["state columns<=5 epsilon=0", "pattern optimal=true"])
+    for bound in "optimal=true", "at_least>=2", "at_least_all>=2", "family=rotation":
+        assert not certkit.check(path, require=[f"state {bound}"])
+
+
+def test_a_batch_names_universal_shapes_that_differ(tmp_path):
+    words = "compile", EXAMPLES / "bell.qasm", EXAMPLES / "ccz.qasm", "--epsilon", "1e-3", "--pad"
+    assert "--pad 3xuniversal" in cli(*words, "universal", cwd=tmp_path).stderr
+    assert "--pad" not in cli(*words, "3xuniversal", cwd=tmp_path).stderr
 
 
 def test_a_state_takes_no_other_input_and_is_not_shortened(state):

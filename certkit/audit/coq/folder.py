@@ -67,8 +67,8 @@ def coq_files(certificates: Mapping[str, Certificate]) -> dict[str, bytes]:
         lines.append(f"{shown}: {coverage}")
     if not modules:
         raise InputError(
-            "none of these certificates has a theorem in Coq; patterns, witnesses, the closure "
-            "and no-gos with --family all do"
+            "none of these certificates has a theorem in Coq; patterns that were not fitted do, "
+            "as do witnesses, the closure and no-gos with --family all"
         )
     contents["README.txt"] = ("\n".join(lines) + "\n").encode()
     return dict(sorted(contents.items()))

@@ -66,7 +66,7 @@ def _certified_source(document: Json, original: Pattern) -> Source | None:
     require(
         source.fit is None,
         "its angles were fitted numerically, so it cannot be shortened or compiled again; "
-        "compile its circuit with --fit",
+        "give its circuit instead, with --fit or --pad universal",
     )
     circuit = source.circuit
     exact = circuit.rounding(source.alphabet).error <= Fraction(angles.TOLERANCE)

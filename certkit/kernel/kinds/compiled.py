@@ -64,6 +64,22 @@ class Compiled(TargetClaim):
     def _what_it_does(self, subject: str) -> str:
         return f"implements {subject} {self.subject.accuracy}"
 
+    def weaker(self) -> tuple[Claim, ...]:
+        """It prepares the circuit's state too. Its bounds say nothing of how short that can be."""
+        state = PreparedState(
+            replace(self.scope, family=None),
+            self.subject,
+            rows=self.rows,
+            columns=self.columns,
+            at_least=None,
+            at_least_all=None,
+            words=None,
+            original_columns=self.original_columns,
+            idle_rows=self.idle_rows,
+            fit=self.fit,
+        )
+        return (state,)
+
     @property
     def _conditions(self) -> str:
         rows = counted(self.rows, "row")

@@ -94,7 +94,8 @@ class Requirement:
 
     def failures(self, results: Iterable[CheckResult]) -> list[CheckResult]:
         """Return one failure if no verified result makes this claim, and otherwise none."""
-        if any(result and result.meaning and self._met_by(result.meaning) for result in results):
+        proved = [result.meaning for result in results if result and result.meaning]
+        if any(self._met_by(each) for claim in proved for each in (claim, *claim.weaker())):
             return []
         failure = CheckResult("--require", False, f"no verified certificate claims: {self.text}")
         failure.required = self.text

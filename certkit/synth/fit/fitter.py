@@ -50,8 +50,8 @@ class Fitter:
         if self.rows > limits.FIT_ROWS[self.of]:
             most = limits.FIT_ROWS
             raise CannotFit(
-                f"{self.where}: it has {self.rows} rows, and a fit is for up to {most['unitary']} "
-                f"with --input quantum, or {most['state']} with --input zero"
+                f"{self.where}: its pattern would have {self.rows} rows, and a fit is for up to "
+                f"{most['unitary']} with --input quantum, or {most['state']} with --input zero"
             )
         self.require_quick_check(columns=1)
         steps = (Step(*gate) for gate in task.read.circuit.gates)
