@@ -293,7 +293,7 @@ def test_every_file_says_who_wrote_it():
 def test_the_report_offers_a_theorem_and_does_not_call_it_proved(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(BELL, "a job.cert.json")
-    (page,) = certkit.export(["a job.cert.json", PROOFS / "closure.cert.json"], "report.html")
+    (page,) = certkit.export(["a job.cert.json", PROOFS / "ledger-3.cert.json"], "report.html")
     none, offer = sorted(re.findall("<dt>In Coq</dt><dd>(.*?)</dd>", page.read_text()))[::-1]
     assert none == "No theorem."
     assert "Coq was not run" in offer and "Proved" not in offer
