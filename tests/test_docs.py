@@ -36,6 +36,11 @@ def as_pattern(shown):
     return ".*".join(r"\s+".join(map(re.escape, part.split())) for part in shown.split("..."))
 
 
+def without_routed_length(output):
+    """That figure comes from Qiskit's router, and differs between its versions."""
+    return re.sub(r"(two to a brick, take) [0-9]+", r"\1", output)
+
+
 @pytest.mark.parametrize("page", LESSONS, ids=lambda page: page.name)
 def test_a_lesson_shows_its_whole_output(page, empty_folder, capsys, caplog):
     """The README and the tutorials start with no files, and print exactly what they show."""
@@ -49,7 +54,8 @@ def test_a_lesson_shows_its_whole_output(page, empty_folder, capsys, caplog):
                 continue
             done = typed(example.source)
             assert done.returncode == example.exit_code, (example.source, done.stderr)
-            assert whole_output(done) == example.shown, example.source
+            found, shown = map(without_routed_length, (whole_output(done), example.shown))
+            assert found == shown, example.source
     assert [str(each.message) for each in raised] == []
 
 
