@@ -83,7 +83,7 @@ def _fit(certificate: Certificate) -> Fact:
     """Whether the angles were fitted, if that was asked for."""
     if "fit" in certificate.terms:
         return Fact("Fitted", "numerically, so it has no Coq theorem and cannot be shortened")
-    usual = "no; no fitted pattern was shorter, so this is the usual one"
+    usual = "no shorter fit was found, so this is the usual pattern"
     return Fact("Fitted", usual if "fit" in certificate["options"] else "")
 
 
