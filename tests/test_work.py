@@ -28,7 +28,7 @@ def test_threads_keep_their_order_and_stop_when_nobody_waits(monkeypatch):
 
 def test_threads_give_the_same_words():
     def words(seed):
-        return Accuracy(8, 1e-4).source(with_rotations(2, 2, seed)).words
+        return Accuracy(8, 1e-4).task(with_rotations(2, 2, seed)).on_alphabet.words
 
     interval = sys.getswitchinterval()
     sys.setswitchinterval(1e-5)

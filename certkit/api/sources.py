@@ -74,7 +74,3 @@ class Accuracy(NamedTuple):
             rows=rows,
             where=place_of(circuit),
         )
-
-    def source(self, circuit: Readable) -> Source:
-        """Read one circuit, and bring its own rotations onto its alphabet."""
-        return self.task(circuit).on_alphabet

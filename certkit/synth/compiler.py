@@ -272,12 +272,27 @@ class Compilation:
         """Have the kernel check a pattern, by default the best found, and return the result."""
         pattern = pattern or self._pattern(self.best())
         bound = None if self.options.budget is None else self._lower_bound(pattern.columns)
-        progress(f"checking the {pattern.rows}x{pattern.columns} pattern", 0, 1)
-        return CompiledCertificate(
-            document_of(self.source, pattern, self.options.to_json(finished), bound),
-            routed_columns=self.routed_columns,
-            reading=self.source.circuit.confirmation or None,
+        options = self.options.to_json(finished)
+        return certified(
+            self.source, pattern, options, bound=bound, routed_columns=self.routed_columns
         )
+
+
+def certified(
+    source: Source,
+    pattern: Pattern,
+    options: Json,
+    *,
+    bound: Json | None = None,
+    routed_columns: int | None = None,
+) -> CompiledCertificate:
+    """Have the kernel check a pattern against its source, and return the certificate."""
+    progress(f"checking the {pattern.rows}x{pattern.columns} pattern", 0, 1)
+    return CompiledCertificate(
+        document_of(source, pattern, options, bound),
+        routed_columns=routed_columns,
+        reading=source.circuit.confirmation or None,
+    )
 
 
 def document_of(source: Source, pattern: Pattern, options: Json, bound: Json | None = None) -> Json:

@@ -41,7 +41,7 @@ def _by_rotations(task: Task, options: Options, mapper: Mapper) -> CompiledCerti
     laying = _laying(task, options)
     if laying is None:
         return compile_source(task.on_alphabet, options, mapper)
-    if laid := laying.finished():
+    if laid := laying.without_search():
         return laid.certificate()
     own = Compilation(task.on_alphabet, options)
     own.routed_columns = laying.paired_columns

@@ -1,6 +1,6 @@
 """Route the circuit's gates onto a line with Qiskit, then tile them. This never fails.
 
-The entry points are `routing_of` and `route_and_tile`.
+The entry point is `route_and_tile`.
 """
 
 from collections.abc import Sequence
@@ -128,7 +128,7 @@ class Routing(NamedTuple):
     paired_columns: int
 
 
-def routing_of(problem: Problem, seed: int) -> Routing:
+def route_and_tile(problem: Problem, seed: int) -> Routing:
     """Route a problem with SABRE, and give each gate the earliest brick."""
     entry, operations = _routed(problem, seed)
     prefix, plan = opening(problem, entry)
@@ -136,8 +136,3 @@ def routing_of(problem: Problem, seed: int) -> Routing:
         plan.apply(operation)
     solution = completed(prefix, plan, problem.last.wires(), problem.exit)
     return Routing(solution, _paired_columns(problem.qubits, operations))
-
-
-def route_and_tile(problem: Problem, seed: int) -> Candidate:
-    """The solution of `routing_of`."""
-    return routing_of(problem, seed).solution

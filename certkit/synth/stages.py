@@ -16,7 +16,7 @@ from certkit.work import progress
 
 from .multipliers.laying import by_systolic_schedule
 from .problem import Candidate
-from .routing import routing_of
+from .routing import route_and_tile
 from .search import exhaustive, portfolio
 from .search.state import SearchState
 from .search.windows import MOST_ROWS, Windows
@@ -32,7 +32,7 @@ _INNER_COLUMNS, _INNER_COLUMNS_ON_THREE_ROWS = 24, 32
 def first_routing(state: SearchState) -> Iterator[Candidate]:
     """Route the gates onto a line and tile them, which always gives a solution."""
     progress("routing", 0, 1)
-    found, state.routed_columns = routing_of(state.problem, seed=0)
+    found, state.routed_columns = route_and_tile(state.problem, seed=0)
     yield found
 
 
@@ -54,7 +54,7 @@ def more_routings(state: SearchState) -> Iterator[Candidate]:
     rows = state.problem.qubits
     is_shallow = rows > 3 and state.best.columns < _SHALLOW_PER_ROW * rows
     seeds = range(1, state.allowance.routings if is_shallow else 1)
-    for found, paired in state.mapper(partial(routing_of, state.problem), seeds):
+    for found, paired in state.mapper(partial(route_and_tile, state.problem), seeds):
         state.routed_columns = min(paired, state.routed_columns or paired)
         yield found
         state.report()

@@ -27,7 +27,7 @@ from certkit.kernel.store.document import Json, Node
 from certkit.solve.interrupts import plain_interrupts
 from certkit.work import Mapper
 
-from .angles.alphabets import shortened, worst_rounding
+from .angles.alphabets import shortened, whole_error, worst_rounding
 from .compiler import Compilation, Options, document_of
 from .padding import padded
 from .phases import operations_of
@@ -109,9 +109,7 @@ class Shape:
     @cached_property
     def worst_error(self) -> Fraction:
         """The largest error that a binding can have, whatever its values."""
-        source = self.source
-        fixed = source.error_bound() + source.circuit.rounding(source.alphabet).error
-        return fixed + worst_rounding(len(self.slots), source.alphabet)
+        return whole_error(self.source) + worst_rounding(len(self.slots), self.source.alphabet)
 
     @cached_property
     def serves_all_values(self) -> bool:
@@ -138,7 +136,7 @@ class Shape:
             )
         if self.serves_all_values:
             return source
-        error = source.error_bound() + circuit.rounding(source.alphabet).error
+        error = whole_error(source)
         if error > Fraction(self.epsilon):
             raise InputError(
                 f"rounding these values may add up to {angles.rounded_up(error)}, more than "

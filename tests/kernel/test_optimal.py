@@ -71,7 +71,9 @@ def test_a_toffoli_is_proved_optimal(tmp_path):
 def test_the_proof_itself_finds_the_optimum_from_a_poor_start(monkeypatch, seed):
     circuit, layout = random_circuit(2, 12, seed), ("free", "fixed")[seed % 2]
     searched = certkit.compile(circuit, layout=layout, optimal=True)
-    monkeypatch.setattr(compiler, "improving", lambda state: [route_and_tile(state.problem, 0)])
+    monkeypatch.setattr(
+        compiler, "improving", lambda state: [route_and_tile(state.problem, 0).solution]
+    )
     proved = certkit.compile(circuit, layout=layout, optimal=True)
     assert proved.claim == searched.claim and "optimal=true" in proved.claim
     assert implements(proved["pattern"], circuit)

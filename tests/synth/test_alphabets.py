@@ -35,7 +35,7 @@ FAST = {"effort": "fast", "input": "quantum"}
 
 
 def fitted(circuit, alphabet, epsilon=None):
-    return Accuracy(alphabet, epsilon).source(circuit)
+    return Accuracy(alphabet, epsilon).task(circuit).on_alphabet
 
 
 @pytest.mark.parametrize("bits", [4, 7, 19, 32])

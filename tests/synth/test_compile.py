@@ -119,7 +119,7 @@ def test_the_fallbacks_are_right_on_their_own(seed):
     qubits = 1 + seed % 7
     circuit, rows = random_circuit(qubits, 30, seed), tuple(range(qubits)) if seed % 2 else None
     operations = read_source(circuit).operations
-    routed = route_and_tile(Problem(qubits, operations, seed % 9, rows, rows), seed)
+    routed = route_and_tile(Problem(qubits, operations, seed % 9, rows, rows), seed).solution
     plain = plain_lowering(qubits, operations, "quantum")
     assert implements(to_pattern(routed, "quantum").to_json(), circuit)
     assert plain.columns == plain_columns(operations)

@@ -78,7 +78,7 @@ def plain_product(n, seed=0):
 
 def problem_of(circuit, start=0, fixed=False):
     rows = range(circuit.num_qubits) if fixed else None
-    operations = Accuracy(32, None).source(circuit).operations
+    operations = Accuracy(32, None).task(circuit).on_alphabet.operations
     return Problem(circuit.num_qubits, operations, start, rows, rows)
 
 
@@ -86,7 +86,9 @@ def columns(circuit, **window):
     """The schedule's length, once the kernel has accepted it, and Qiskit too if it is small."""
     problem = problem_of(circuit, **window)
     pattern = to_pattern(by_systolic_schedule(problem), "quantum", 32)
-    check_implements(pattern, circuit.num_qubits, Accuracy(32, None).source(circuit).operations)
+    check_implements(
+        pattern, circuit.num_qubits, Accuracy(32, None).task(circuit).on_alphabet.operations
+    )
     assert circuit.num_qubits > 11 or implements(pattern.to_json(), circuit)
     if window.get("fixed"):
         assert pattern.in_place

@@ -24,7 +24,11 @@ from certkit.synth.stages import held_proposal, propose
 def problem_of(circuit, start=0, fixed=False):
     rows = range(circuit.num_qubits) if fixed else None
     return Problem(
-        circuit.num_qubits, Accuracy(32, None).source(circuit).operations, start, rows, rows
+        circuit.num_qubits,
+        Accuracy(32, None).task(circuit).on_alphabet.operations,
+        start,
+        rows,
+        rows,
     )
 
 
@@ -43,7 +47,7 @@ def test_two_rows_get_their_shortest_length(seed):
 def test_a_solution_from_the_other_end(seed):
     circuit = with_rotations(3 + seed % 3, 14, seed, 32)
     problem = problem_of(circuit, fixed=seed % 2)
-    routed = route_and_tile(problem, 0)
+    routed = route_and_tile(problem, 0).solution
     forward = beam_search(
         Beam([routed.with_bits([])], [False] * len(problem.rotations), Tuning(), 20), 999
     )
@@ -70,7 +74,7 @@ def test_the_best_effort_in_miniature(monkeypatch, options):
 @pytest.mark.parametrize("most_columns", [1, 9, 21, 999])
 def test_rollouts_give_up_at_the_length_to_beat(most_columns):
     circuit = with_rotations(5, 60, 1, 32)
-    opening = route_and_tile(problem_of(circuit), 0).with_bits([])
+    opening = route_and_tile(problem_of(circuit), 0).solution.with_bits([])
     reach = efforts.Reach(rivals=2, horizon=4, stride=1)
     found = rolled_out(opening, [Tuning()], reach, 8, most_columns, False, lambda share: None)
     assert (found is not None) == (most_columns == 999)
@@ -112,13 +116,15 @@ def test_a_cost_for_commuting_rotations_is_tried_and_finishes(monkeypatch, tunin
     monkeypatch.setattr(portfolio, "_execute", watched)
     circuit = random_circuit(7, 600, 0, "t cx")
     problem = problem_of(circuit)
-    search = SearchState(problem, efforts.EFFORTS["default"], solution=route_and_tile(problem, 0))
+    search = SearchState(
+        problem, efforts.EFFORTS["default"], solution=route_and_tile(problem, 0).solution
+    )
     assert list(improving(search, [Stage(portfolio.first_trial), Stage(portfolio.trials)]))
     assert implements(to_pattern(results[0], "quantum").to_json(), circuit)
 
 
 def test_a_landmark_changes_no_tableau():
-    whole = route_and_tile(problem_of(random_circuit(4, 40, 0)), 0)
+    whole = route_and_tile(problem_of(random_circuit(4, 40, 0)), 0).solution
     marked = whole.with_bits(whole.bits[:20]).marked()
     for bits in whole.bits, whole.bits[:9], 1 - whole.bits:
         for column in 5, 9, 20, 30:
@@ -145,7 +151,7 @@ def test_each_stage_runs_alone(monkeypatch, stage):
         for pair in range(9):
             circuit.ccx(pair // 3, 3 + pair % 3, 6 + (pair // 3 + pair) % 3)
     problem = problem_of(circuit)
-    routed = route_and_tile(problem, 0)
+    routed = route_and_tile(problem, 0).solution
     slack = routed.with_zeros(16)  # the same unitary, with room for any stage to gain
     search = SearchState(problem, SMALL_EFFORT, solution=slack, original=routed, held=routed)
     if name == "finalists":
@@ -165,7 +171,10 @@ def test_each_stage_runs_alone(monkeypatch, stage):
 @pytest.mark.parametrize("idle_columns", [8, 800])
 def test_a_proposal_is_held_unless_it_is_far_ahead(idle_columns):
     problem = problem_of(random_circuit(4, 40, 0))
-    routed, effort = route_and_tile(problem, 0), SMALL_EFFORT._replace(restarts=0, sweeps=0)
+    routed, effort = (
+        route_and_tile(problem, 0).solution,
+        SMALL_EFFORT._replace(restarts=0, sweeps=0),
+    )
     search = SearchState(problem, effort, solution=routed.with_zeros(idle_columns))
     early = list(improving(search, [Stage(lambda search: propose(search, routed))]))
     late = list(improving(search, [Stage(held_proposal)]))
@@ -176,7 +185,7 @@ def test_a_proposal_is_held_unless_it_is_far_ahead(idle_columns):
 def test_a_held_proposal_is_swept_where_there_are_no_restarts(monkeypatch):
     monkeypatch.setattr(portfolio, "_SWEPT_COLUMNS", 40)
     problem = problem_of(random_circuit(4, 30, 1, "h t cx"))
-    held = route_and_tile(problem, 0)
+    held = route_and_tile(problem, 0).solution
     effort = SMALL_EFFORT._replace(restarts=0)
     search = SearchState(problem, effort, solution=held.with_zeros(8), held=held)
     (stage,) = (each for each in STAGES if each.run.__name__ == "held_proposal")

@@ -65,7 +65,7 @@ class Compiled(TargetClaim):
         return f"implements {subject} {self.subject.accuracy}"
 
     def weaker(self) -> tuple[Claim, ...]:
-        """It prepares the circuit's state too. Its bounds say nothing of how short that can be."""
+        """Return the claim that it prepares the circuit's state, to which no bound carries over."""
         state = PreparedState(
             replace(self.scope, family=None),
             self.subject,

@@ -44,6 +44,11 @@ def worst_rounding(variables: int, alphabet: int) -> Fraction:
     return variables * Fraction(15708, 10000 * alphabet)
 
 
+def whole_error(source: Source) -> Fraction:
+    """The kernel's bound on a source's error: its approximation, and its angles' rounding."""
+    return source.error_bound() + source.circuit.rounding(source.alphabet).error
+
+
 def shortened(circuit: Circuit, passes: Passes) -> Circuit:
     """The circuit after each pass has replaced its blocks."""
     return reduce(replaced, passes, circuit)

@@ -87,13 +87,14 @@ def merged(gates: Sequence[Gate], qubits: int, tolerance: float) -> Gates:
 
 
 @cache
-def _clifford(names: str) -> Matrix:
+def clifford(names: str) -> Matrix:
+    """The matrix of named one-qubit gates, such as "sdg h". It is shared, so do not change it."""
     return matrix_of(on(0, names), 1)
 
 
 def _euler_angles(matrix: Matrix, first: str, last: str, tolerance: float) -> list[float]:
     """Split a 2x2 unitary into angles about the first axis, one across it, and the last axis."""
-    inner = _clifford(_FROM_Z[last]).conj().T @ matrix @ _clifford(_ONTO_Z[first]).conj().T
+    inner = clifford(_FROM_Z[last]).conj().T @ matrix @ clifford(_ONTO_Z[first]).conj().T
     theta, phi, lam = _EULER.angles(inner)
     if abs(math.remainder(theta, math.pi)) <= tolerance:  # the outer two are then one
         return [lam + phi * round(math.cos(theta)), theta, 0]

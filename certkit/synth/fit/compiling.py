@@ -8,9 +8,8 @@ from collections.abc import Callable
 from certkit.kernel.errors import Unresolved
 from certkit.kernel.quantum.source import Source
 from certkit.solve.interrupts import plain_interrupts
-from certkit.work import progress
 
-from ..compiler import CompiledCertificate, Interrupted, Options, document_of
+from ..compiler import CompiledCertificate, Interrupted, Options, certified
 from ..task import Task
 from .fitter import CannotFit, Fitter
 from .lengths import shortest_fit, universal_fit
@@ -24,13 +23,8 @@ def _certified_fit(
     """Have the kernel check the pattern of a fitted source."""
     if source.fit is None:
         raise ValueError("this source has no fit")
-    pattern = source.fit.pattern
-    progress(f"checking the {pattern.rows}x{pattern.columns} pattern", 0, 1)
-    return CompiledCertificate(
-        document_of(source, pattern, options.to_json(finished)),
-        routed_columns=routed_columns,
-        reading=source.circuit.confirmation or None,
-    )
+    stored = options.to_json(finished)
+    return certified(source, source.fit.pattern, stored, routed_columns=routed_columns)
 
 
 def with_fit(

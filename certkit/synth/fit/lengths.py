@@ -21,7 +21,7 @@ UNIVERSAL_COLUMNS = {
     "unitary": {1: 5, 2: 13, 3: 33, 4: 93, 5: 285},
     "state": {1: 5, 2: 9, 3: 13, 4: 21, 5: 29, 6: 45, 7: 69, 8: 109},
 }
-# The random starts at one length, by rows. A start on three rows is some 500 times cheaper than
+# The random starts at one length, by rows. A start on three rows is far cheaper than
 # one on five, and a length below the universal one often needs many.
 _TRIES = {
     "unitary": {1: 8, 2: 16, 3: 40, 4: 4, 5: 1},
@@ -29,6 +29,11 @@ _TRIES = {
 }
 _UNIVERSAL_TRIES = 8  # times as many, since there is no other length to fall back on
 _ROUNDING_SHARE = 1 / 2  # of epsilon, for the expected error of rounding
+
+
+def _longest_below(columns: int, step: int) -> int:
+    """The greatest length under `columns` whose measured columns are a multiple of `step`."""
+    return columns - 1 - (columns - 2) % step
 
 
 def shortest_fit(
@@ -43,7 +48,7 @@ def shortest_fit(
     alphabets = [alphabet] if alphabet else angles.ALPHABETS
     step, failed = max(4, 1 << (universal // 16).bit_length()), set[int]()
     best = below or math.inf
-    wanted = universal if best > universal else int(best) - 1 - (int(best) - 2) % step
+    wanted = universal if best > universal else _longest_below(int(best), step)
     while step and best > 1:
         columns = (padding.at_least(wanted) or padding.offset) if padding else wanted
         source = None
@@ -57,8 +62,7 @@ def shortest_fit(
             failed.add(columns)
             step //= 2
         if step:
-            longest = int(min(best, universal + 1)) - 1
-            wanted = longest - (longest - 1) % step
+            wanted = _longest_below(int(min(best, universal + 1)), step)
 
 
 def universal_alphabet(fitter: Fitter, columns: int) -> int:

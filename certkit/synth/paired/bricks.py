@@ -10,7 +10,6 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Iterator, Sequence
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +20,7 @@ from certkit.kernel.quantum.operations import Operation
 from certkit.kernel.quantum.pattern import gates_of
 from certkit.kernel.quantum.replacement import Block
 
-from ..angles.decompose import eighths, matrix_of, on, zxz_angles
+from ..angles.decompose import clifford, eighths, on, zxz_angles
 from .pairs import placed
 from .route import Route, brick_places
 
@@ -46,11 +45,6 @@ class _Gap(NamedTuple):
     after: tuple[str, ...] = ()
 
 
-@cache
-def _clifford(names: tuple[str, ...]) -> Matrix:
-    return matrix_of(on(0, " ".join(names)), 1)
-
-
 def _undone(names: Sequence[str]) -> list[Gate]:
     return on(0, " ".join(_UNDO[name] for name in reversed(names)))
 
@@ -60,7 +54,7 @@ def _one_qubit_matrix(gates: Sequence[Gate]) -> Matrix:
     product = np.eye(2, dtype=complex)
     for name, _, angle in gates:
         if angle is None:
-            product = _clifford((name,)) @ product
+            product = clifford(name) @ product
         else:
             product[1] *= complex(math.cos(radians := float(angle)), math.sin(radians))
     return product
@@ -106,8 +100,9 @@ class _Walk:
                     gate = self._next_pair_gate(upper)
                     is_cnot = gate.name == "cx"
                     target = upper + (self.qubit_on[lower] == gate.qubits[1]) if is_cnot else None
-                gaps = [self.gap(row, run is not None, row == target) for row in (upper, lower)]
-                yield upper, *gaps  # type: ignore[misc]
+                above = self.gap(upper, with_run=run is not None, is_target=target == upper)
+                below = self.gap(lower, with_run=run is not None, is_target=target == lower)
+                yield upper, above, below
                 if run is not None:
                     self._pass_pair_gate(upper)
             if swaps and run is not None:  # the run's own last gate, which only renames the rows
@@ -163,7 +158,7 @@ class Bricks:
         """Put a gap's Rz, Rx and Rz on three vertices of a row, from this column on."""
         before, self._owed[row] = (*self._owed[row], *gap.before), ()
         run = [self._circuit.gates[index] for index in gap.run]
-        whole = _clifford(gap.after) @ _one_qubit_matrix(run) @ _clifford(before)
+        whole = clifford(" ".join(gap.after)) @ _one_qubit_matrix(run) @ clifford(" ".join(before))
         first, middle, last = map(self._phase, zxz_angles(whole, self._tolerance))
         for offset, gates in enumerate((first, middle, last)):
             self.turns.append(VertexTurn(row, column + offset, gates))

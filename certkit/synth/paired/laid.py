@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -28,7 +28,7 @@ TOLERANCE = 1e-12
 
 
 def can_be_laid(circuit: Circuit) -> bool:
-    """A replaced block has two qubits at most, so a Toffoli cannot be taken apart."""
+    """Whether no gate has three qubits. A replaced block has two at most, so cannot split one."""
     return all(len(gate.qubits) <= 2 for gate in set(circuit.gates))
 
 
@@ -58,7 +58,7 @@ class Laid:
     def columns(self) -> int:
         return self.bricks.columns
 
-    @property
+    @cached_property
     def radians(self) -> list[float]:
         """The angles that are no multiples of pi/4, and so may have to be rounded."""
         return [float(g.angle) for turn in self.bricks.turns for g in turn.gates if g.angle]
@@ -90,11 +90,6 @@ class Laid:
             layout_output=self.bricks.exit,
             alphabet=alphabet,
         )
-
-
-def is_within(source: Source, budget: Fraction) -> bool:
-    """Whether the kernel's bound on a source's whole error is within the budget."""
-    return source.error_bound() + source.circuit.rounding(source.alphabet).error <= budget
 
 
 def lay(circuit: Circuit, route: Route, input_mode: str) -> Laid:

@@ -15,6 +15,7 @@ from certkit.kernel.quantum.operations import QUARTER, TURN, moved, phase, relab
 from certkit.kernel.quantum.pattern import Pattern, input_layer
 from certkit.kernel.quantum.source import Source
 
+from ..angles.alphabets import whole_error
 from ..angles.approximate import require_epsilon
 from ..compiler import Compilation, Options
 from ..phases import amount_of, operations_of
@@ -22,7 +23,7 @@ from ..problem import Candidate, Problem
 from ..tableau import dual
 from ..task import Task
 from .bricks import LAYER_COLUMNS
-from .laid import Laid, can_be_laid, is_within, lay, route_for
+from .laid import Laid, can_be_laid, lay, route_for
 from .pairs import NoForm
 from .route import Route, layers_of
 
@@ -119,7 +120,7 @@ class Laying:
         for alphabet in [task.alphabet] if task.alphabet else angles.ALPHABETS:
             if self.laid and self.laid.rounding_error(alphabet) <= budget:
                 source = self.laid.source(task.on_rows, alphabet, repr(task.epsilon))
-                if is_within(source, budget):
+                if whole_error(source) <= budget:
                     return source
         return None
 
@@ -132,8 +133,11 @@ class Laying:
         started.routed_columns = self.paired_columns
         return started
 
-    def finished(self) -> Compilation | None:
-        """That compile, if neither the laid rotations nor the circuit's own leave much to gain."""
+    def without_search(self) -> Compilation | None:
+        """The laid pattern's compile if a search could gain little, and otherwise None.
+
+        That must hold both for the laid rotations and for the circuit's own.
+        """
         circuit, enough = self.task.read.circuit, _NEARLY_FULL * self.columns
         operations = operations_of(circuit, {}, TURN)
         if chain_length(Problem(circuit.qubits, operations, 0, None, None)) < enough:

@@ -25,12 +25,12 @@ from certkit.kernel.store.certificate import Certificate
 from certkit.kernel.store.document import Json, Node
 from certkit.work import Mapper
 
-from ..angles.alphabets import worst_rounding
+from ..angles.alphabets import whole_error, worst_rounding
 from ..compiler import Options, document_of
 from ..task import Task
 from ..template import Shape, find_shape, slot_angles
 from .bricks import LAYER_COLUMNS
-from .laid import can_be_laid, is_within, lay
+from .laid import can_be_laid, lay
 from .laying import Laying
 from .pairs import SWAP_CZS, NoForm, pair_runs
 from .route import Move, Route, can_follow, layers_of
@@ -55,7 +55,7 @@ def _document(read: Source, route: Route, like: Pattern, epsilon: str, options: 
     except NoForm:
         raise InputError("with these values, a run of gates does not fit its bricks") from None
     source = laid.source(read, like.alphabet, epsilon)
-    if not is_within(source, Fraction(epsilon)):
+    if whole_error(source) > Fraction(epsilon):
         raise InputError(f"with these values, the error of rounding is more than {epsilon}")
     return document_of(source, laid.pattern(like.alphabet, like.columns), options)
 
@@ -172,7 +172,7 @@ def shortest_shape(task: Task, tape: Tape, options: Options, mapper: Mapper) -> 
     """The laid shape if it is shorter, and otherwise the search's, which binds faster."""
     laying = Laying.of(_at_random(task), options)
     laid = _laid_shape(task, tape, laying) if laying else None
-    if laying and laid and laying.finished():
+    if laying and laid and laying.without_search():
         return laid
     rival_columns = laid.pattern.columns if laid else None
     found = find_shape(task, tape, options, mapper, rival_columns)
