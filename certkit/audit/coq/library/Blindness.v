@@ -3,41 +3,25 @@
     A vertex's angle depends only on its own pad and on earlier columns. So the pads can be averaged
     from the last vertex back, and each leaves one completely mixed qubit. *)
 
-From Certkit Require Export Protocol Complex.
+From Certkit Require Export Vertices.
 
 Open Scope R_scope.
 
-(** * Sums and means *)
-
-Lemma sum_app l m : sum (l ++ m) = sum l + sum m.
-Proof. unfold sum; induction l; simpl; lra. Qed.
-
-Lemma sum_scaled {A} c (f : A -> R) l : sum (map (fun a => c * f a) l) = c * sum (map f l).
-Proof. unfold sum; induction l as [|a l IH]; simpl; rewrite ?IH; ring. Qed.
-
-Lemma sum_zero {A} (f : A -> R) l : (forall a, f a = 0) -> sum (map f l) = 0.
-Proof. unfold sum; intros H; induction l; simpl; rewrite ?H; lra. Qed.
-
-Lemma sum_single (f : nat -> R) k n :
-  sum (map (fun i => if i =? k then f i else 0) (seq 0 n)) = if k <? n then f k else 0.
-Proof.
-  induction n; [easy|]. rewrite seq_S, map_app, sum_app, IHn. simpl.
-  destruct (Nat.eqb_spec n k), (Nat.ltb_spec k n), (Nat.ltb_spec k (S n)); try lia; subst; ring.
-Qed.
+(** * Means, one vertex at a time *)
 
 Definition is_an_angle (n k : Z) : bool := (0 <=? k)%Z && (k <? n)%Z.
 
 (** Exactly one theta gives each angle. *)
 Lemma sum_over_theta n g h heard (f : Z -> R) : (0 < n)%Z ->
-  sum (map (fun i => if ((g + Z.of_nat i + h) mod n =? heard)%Z then f (Z.of_nat i) else 0)
-         (seq 0 (Z.to_nat n))) =
+  sum (seq 0 (Z.to_nat n))
+    (fun i => if ((g + Z.of_nat i + h) mod n =? heard)%Z then f (Z.of_nat i) else 0) =
   if is_an_angle n heard then f ((heard - g - h) mod n)%Z else 0.
 Proof.
   intros positive. pose proof (fun k => Z.mod_pos_bound k n positive) as bound.
   destruct (is_an_angle n heard) eqn:range; unfold is_an_angle in range.
   - apply andb_prop in range as [?%Z.leb_le ?%Z.ltb_lt]. pose proof (bound (heard - g - h)%Z).
     set (k := Z.to_nat ((heard - g - h) mod n)).
-    rewrite (map_ext_in _ (fun i => if i =? k then f (Z.of_nat i) else 0)).
+    rewrite (sum_ext _ _ (fun i => if i =? k then f (Z.of_nat i) else 0)).
     + rewrite sum_single. unfold k.
       destruct (Nat.ltb_spec (Z.to_nat ((heard - g - h) mod n)) (Z.to_nat n));
         [now rewrite Z2Nat.id by lia | lia].
@@ -51,30 +35,27 @@ Proof.
         rewrite <- Z.sub_add_distr, Zminus_mod_idemp_l.
         replace (g + Z.of_nat i + h - (g + h))%Z with (Z.of_nat i) by ring.
         rewrite Z.mod_small; lia.
-  - apply sum_zero; intro i. pose proof (bound (g + Z.of_nat i + h)%Z).
+  - apply sum_zero; intros i _. pose proof (bound (g + Z.of_nat i + h)%Z).
     destruct (Z.eqb_spec ((g + Z.of_nat i + h) mod n) heard); [|easy].
     apply andb_false_iff in range as [?%Z.leb_gt | ?%Z.ltb_ge]; lia.
 Qed.
 
-Lemma mean_on_invariant {A} (choices : list A) (P : table A -> Prop) f g vs :
-  (forall v a t, In v vs -> P t -> P (put v a t)) -> (forall t, P t -> f t = g t) ->
-  forall t, P t -> mean choices vs f t = mean choices vs g t.
+Lemma mean_by_vertex {A} (choices : list A) v rest f t :
+  mean (every_table choices (v :: rest) t) f =
+  mean choices (fun a => mean (every_table choices rest (put v a t)) f).
 Proof.
-  intros kept same. induction vs as [|v rest IH]; [exact same|]. intros t holds. cbn [mean].
-  do 2 f_equal. apply map_ext; intro a. apply IH; [|apply kept]; simpl in *; auto.
+  unfold mean, Rdiv. rewrite count_tables. cbn [every_table length Nat.pow].
+  rewrite sum_flat_map, mult_INR, Rinv_mult, (Rmult_comm (/ _)), <- Rmult_assoc. f_equal.
+  rewrite Rmult_comm, <- sum_scaled. apply sum_ext; intros a _. rewrite count_tables; ring.
 Qed.
 
-Lemma mean_zero {A} (choices : list A) vs : forall t, mean choices vs (fun _ => 0) t = 0.
-Proof. induction vs; [easy|]. intro t; cbn [mean]. rewrite sum_zero by auto. unfold Rdiv; ring. Qed.
-
-Lemma put_here {A} row column (a : A) t : put (row, column) a t row column = a.
-Proof. unfold put; simpl; now rewrite !Nat.eqb_refl. Qed.
-
-Lemma put_elsewhere {A} v (a : A) t row column : v <> (row, column) -> put v a t row column =
-  t row column.
+Lemma mean_on_invariant {A} (choices : list A) (P : table A -> Prop) f g vs :
+  (forall v a t, In v vs -> P t -> P (put v a t)) -> (forall t, P t -> f t = g t) ->
+  forall t, P t -> mean (every_table choices vs t) f = mean (every_table choices vs t) g.
 Proof.
-  destruct v as [r c]; unfold put; simpl.
-  destruct (Nat.eqb_spec row r), (Nat.eqb_spec column c); simpl; congruence.
+  intros kept same t holds. apply mean_ext; intros u among. apply same. revert t holds among.
+  induction vs as [|v rest IH]; [now intros t holds [<- | []]|].
+  intros t holds (a & _ & among)%in_flat_map. apply IH with (put v a t); simpl in *; auto.
 Qed.
 
 (** * The squared norm of a functional *)
@@ -111,13 +92,15 @@ Fixpoint in_order (vs : list (nat * nat)) : Prop :=
 
 Lemma vertices_in_order p : in_order (vertices p).
 Proof.
-  unfold vertices. destruct (rows p) as [|n] eqn:E; [easy|].
-  generalize (S n * columns p)%nat, 0%nat.
-  intro count; induction count as [|count IH]; [easy|]. intro first. split; [|apply IH].
-  intros w (i & <- & later%in_seq)%in_map_iff. split; [|apply Nat.div_le_mono; lia].
-  intros [same_row same_column]%pair_equal_spec.
-  pose proof (Nat.div_mod i (S n)) as this. pose proof (Nat.div_mod first (S n)).
-  rewrite same_row, same_column in this. lia.
+  assert (by_column : forall count first, in_order (flat_map (in_column p) (seq first count)));
+    [|apply by_column].
+  induction count as [|count IH]; [easy|]. intro first. cbn [seq flat_map]. unfold in_column at 1.
+  assert (distinct : NoDup (all_rows p)) by apply seq_NoDup.
+  induction distinct as [|row rest new _ ordered]; [apply IH|]. split; [|exact ordered].
+  intros w [(other & <- & later)%in_map_iff | (column & later%in_seq & inside)%in_flat_map]
+    %in_app_or.
+  - split; [congruence | easy].
+  - apply in_map_iff in inside as (other & <- & _). split; [intros [= _ ?] | simpl]; lia.
 Qed.
 
 Section Averaging.
@@ -125,28 +108,28 @@ Section Averaging.
   Variables (is_heard : table pad -> nat * nat -> bool) (share : nat * nat -> R).
   Hypothesis causal : forall v w a t, is_after w v -> is_heard (put w a t) v = is_heard t v.
   Hypothesis mixed : forall row column t vs A B,
-    sum (map (fun a => if is_heard (put (row, column) a t) (row, column)
-                       then weight vs (on_qubit A B (qubit row column a)) else 0) choices)
-      / INR (length choices) = share (row, column) * (weight vs A + weight vs B).
+    mean choices (fun a => if is_heard (put (row, column) a t) (row, column)
+                           then weight vs (on_qubit A B (qubit row column a)) else 0) =
+    share (row, column) * (weight vs A + weight vs B).
 
   Lemma averaged vs : in_order vs -> forall K others,
-    mean choices vs (fun t =>
+    mean (every_table choices vs others) (fun t =>
       if forallb (is_heard t) vs then squared_modulus (applied K (fun r c => qubit r c (t r c)) vs)
         else 0)
-      others = fold_right Rmult 1 (map share vs) * weight vs K.
+    = fold_right Rmult 1 (map share vs) * weight vs K.
   Proof.
-    induction vs as [|[row column] rest IH]; [intros; simpl; ring|].
-    intros [later ordered] K others. cbn [mean map fold_right weight].
+    induction vs as [|[row column] rest IH]; [intros; unfold mean, sum; simpl; field|].
+    intros [later ordered] K others. rewrite mean_by_vertex. cbn [map fold_right weight].
     set (A := fun u => K (put (row, column) false u)).
     set (B := fun u => K (put (row, column) true u)).
     set (shares := fold_right _ _ _) in *.
     rewrite (Rmult_comm (share _)), Rmult_assoc, <- (mixed row column others).
-    unfold Rdiv. rewrite <- Rmult_assoc, <- sum_scaled. do 2 f_equal. apply map_ext; intro a.
+    rewrite <- mean_scaled. apply mean_ext; intros a _.
     set (heard := is_heard (put (row, column) a others) (row, column)).
     rewrite (mean_on_invariant _ (fun t => t row column = a /\ is_heard t (row, column) = heard) _
       (fun t => if heard && forallb (is_heard t) rest then squared_modulus
          (applied (on_qubit A B (qubit row column a)) (fun r c => qubit r c (t r c)) rest) else 0)).
-    - destruct heard; cbn [andb]; [now apply IH | rewrite mean_zero; ring].
+    - destruct heard; cbn [andb]; [now apply IH | unfold mean; rewrite sum_zero by easy; lra].
     - intros w b t after%later [own same]. rewrite causal, put_elsewhere by (easy || apply after).
       easy.
     - intros t [own same]. cbn [forallb applied]. now rewrite own, same.
@@ -155,9 +138,6 @@ Section Averaging.
 End Averaging.
 
 (** * The client's angles *)
-
-Lemma rungs_keep_x uppers : forall f, x_bit (fold_left past_rung uppers f) = x_bit f.
-Proof. induction uppers as [|u rest IH]; [easy|]. intro f; simpl; now rewrite IH. Qed.
 
 Lemma tracked_from_earlier p s t reported column :
   (forall row c, (c < column \/ c = 0)%nat -> s row c = t row c) ->
@@ -235,14 +215,14 @@ Definition share_of (n heard : Z) : R := if is_an_angle n heard then / (2 * IZR 
 
 Lemma one_vertex kind p row column (g : bool -> Z) heard vs A B :
   (0 < alphabet p)%Z -> Z.even (alphabet p) = true ->
-  sum (map (fun a => if (padded p (g (flipped a)) a =? heard)%Z
-                     then weight vs (on_qubit A B (sent kind p row column a)) else 0) (every_pad p))
-    / INR (length (every_pad p)) = share_of (alphabet p) heard * (weight vs A + weight vs B).
+  mean (every_pad p) (fun a => if (padded p (g (flipped a)) a =? heard)%Z
+                               then weight vs (on_qubit A B (sent kind p row column a)) else 0) =
+  share_of (alphabet p) heard * (weight vs A + weight vs B).
 Proof.
   intros positive even. assert (IZR (alphabet p) <> 0) by (apply not_0_IZR; lia).
-  unfold every_pad, share_of. cbn [list_prod map app flat_map]. rewrite app_nil_r.
+  unfold mean, every_pad, share_of. cbn [list_prod map app flat_map]. rewrite app_nil_r.
   rewrite !app_length, !map_length, seq_length, !plus_INR, INR_IZR_INZ, Z2Nat.id by lia.
-  rewrite !map_app, !sum_app, !map_map. unfold padded; cbn [flipped theta half_turn bit].
+  rewrite !sum_app, !sum_map. unfold padded; cbn [flipped theta half_turn bit].
   pose (f x r k := weight vs (on_qubit A B (sent kind p row column (Build_pad k r x)))).
   rewrite (sum_over_theta _ (g false) _ heard (f false false)),
     (sum_over_theta _ (g false) _ heard (f false true)),
@@ -280,7 +260,7 @@ Proof.
   - intros row column t vs A B.
     destruct (announced_is_padded kind p reported row column t) as [g padding].
     cbn [fst snd]. rewrite <- (one_vertex kind p row column g) by easy.
-    do 2 f_equal. apply map_ext; intro a. now rewrite padding.
+    apply mean_ext; intros a _. now rewrite padding.
 Qed.
 
 Theorem every_pattern_is_blind p : is_well_formed p = true -> is_blind p.
@@ -290,7 +270,7 @@ Proof.
   intros. rewrite view_is_mixed by easy.
   replace (every_pad p) with (every_pad other) by (unfold every_pad; now rewrite same_alphabet).
   rewrite view_is_mixed by now rewrite same_alphabet.
-  unfold vertices. now rewrite same_rows, same_columns, same_alphabet.
+  unfold vertices, in_column, all_rows. now rewrite same_rows, same_columns, same_alphabet.
 Qed.
 
 (** With no pads, a server hears the angle 0 of one pattern, and never of another. *)

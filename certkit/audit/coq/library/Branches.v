@@ -2,8 +2,6 @@
 
 From Certkit Require Export Protocol Layers.
 
-Definition root_half : C := real (/ sqrt 2).
-
 (** * One vertex *)
 
 Definition hop_matrix (t d : R) (outcome : bool) : matrix := fun i j =>
@@ -26,9 +24,6 @@ Proof.
   cbn [forallb]. rewrite !set_here, real_sign. fold root_half.
   destruct (b q); cbn [andb if_set sign]; ring.
 Qed.
-
-Lemma exp_i_undone a : (exp_i a * exp_i (- a))%C = one.
-Proof. now rewrite <- exp_i_add, Rplus_opp_r, exp_i_0. Qed.
 
 Lemma hop_past_frame x z r s a t t' d :
   (exp_i (- d) * exp_i t = sign r * if x : bool then exp_i a else exp_i (- a))%C ->

@@ -33,6 +33,12 @@ Proof. unfold squared_modulus; simpl; ring. Qed.
 Lemma modulus_one : squared_modulus one = 1.
 Proof. unfold squared_modulus; simpl; ring. Qed.
 
+Lemma modulus_real x : squared_modulus (real x) = x * x.
+Proof. unfold squared_modulus; simpl; ring. Qed.
+
+Lemma modulus_not_negative a : 0 <= squared_modulus a.
+Proof. unfold squared_modulus; nra. Qed.
+
 Lemma sin_squared x : sin x * sin x = 1 - cos x * cos x.
 Proof. pose proof (sin2_cos2 x) as H; unfold Rsqr in H; lra. Qed.
 
@@ -68,6 +74,25 @@ Proof. parts; rewrite ?cos_PI4, ?sin_PI4, <- inverse_root_two; lra. Qed.
 
 Lemma exp_i_quarter : exp_i (PI / 2) = imaginary 1.
 Proof. parts; [apply cos_PI2 | apply sin_PI2]. Qed.
+
+Definition sign (b : bool) : C := if b then opp one else one.
+Definition if_set (b : bool) (c : C) : C := if b then c else one.
+Definition root_half : C := real (/ sqrt 2).
+
+Lemma real_sign (b : bool) : real (if b then -1 else 1) = sign b.
+Proof. destruct b; parts; ring. Qed.
+
+Lemma sign_xor a b : sign (xorb a b) = (sign a * sign b)%C.
+Proof. destruct a, b; cbn [xorb sign]; ring. Qed.
+
+Lemma modulus_sign b : squared_modulus (sign b) = 1.
+Proof. destruct b; unfold squared_modulus; simpl; ring. Qed.
+
+Lemma exp_i_half_turn : exp_i PI = opp one.
+Proof. rewrite exp_i_PI; parts; ring. Qed.
+
+Lemma exp_i_undone a : (exp_i a * exp_i (- a))%C = one.
+Proof. now rewrite <- exp_i_add, Rplus_opp_r, exp_i_0. Qed.
 
 Fixpoint power (a : C) (n : nat) : C := match n with O => one | S n => (power a n * a)%C end.
 

@@ -46,18 +46,6 @@ Qed.
 
 (** * Frames *)
 
-Definition sign (b : bool) : C := if b then opp one else one.
-Definition if_set (b : bool) (c : C) : C := if b then c else one.
-
-Lemma real_sign (b : bool) : real (if b then -1 else 1) = sign b.
-Proof. destruct b; parts; ring. Qed.
-
-Lemma exp_i_half_turn : exp_i PI = opp one.
-Proof. rewrite exp_i_PI; parts; ring. Qed.
-
-Lemma modulus_sign b : squared_modulus (sign b) = 1%R.
-Proof. destruct b; unfold squared_modulus; simpl; ring. Qed.
-
 (** Z^z, then X^x, then the phase t. *)
 Definition cover (x z : bool) (t : R) : matrix := fun i j =>
   if eqb (xorb i x) j then (if_set i (exp_i t) * sign (z && j))%C else zero.

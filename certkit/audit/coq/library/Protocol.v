@@ -1,6 +1,8 @@
 (** What the theorems about a run mean. Read it after Statement.v.
-    It follows the protocol of Broadbent, Fitzsimons and Kashefi, as certkit's client runs it. *)
+    It follows the protocol of Broadbent, Fitzsimons and Kashefi, with the test rounds of Leichtle,
+    Music, Kashefi and Ollivier, as certkit's client runs it. *)
 
+From Coq Require Export Permutation.
 From Certkit Require Export Statement.
 
 (** * The client *)
@@ -24,6 +26,7 @@ Section Run.
   Definition last_column := columns p - 1.
   Definition steps (k : Z) : angle := Turns k (alphabet p).
   Definition in_brickwork (column : nat) : N := (start p + N.of_nat column)%N.
+  Definition upper_rows column := filter (has_rung (in_brickwork column)) (seq 0 (rows p - 1)).
   Definition input_flips (row : nat) : bool := flipped (secret row 0).
 
   (** An X on one row of a rung leaves a Z on the other. *)
@@ -34,7 +37,7 @@ Section Run.
 
   (** The frame that the client tracks in a column, after that column's rungs. *)
   Fixpoint tracked (column : nat) : pauli_frame :=
-    fold_left past_rung (filter (has_rung (in_brickwork column)) (seq 0 (rows p - 1)))
+    fold_left past_rung (upper_rows column)
       match column with
       | O => {| x_bit := input_flips; z_bit := fun _ => false |}
       | S previous =>
@@ -140,21 +143,22 @@ Definition sent kind p (row column : nat) (a : pad) (b : bool) : C :=
   if is_in_basis kind p row column then real (if eqb b (flipped a) then 1 else 0)
   else mul (real (/ sqrt 2)) (if b then exp_i (radians (steps p (theta a))) else real 1).
 
-Definition vertices (p : pattern) : list (nat * nat) :=
-  map (fun i => (i mod rows p, i / rows p)) (seq 0 (rows p * columns p)).
+Notation vertex := (nat * nat)%type.
+Definition in_column p (column : nat) : list vertex := map (fun row => (row, column)) (all_rows p).
+Definition vertices (p : pattern) : list vertex := flat_map (in_column p) (seq 0 (columns p)).
 
-Definition put {A} (vertex : nat * nat) (a : A) (t : table A) : table A :=
-  fun row column => if (row =? fst vertex) && (column =? snd vertex) then a else t row column.
+Definition put {A} (v : vertex) (a : A) (t : table A) : table A :=
+  fun row column => if (row =? fst v) && (column =? snd v) then a else t row column.
 
-Definition sum (terms : list R) : R := fold_right Rplus 0%R terms.
-
-(** The mean of f, when each of these vertices gets one of the choices, independently. *)
-Fixpoint mean {A} (choices : list A) vertices (f : table A -> R) (others : table A) : R :=
+(** All the ways to give each of these vertices one of the choices. *)
+Fixpoint every_table {A} (choices : list A) vertices (others : table A) : list (table A) :=
   match vertices with
-  | [] => f others
-  | v :: rest =>
-      (sum (map (fun a => mean choices rest f (put v a others)) choices) / INR (length choices))%R
+  | [] => [others]
+  | v :: rest => flat_map (fun a => every_table choices rest (put v a others)) choices
   end.
+
+Definition sum {A} (all : list A) (f : A -> R) : R := fold_right Rplus 0%R (map f all).
+Definition mean {A} (all : list A) (f : A -> R) : R := (sum all f / INR (length all))%R.
 
 (** A linear functional on all the qubits, by its value on each basis state. *)
 Definition functional := table bool -> C.
@@ -185,13 +189,12 @@ Definition every_pad (p : pattern) : list pad :=
 (** The chance of all that a server sees, if the client draws its pads from these choices.
     It hears an angle for the output column too, which can only help it. *)
 Definition chance_of_view choices kind p (K : server) heard reported record : R :=
-  mean choices (vertices p) (fun secret =>
+  mean (every_table choices (vertices p) (fun _ _ => no_pad)) (fun secret =>
     let is_heard '(row, column) :=
       (announced_in kind p secret reported row column =? heard row column)%Z in
     let qubits row column := sent kind p row column (secret row column) in
     if forallb is_heard (vertices p)
-    then squared_modulus (applied (K heard reported record) qubits (vertices p)) else 0%R)
-  (fun _ _ => no_pad).
+    then squared_modulus (applied (K heard reported record) qubits (vertices p)) else 0%R).
 
 Definition is_blind_with (choices : list pad) (p : pattern) : Prop :=
   forall other, rows other = rows p -> columns other = columns p -> alphabet other = alphabet p ->
@@ -205,3 +208,129 @@ Definition is_blind (p : pattern) : Prop := is_blind_with (every_pad p) p.
 (** The definition is not empty: it fails for a client that has no pads. *)
 Definition pads_are_needed : Prop :=
   exists p, is_well_formed p = true /\ ~ is_blind_with [no_pad] p.
+
+(** * Soundness *)
+
+Definition both := [false; true].
+Definition value_at {A} (t : table A) (v : vertex) : A := t (fst v) (snd v).
+Definition same (v w : vertex) : bool := (fst v =? fst w) && (snd v =? snd w).
+Definition parity {A} (all : list A) (f : A -> bool) : bool := fold_right xorb false (map f all).
+Definition multiplied {A} (all : list A) (f : A -> C) : C := fold_right mul (real 1) (map f all).
+
+(** All the lists of n choices. *)
+Fixpoint sequences {A} (choices : list A) (n : nat) : list (list A) :=
+  match n with
+  | O => [[]]
+  | S n => flat_map (fun a => map (cons a) (sequences choices n)) choices
+  end.
+
+(** All the ways to shuffle the rounds. A test is [true], and a computation, or shot, is [false]. *)
+Definition orders (shots tests : nat) : list (list bool) :=
+  filter (fun order => count_occ bool_dec order true =? tests) (sequences both (shots + tests)).
+
+(** What a server hears and reports in one round. *)
+Notation view := (table Z * table bool)%type.
+
+(** A server of a whole run lists its private records. For each, it has a functional on the qubits
+    of all the rounds together, for all the views that it may have of them. *)
+Definition branch := list view -> list (table bool) -> C.
+
+Section Verified.
+  Variables (p : pattern) (is_wrong : bits -> bool).
+
+  Definition is_inside row column := (row <? rows p) && (column <? columns p).
+  Definition is_output (v : vertex) := snd v =? last_column p.
+  Definition every_secret := every_table (every_pad p) (vertices p) (fun _ _ => no_pad).
+  Definition every_report := every_table both (vertices p) (fun _ _ => false).
+
+  Definition edges : list (vertex * vertex) :=
+    flat_map (fun column =>
+      map (fun row => ((row, column), (S row, column))) (upper_rows p column) ++
+      if column =? last_column p then []
+      else map (fun row => ((row, column), (row, S column))) (all_rows p))
+    (seq 0 (columns p)).
+
+  (** The parity of x over the neighbours of v. *)
+  Definition around (x : table bool) (v : vertex) : bool :=
+    parity edges (fun '(a, b) => xorb (same v a && value_at x b) (same v b && value_at x a)).
+
+  (** A test's dummies are the squares of one colour on a chessboard. The others are its traps. *)
+  Definition dummies (colour : bool) : table bool :=
+    fun row column => xorb colour (Nat.odd (row + column)).
+
+  (** A trap must report its half turn, flipped by each neighbour in |1>. The output column is read
+      in the computational basis, so there a dummy must report its own bit. *)
+  Definition test_fails colour (secret : table pad) (reported : table bool) : bool :=
+    let ones row column := flipped (secret row column) in
+    existsb (fun v =>
+      if is_output v then value_at (dummies colour) v &&
+        xorb (value_at reported v) (value_at ones v)
+      else negb (value_at (dummies colour) v) &&
+           xorb (value_at reported v) (xorb (half_turn (value_at secret v)) (around ones v)))
+    (vertices p).
+
+  Definition shot_is_wrong (secret : table pad) (reported : table bool) : bool :=
+    is_wrong (decoded p secret reported (fun row => reported row (last_column p))).
+
+  (** The chance of one private record, and of an event about the numbers of failed tests and wrong
+      shots, if the rounds come in this order. Each round has a new colour and new pads. *)
+  Fixpoint chance_in (order : list bool) (K : branch) (event : nat -> nat -> bool) : R :=
+    match order with
+    | [] => if event 0 0 then squared_modulus (K [] []) else 0%R
+    | is_test :: later =>
+        mean both (fun colour => mean every_secret (fun secret => sum every_report (fun reported =>
+          let kind := if is_test then Test (dummies colour) else Computation in
+          let heard row column :=
+            if is_inside row column then announced_in kind p secret reported row column else 0%Z in
+          let qubits row column := sent kind p row column (secret row column) in
+          chance_in later
+            (fun views others =>
+               applied (fun u => K ((heard, reported) :: views) (u :: others)) qubits (vertices p))
+            (fun failed wrong =>
+               if is_test then event (Nat.b2n (test_fails colour secret reported) + failed) wrong
+               else event failed (Nat.b2n (shot_is_wrong secret reported) + wrong)))))
+    end.
+
+  Definition chance shots tests (K : list branch) event : R :=
+    mean (orders shots tests) (fun order => sum K (fun record => chance_in order record event)).
+
+  (** All that is asked of a server is that its chances add up to 1. *)
+  Definition is_a_server shots tests K : Prop := chance shots tests K (fun _ _ => true) = 1%R.
+
+  (** The chance that the circuit itself gives a wrong result, from |0...0>. *)
+  Definition own_error (circuit : list gate) : R :=
+    let zeros b := real (if existsb b (all_rows p) then 0 else 1) in
+    sum (every_table both (in_column p (last_column p)) (fun _ _ => false)) (fun read =>
+      let result row := read row (last_column p) in
+      if is_wrong result
+      then squared_modulus (place (layout_output p) (run circuit zeros) result) else 0%R).
+
+  (** The honest server does a CZ on each edge, and then measures as [hop] does. It reads the output
+      column in the computational basis. *)
+  Definition honest_round '((heard, reported) : view) : functional := fun u =>
+    mul (real (if parity edges (fun '(a, b) => value_at u a && value_at u b) then -1 else 1))
+      (multiplied (vertices p) (fun v =>
+         if is_output v then real (if eqb (value_at u v) (value_at reported v) then 1 else 0)
+         else mul (real ((if value_at u v && value_at reported v then -1 else 1) / sqrt 2))
+                (if value_at u v then exp_i (- radians (steps p (value_at heard v))) else real 1))).
+
+  Definition honest : list branch :=
+    [fun views basis => multiplied (combine views basis) (fun '(seen, u) => honest_round seen u)].
+End Verified.
+
+(** Take any pattern, and call any results wrong that the circuit gives with chance [error] at most.
+    Then [soundness_error] bounds the chance that a server fails no more than [tolerated] tests,
+    and yet makes more than half of the shots wrong. *)
+Definition is_sound (shots tests tolerated : N) (error soundness_error : R) : Prop :=
+  forall p circuit is_wrong K,
+  is_well_formed p = true -> Permutation (layout_input p) (all_rows p) -> implements p circuit ->
+  (own_error p is_wrong circuit <= error)%R ->
+  is_a_server p is_wrong (N.to_nat shots) (N.to_nat tests) K ->
+  (chance p is_wrong (N.to_nat shots) (N.to_nat tests) K
+     (fun failed wrong => (failed <=? N.to_nat tolerated) && (N.to_nat shots <? 2 * wrong))
+   <= soundness_error)%R.
+
+(** The definition is not empty: the honest server is a server, and it never fails a test. *)
+Definition honest_is_accepted : Prop := forall p is_wrong shots tests, is_well_formed p = true ->
+  is_a_server p is_wrong shots tests (honest p) /\
+  chance p is_wrong shots tests (honest p) (fun failed _ => failed =? 0) = 1%R.
