@@ -17,9 +17,33 @@ Proof.
   apply map_ext; now intros [].
 Qed.
 
-(** * The three-block test *)
+(** * The parts of a window *)
 
 Inductive place_in_window := Before | Middle | After.
+
+Definition parts_of (mirrored : bool) (places : list place_in_window) (gates : list gate) :=
+  let each := flat_map (fun '(place, g) => map (fun _ => place) (rotations_of g))
+                (combine places gates) in
+  let is_before place := match place with Before => true | _ => false end in
+  let is_middle place := match place with Middle => true | _ => false end in
+  match split_off (map is_before each) (turns_of mirrored gates) with
+  | Some (before, rest) =>
+      option_map (pair before)
+        (split_off (map is_middle (filter (fun p => negb (is_before p)) each)) rest)
+  | None => None
+  end.
+
+Lemma parts_of_sound mirrored places gates before middle after :
+  parts_of mirrored places gates = Some (before, (middle, after)) -> forall psi,
+  product mirrored (turns_of mirrored gates) psi =
+  product mirrored after (product mirrored middle (product mirrored before psi)).
+Proof.
+  unfold parts_of. destruct (split_off _ (turns_of _ _)) as [[front rest]|] eqn:first; [|easy].
+  destruct (split_off _ rest) as [[]|] eqn:second; [|easy]. intros [= <- <- <-] psi.
+  now rewrite (split_off_sound _ _ _ _ _ first), (split_off_sound _ _ _ _ _ second).
+Qed.
+
+(** * The three-block test *)
 
 Record evidence := {
   mirrored : bool; (* the lone row is row 2 *)
@@ -28,21 +52,9 @@ Record evidence := {
   terms : list (surd * selector);
   constant : surd }.
 
-Definition parts_of (e : evidence) (gates : list gate) :=
-  let each := flat_map (fun '(place, g) => map (fun _ =>
-    place) (rotations_of g)) (combine (places e) gates) in
-  let is_before place := match place with Before => true | _ => false end in
-  let is_middle place := match place with Middle => true | _ => false end in
-  match split_off (map is_before each) (turns_of (mirrored e) gates) with
-  | Some (before, rest) =>
-      option_map (pair before) (split_off (map is_middle (filter (fun p =>
-        negb (is_before p)) each)) rest)
-  | None => None
-  end.
-
 Definition check_three_blocks (e : evidence) (gates circuit : list gate) : bool :=
   let tested turns := rev (if inverted e then undone turns else turns) in
-  match parts_of e gates with
+  match parts_of (mirrored e) (places e) gates with
   | Some (before, (middle, after)) =>
       on_three_rows (mirrored e) gates && on_three_rows (mirrored e) circuit &&
       forallb is_clifford_or_unknown (shape after) &&
@@ -57,14 +69,13 @@ Definition check_three_blocks (e : evidence) (gates circuit : list gate) : bool 
 Theorem check_three_blocks_sound e gates circuit x z : check_three_blocks e gates circuit = true ->
   ~ equal_up_to_phase (run gates) (run (circuit ++ frame 3 x z)).
 Proof.
-  unfold check_three_blocks, parts_of. intros checked implemented%alike_is_the_statements.
-  destruct (split_off _ (turns_of _ gates)) as [[before rest]|] eqn:first; [|easy].
-  destruct (split_off _ rest) as [[middle after]|] eqn:second; [|easy]. cbn [option_map] in checked.
+  unfold check_three_blocks. intros checked implemented%alike_is_the_statements.
+  destruct (parts_of _ _ _) as [[before [middle after]]|] eqn:parts; [|easy].
   rewrite <- andb_lazy_alt, !andb_true_iff in checked.
   destruct checked as [[[[[[window target] passable] blocks] proper] nonzero] identity].
   destruct (peeled_middle (mirrored e) gates circuit x z before middle after) as (f & after' & same
     & H); auto.
-  { intro. now rewrite (split_off_sound _ _ _ _ _ first), (split_off_sound _ _ _ _ _ second). }
+  { apply (parts_of_sound _ _ _ _ _ _ parts). }
   apply (each_triple_sound _ f), three_blocks_pass in blocks.
   set (peeled := undone before ++ turns_of (mirrored e) circuit ++ undone after') in *.
   replace (shape _) with (shape (rev (if inverted e then undone peeled else peeled))) in identity.
