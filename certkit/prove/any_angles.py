@@ -73,17 +73,25 @@ def _peels(start: int, columns: int, most_angles: int) -> Iterator[tuple[Peel, i
     yield from sorted(simple, key=lambda each: len(each[0].angles))
 
 
-def refutation(operations: Sequence[Operation], start: int, columns: int) -> Json | None:
+def refutation(
+    operations: Sequence[Operation],
+    start: int,
+    columns: int,
+    *,
+    most_angles: int = limits.PEELED_ANGLES,
+) -> Json | None:
     """Find evidence that no angles give the target in one window, or return None.
 
     It tries the three-block test, the light cone and the five-block test. An identity of the
-    three-block test is preferred, since it rests on the shorter argument.
+    three-block test is preferred, since it rests on the shorter argument. It may have up to
+    `most_angles` unknown angles.
     """
     from .identity import find_identity
 
     target = exact.unitary(3, operations)
     row = refuting_row(operations, start, columns)
-    most_angles = limits.PEELED_ANGLES if row is None else limits.ENUMERATED_ANGLES
+    if row is not None:
+        most_angles = min(most_angles, limits.ENUMERATED_ANGLES)
     for (peel, lone), inverted in product(_peels(start, columns, most_angles), (False, True)):
         _log.info(
             "testing %d columns at start %d, with %d angles", columns, start, len(peel.angles)

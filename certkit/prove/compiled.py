@@ -159,6 +159,5 @@ RECORDS = (
         summary=None,
         result=_compiled_result,
         refine=_with_bound,
-        not_in_coq="its lower bound",
     ),
 )

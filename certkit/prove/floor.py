@@ -177,7 +177,6 @@ RECORDS = (
         "Floor'.",
         figures=stored_fields("starts", "floor"),
         scripts=_scripts_up_to_floor,
-        not_in_coq="its bound in the phase-gadget family",
         stored=StoredProofs(
             function="prove_floor",
             place=6,
@@ -203,7 +202,6 @@ RECORDS = (
         "'Three-cell witness'.",
         figures=stored_fields("cells", "starts", "reading"),
         scripts=_scripts_below_floor,
-        not_in_coq="its bound in the phase-gadget family",
         stored=StoredProofs(
             function="prove_cells",
             place=7,

@@ -102,7 +102,6 @@ class ClaimRecord:
         terms: What the claim's own terms mean, where their names do not say.
         in_the_paper: A sentence on the paper's counterpart of the claim.
         scripts: Yields the name and text of each SMT-LIB script that the exports hold.
-        not_in_coq: The part of the claim that an exported Coq theorem leaves out.
         stored: The certificates that `prove all` writes.
     """
 
@@ -116,7 +115,6 @@ class ClaimRecord:
     terms: Mapping[str, str] = field(default_factory=dict)
     in_the_paper: str = ""
     scripts: Callable[[Certificate], Iterator[tuple[str, str]]] | None = None
-    not_in_coq: str = ""
     stored: StoredProofs | None = None
 
 

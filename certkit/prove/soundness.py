@@ -135,7 +135,10 @@ def _soundness_result(certificate: Certificate) -> Result:
     terms = certificate.terms
     shots = counted(term_number(certificate, "shots"), "shot")
     tests = counted(term_number(certificate, "tests"), "test round")
-    trusted = "the twirl, and a client that prepares its states exactly"
+    trusted = (
+        "a client that prepares its states exactly; and the twirl, unless you check the theorem "
+        "in Coq"
+    )
     if "detection" in terms:
         trusted = (
             "rounds cannot be told apart, and an attacked test fails with a chance of at least "
@@ -199,7 +202,11 @@ RECORDS = (
         stored=StoredProofs(
             function="prove_soundness",
             place=14,
-            arguments={"soundness": {"shots": 1024, "tests": 1024, "tolerated": 64}},
+            arguments={
+                "soundness": {"shots": 1024, "tests": 1024, "tolerated": 64},
+                # The rounds of the README's run.
+                "soundness-grover3": {"shots": 30, "tests": 66, "tolerated": 0, "error": "0.05469"},
+            },
         ),
     ),
 )

@@ -30,6 +30,8 @@ from support import (
 import certkit
 from certkit.audit.coq import theorems
 from certkit.audit.coq.folder import coq_files
+from certkit.audit.coq.refutations import refuting_tactic
+from certkit.audit.coq.syntax import coq_list
 from certkit.circuit.formats.pattern_json import read_table
 from certkit.circuit.reader import read_source
 from certkit.kernel.logic.light_cone import missing_path
@@ -187,14 +189,15 @@ def test_any_peel_with_an_identity_from_either_end(coq):
         test = ThreeBlockTest(matrix, peel, lone, inverted)
         if identity := find_identity(operations, peel, lone, inverted, test):
             evidence = {"start": start, "peel": {"before": before, "after": after}, "lone": lone}
-            windows.append(Window(columns, evidence | {"inverted": inverted, "identity": identity}))
+            evidence |= {"test": "three-block", "inverted": inverted, "identity": identity}
+            windows.append(Window(columns, evidence))
     chosen = random.Random(0).sample(windows, 16)
     assert len({(w.evidence["lone"], w.evidence["inverted"]) for w in chosen}) == 4
     text = "From Certkit Require Import Statement Windows. Import Named.\n"
-    gates = theorems._list(theorems._named_gates(target, {}, 8))
+    gates = coq_list(theorems._named_gates(target, {}, 8))
     for window in chosen:
         text += f"Goal no_window {window.columns} {window.evidence['start']} (concat {gates}).\n"
-        text += f"{theorems._three_blocks(window)}. Qed.\n"
+        text += f"{refuting_tactic(operations, window)}. Qed.\n"
     done = coq(text)
     assert done.returncode == 0, done.stderr
 
@@ -210,11 +213,27 @@ def zero_branch(given):
     return Operator(circuit)
 
 
+needs_ocaml = pytest.mark.skipif(not shutil.which("ocaml"), reason="no OCaml")
+
+
+def evaluated(coq, folder, definitions, pairs):
+    """Evaluate a Coq list of pairs of real numbers, as an OCaml program with floats."""
+    text = Path(__file__).with_name("evaluate_statement.v").read_text() + definitions
+    done = coq(f'{text}\nDefinition all := {pairs}.\nExtraction "all.ml" all.\n')
+    assert done.returncode == 0, done.stderr
+    with open(folder / "all.ml", "a") as program:
+        program.write(';; List.iter (fun (a, b) -> Printf.printf "%.17g %.17g\\n" a b) all\n')
+    (folder / "all.mli").unlink()
+    printed = subprocess.run(["ocaml", folder / "all.ml"], capture_output=True, text=True)
+    assert printed.returncode == 0, printed.stderr
+    return np.array(printed.stdout.split(), float).reshape(-1, 2)
+
+
 @needs_coq
-@pytest.mark.skipif(not shutil.which("ocaml"), reason="no OCaml")
+@needs_ocaml
 def test_the_statement_evaluates_to_qiskits_matrices(coq, tmp_path):
     """Its two sides differ by what the pattern implements, with the circuit undone."""
-    text, cases = Path(__file__).with_name("evaluate_statement.v").read_text(), []
+    text, cases = "", []
     for seed in range(18):
         rows = (3, 2, 4)[seed % 3]
         given = random_table(
@@ -227,17 +246,10 @@ def test_the_statement_evaluates_to_qiskits_matrices(coq, tmp_path):
             circuit.ccz(2, 0, 1)
         gates = theorems._named_gates(read_source(circuit, alphabet=64).circuit, {}, 64)
         text += theorems._pattern(read_table(given)).replace("the_pattern", f"p{seed}")
-        text += f"\nDefinition c{seed} := concat {theorems._list(gates)}.\n"
+        text += f"\nDefinition c{seed} := concat {coq_list(gates)}.\n"
         cases.append((given, circuit))
-    listed = theorems._list(f"sides p{seed} c{seed}" for seed in range(18))
-    done = coq(f'{text}Definition all := concat (concat {listed}).\nExtraction "all.ml" all.\n')
-    assert done.returncode == 0, done.stderr
-    with open(tmp_path / "all.ml", "a") as program:
-        program.write(';; List.iter (fun (a, b) -> Printf.printf "%.17g %.17g\\n" a b) all\n')
-    (tmp_path / "all.mli").unlink()
-    printed = subprocess.run(["ocaml", tmp_path / "all.ml"], capture_output=True, text=True)
-    assert printed.returncode == 0, printed.stderr
-    numbers = np.array(printed.stdout.split(), float).view(complex)
+    listed = coq_list(f"sides p{seed} c{seed}" for seed in range(18))
+    numbers = evaluated(coq, tmp_path, text, f"concat (concat {listed})").view(complex).ravel()
     for given, circuit in cases:
         size, rows = 1 << given["rows"], given["rows"]
         left, right = numbers[: 2 * size**2].reshape(2, size, size)
@@ -272,8 +284,8 @@ def test_what_is_not_covered_is_named(tmp_path):
     done = cli("export", *paths, "--format", "coq", "-o", tmp_path / "out")
     for said in done.stderr, (tmp_path / "out/README.txt").read_text():
         assert "ledger-3.cert.json: No theorem." in said and "Not covered: its lower bound" in said
-        assert "the five-block test of 17 columns at start 5" in said and "phase-gadget" in said
-    assert "no_window 17 5" not in (tmp_path / "out/claims/cert_cells_ccx0_all.v").read_text()
+        assert "that the pattern lies in the phase-gadget family" in " ".join(said.split())
+    assert "no_window 17 5" in (tmp_path / "out/claims/cert_cells_ccx0_all.v").read_text()
     assert cli("export", paths[1], "--format", "coq", "-o", tmp_path / "none").returncode == 2
     rounded = certkit.compile(with_rotations(1, 2, 0, 16), alphabet=16)
     assert "with its angles rounded" in theorem_of(rounded)

@@ -69,7 +69,7 @@ def test_a_bound_names_its_family_and_an_open_one_is_not_called_shortest(whole_r
     for _, row in rows(whole_report):
         if re.search("not fit|no pattern|takes exactly|needs at least|shorter", row):
             assert re.search("all patterns|all products|phase-gadget family|rotation family", row)
-        if "grover3" in row:
+        if "grover3" in row and "soundness" not in row:
             assert (
                 "fits in 3 rows and 54 columns. In its rotation family, it needs at least 53" in row
             )

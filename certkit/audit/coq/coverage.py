@@ -5,14 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from certkit.kernel.store.certificate import Certificate
-from certkit.kernel.wording import listed
-from certkit.prove.records import record_of
-from certkit.prove.windows import Window, refuted_windows
+from certkit.kernel.wording import counted, listed
 
-
-def has_theorem(window: Window) -> bool:
-    """Whether the Coq library can prove the test that rules this window out."""
-    return bool(window.evidence["test"] != "five-block")
+from .bounds import bound_of, five_block_floor
 
 
 def can_run(certificate: Certificate) -> bool:
@@ -27,9 +22,9 @@ class Coverage(NamedTuple):
     left: list[str]
 
     def __str__(self) -> str:
-        if not self.stated:
-            return "No theorem."
         rest = f" Not covered: {'; '.join(self.left)}." if self.left else ""
+        if not self.stated:
+            return f"No theorem.{rest}"
         return f"The theorem states: {'; '.join(self.stated)}.{rest}"
 
 
@@ -42,20 +37,53 @@ def _circuit_in_words(certificate: Certificate) -> tuple[str, list[str]]:
     return "the circuit", []
 
 
+def _of_soundness(certificate: Certificate) -> Coverage:
+    if "detection" in certificate:
+        rate = certificate["detection"]
+        return Coverage([], [f"the bound for backends, whose tests detect at a rate of {rate}"])
+    stated = [
+        "in a run with two-colour tests, no server gets a wrong majority accepted with a chance "
+        f"above {certificate['soundness_error']}, if the circuit's own error is at most "
+        f"{certificate['error']}",
+        "an honest server with no noise is accepted",
+    ]
+    left = ["runs on a backend or with --drop-output", "the chance that a noisy server is aborted"]
+    return Coverage(stated, left)
+
+
+def _of_compiled_bound(certificate: Certificate, circuit: str) -> Coverage:
+    """Cover the lower bound of `compile --optimal`, as far as the five-block test gives it."""
+    if (floor := five_block_floor(certificate)) is None:
+        return Coverage([], ["its lower bound"])
+    start, least = certificate.pattern.start, certificate["lower_bound"]["columns"]
+    stated = f"no angles give {circuit} in fewer than {counted(floor, 'column')} at start {start}"
+    return Coverage([stated], [f"its higher bound of {least} columns"] if least > floor else [])
+
+
+def _of_windows(certificate: Certificate, circuit: str) -> Coverage:
+    """Cover the windows that a no-go, a floor or a count of cells rules out."""
+    for_all, in_family_only = bound_of(certificate)
+    stated = [f"no angles give {circuit} in {listed(for_all, 'or')}"] if for_all else []
+    left = [f"its family's bound for {listed(in_family_only, 'and')}"] if in_family_only else []
+    if certificate.kind == "floor":
+        left.append("that a schedule exists at the floor")
+    elif "reading" in certificate:
+        left.append("that the pattern lies in the phase-gadget family")
+    return Coverage(stated, left)
+
+
 def coverage_of(certificate: Certificate) -> Coverage:
     if "fit" in certificate.terms:  # a theorem could only say that the pattern implements itself
         return Coverage([], ["the distance of the fitted pattern"])
     if certificate.kind == "closure":
         return Coverage(["every branch of any pattern follows from its zero branch"], [])
-    windows, stated = refuted_windows(certificate), []
-    circuit, left = _circuit_in_words(certificate)
-    if "pattern" in certificate:
-        stated.append(f"the pattern implements {circuit}")
+    if certificate.kind == "soundness":
+        return _of_soundness(certificate)
+    circuit, errors = _circuit_in_words(certificate)
+    stated = [f"the pattern implements {circuit}"] if "pattern" in certificate else []
     if can_run(certificate):
         stated += ["so does every branch of an honest run", "a round is blind to any server"]
-    if covered := [window for window in windows if has_theorem(window)]:
-        stated.append(f"no angles give {circuit} in {listed(covered, 'or')}")
-    left += [f"the five-block test of {window}" for window in windows if not has_theorem(window)]
-    if not_in_coq := record_of(certificate).not_in_coq:
-        left.append(not_in_coq)
-    return Coverage(stated, left)
+    of_bound = _of_compiled_bound if "lower_bound" in certificate else _of_windows
+    bound = of_bound(certificate, circuit)
+    stated += bound.stated
+    return Coverage(stated, (errors if stated else []) + bound.left)

@@ -68,7 +68,8 @@ def coq_files(certificates: Mapping[str, Certificate]) -> dict[str, bytes]:
     if not modules:
         raise InputError(
             "none of these certificates has a theorem in Coq; patterns that were not fitted do, "
-            "as do witnesses, the closure and no-gos with --family all"
+            "as do witnesses, the closure, soundness errors for two-colour tests, and bounds on "
+            "three rows that hold for all patterns"
         )
     contents["README.txt"] = ("\n".join(lines) + "\n").encode()
     return dict(sorted(contents.items()))
