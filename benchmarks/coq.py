@@ -24,8 +24,14 @@ def compiled(*files: str) -> str:
 with tempfile.TemporaryDirectory() as scratch:
     folder, wide = Path(scratch, "coq"), Path(scratch, "wide.cert.json")
     random_pattern(20, 300).save(wide)
+    long = Path(scratch, "long.cert.json")
+    rounds = "--shots", "50000", "--tests", "50000", "--tolerated", "5900"
+    certkit("prove", "soundness", *rounds, "-o", long)
     files = {
         "the no-go for CCZ": ROOT / "proofs/nogo-ccz-2-all.cert.json",
+        "CCZ's optimal 23 columns": ROOT / "proofs/patterns/ccz-start5.cert.json",
+        "a soundness error, 2,048 rounds": ROOT / "proofs/soundness.cert.json",
+        "a soundness error, 100,000 rounds": long,
         "Grover-3": ROOT / "proofs/patterns/grover3.cert.json",
         "a 20x300 pattern": wide,
     }
@@ -33,7 +39,7 @@ with tempfile.TemporaryDirectory() as scratch:
     print_header(["what", "Coq s", "certkit check s"])
     with chdir(folder):
         library = timed("coqdep", "-sort", *PATHS, *Path("library").glob("*.v")).stdout.split()
-        print_row(["the library", compiled(*library), ""])
+        print_row(["the whole library", compiled(*library), ""])
         for name, file in files.items():
             module = "cert_" + file.name.removesuffix(".cert.json").replace("-", "_")
             seconds = compiled(f"claims/{module}.v", f"proofs/{module}.v")

@@ -24,7 +24,10 @@ _FORMATS = {
     "pdf": ("a figure", ""),
     "png": ("a figure", ""),
     "encodings": ("the formulas, in DIMACS and SMT-LIB", ""),
-    "coq": ("theorems that Coq has not yet checked", "read {0}/claims, and run `make -C {0}`"),
+    "coq": (
+        "theorems that Coq has not yet checked",
+        "read what {0}/README.txt lists, and run `sh {0}/check.sh`",
+    ),
 }
 
 

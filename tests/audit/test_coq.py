@@ -291,6 +291,21 @@ def test_what_is_not_covered_is_named(tmp_path):
     assert "with its angles rounded" in theorem_of(rounded)
 
 
+@needs_coq
+@pytest.mark.parametrize(
+    ("name", "needed"),
+    [("patterns/bell", "Blindness"), ("soundness", "Attacks"), ("nogo-ccz-2", "FiveBlocks")],
+)
+def test_a_theorem_needs_only_its_own_part_of_the_library(tmp_path, name, needed):
+    """check.sh compiles what this same call of coqdep lists."""
+    certkit.export(PROOFS / f"{name}.cert.json", tmp_path / "out", format="coq")
+    paths = "-Q library Certkit -Q claims Claims -Q proofs Proofs"
+    built = subprocess.check_output(
+        f"coqdep -sort {paths} proofs/*.v", shell=True, cwd=tmp_path / "out", text=True
+    )
+    assert re.findall("Blindness|Attacks|FiveBlocks", built) == [needed]
+
+
 def test_the_library_assumes_nothing():
     for name, data in coq_files({"bell": certkit.load(BELL)}).items():
         if name.endswith(".v"):

@@ -45,9 +45,9 @@ def _of_soundness(certificate: Certificate) -> Coverage:
         "in a run with two-colour tests, no server gets a wrong majority accepted with a chance "
         f"above {certificate['soundness_error']}, if the circuit's own error is at most "
         f"{certificate['error']}",
-        "an honest server with no noise is accepted",
+        "an honest server with no noise passes every test, and runs the circuit",
     ]
-    left = ["runs on a backend or with --drop-output", "the chance that a noisy server is aborted"]
+    left = ["runs on a backend or with --drop-output", "the chance that an honest run is aborted"]
     return Coverage(stated, left)
 
 

@@ -88,8 +88,9 @@ def _pattern_part(certificate: Certificate) -> _Part:
     implements = "implements the_pattern circuit"
     if not can_run(certificate):
         return _Part(implements, "by_checking_the_pattern", "Patterns")
-    runs = "runs_correctly the_pattern circuit /\\\n   is_blind the_pattern"
-    return _Part(f"({implements} /\\ {runs})", "by_checking_the_runs", "Runs")
+    runs = "is_runnable the_pattern /\\ runs_correctly the_pattern circuit"
+    statement = f"({implements} /\\\n   {runs} /\\\n   is_blind the_pattern /\\ pads_are_needed)"
+    return _Part(statement, "by_checking_the_runs", "Runs")
 
 
 def _bound_parts(certificate: Certificate) -> Iterator[_Part]:
@@ -121,7 +122,8 @@ def _soundness_parts(certificate: Certificate) -> list[_Part]:
             f"by_checking_the_attacks {' '.join(ratios)}",
             "Soundness",
         ),
-        _Part("honest_is_accepted", "exact the_honest_server", "Soundness"),
+        _Part("honest_passes", "exact the_honest_server_passes", "Soundness"),
+        _Part("honest_runs_the_circuit", "exact the_honest_server_computes", "Soundness"),
     ]
 
 

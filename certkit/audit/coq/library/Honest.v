@@ -8,7 +8,7 @@ Section Honest.
   Let vs := vertices p.
   Let all := bit_tables vs.
   Let distinct : NoDup vs := vertices_distinct p.
-  Let honest_branch : branch :=
+  Let honest_functional : run_functional :=
     fun views basis => multiplied (combine views basis) (fun '(seen, u) => honest_round p seen u).
 
   Open Scope C_scope.
@@ -86,32 +86,33 @@ Section Honest.
   Qed.
 
   Lemma honest_component later : forall heard reported u,
-    component p later (given (heard, reported) u honest_branch) =
-    (component p later honest_branch * honest_round p (heard, reported) u)%C.
+    component p later (given (heard, reported) u honest_functional) =
+    (component p later honest_functional * honest_round p (heard, reported) u)%C.
   Proof.
     intros. set (z := honest_round p (heard, reported) u).
-    transitivity (added [tt] (fun _ => component p later honest_branch * z)%C);
+    transitivity (added [tt] (fun _ => component p later honest_functional * z)%C);
       [|rewrite added_cons, added_nil; ring].
-    rewrite <- (component_is_linear p [tt] (fun _ => z) later (fun _ => honest_branch)). f_equal.
-    extensionality views; extensionality others. unfold given, honest_branch. cbn [combine].
+    rewrite <- (component_is_linear p [tt] (fun _ => z) later (fun _ => honest_functional)).
+    f_equal.
+    extensionality views; extensionality others. unfold given, honest_functional. cbn [combine].
     rewrite multiplied_cons, added_cons, added_nil. fold z. ring.
   Qed.
 
   Lemma honest_weights n : forall h,
     sum (sequences (deviations p) n) (fun rounds =>
-      weight_of p rounds honest_branch * h (map snd rounds)) =
+      weight_of p rounds honest_functional * h (map snd rounds)) =
     h (repeat blank n).
   Proof.
     induction n as [|n IH]; intro h; [unfold weight_of, sum, squared_modulus; simpl; ring|].
     rewrite sum_sequences, sum_swap. cbn [repeat].
     rewrite <- (IH (fun flips => h (blank :: flips))).
     apply sum_ext; intros later _. unfold deviations. rewrite !sum_pairs.
-    set (goal := weight_of p later honest_branch * _).
+    set (goal := weight_of p later honest_functional * _).
     rewrite (sum_ext _ _ (fun _ => sum all (fun _ => share p * goal))).
     - rewrite !sum_constant. rewrite <- (Rmult_1_l goal) at 2. rewrite <- shares_add_up. ring.
     - intros heard _. apply sum_ext; intros reported among.
       transitivity (share p * share p ^ length later *
-        (squared_modulus (component p later honest_branch) * h (blank :: map snd later)));
+        (squared_modulus (component p later honest_functional) * h (blank :: map snd later)));
         [|unfold goal, weight_of; ring].
       rewrite <- (honest_flips_nothing heard reported _ (fun e => h (e :: map snd later)) among),
         <- sum_scaled.
@@ -129,19 +130,34 @@ Section Honest.
     unfold spoiling at 1 3, mean. rewrite sum_both, !blank_is_not_caught. unfold Rdiv; ring.
   Qed.
 
-  Lemma honest_chance shots tests event : (forall wrong, event 0%nat wrong = true) ->
-    chance p is_wrong shots tests (honest p) event = 1.
+  Lemma honest_chance shots tests event :
+    chance p is_wrong shots tests (honest p) event =
+    mean (orders shots tests) (fun order =>
+      independent (spoiling p is_wrong) order (repeat blank (shots + tests)) event).
   Proof.
-    intros passing. rewrite chance_as_a_mixture by easy. unfold honest. fold honest_branch.
+    rewrite chance_as_a_mixture by easy. unfold honest. fold honest_functional.
     rewrite sum_cons, (honest_weights _ (fun flips =>
       mean (orders shots tests) (fun order =>
         independent (spoiling p is_wrong) order flips event))).
-    erewrite mean_ext by (intros; now apply no_flips_no_failures).
-    rewrite mean_constant by apply some_order. apply Rplus_0_r.
+    apply Rplus_0_r.
+  Qed.
+
+  Lemma honest_certainly shots tests event : (forall wrong, event 0%nat wrong = true) ->
+    chance p is_wrong shots tests (honest p) event = 1.
+  Proof.
+    intros passing. rewrite honest_chance.
+    erewrite mean_ext by (intros; now apply no_flips_no_failures). apply mean_constant, some_order.
   Qed.
 
   Close Scope R_scope.
 End Honest.
 
-Theorem the_honest_server : honest_is_accepted.
-Proof. intros p is_wrong shots tests well_formed. split; now apply honest_chance. Qed.
+Theorem the_honest_server_passes : honest_passes.
+Proof. intros p is_wrong shots tests well_formed. split; now apply honest_certainly. Qed.
+
+Theorem the_honest_server_computes : honest_runs_the_circuit.
+Proof.
+  intros p circuit is_wrong [well_formed permutation] implementing.
+  rewrite honest_chance, <- undisturbed_shot by easy. change (orders 1 0) with [[false]].
+  unfold mean, sum. simpl. field.
+Qed.

@@ -70,10 +70,10 @@ Section Mixture.
   (** A round's view, and the flips of its reports. *)
   Definition deviations : list (view * table bool) := list_prod (list_prod (every_heard p) all) all.
 
-  Definition given (seen : view) (u : table bool) (K : branch) : branch :=
+  Definition given (seen : view) (u : table bool) (K : run_functional) : run_functional :=
     fun views others => K (seen :: views) (u :: others).
 
-  Fixpoint component (rounds : list (view * table bool)) (K : branch) : C :=
+  Fixpoint component (rounds : list (view * table bool)) (K : run_functional) : C :=
     match rounds with
     | [] => K [] []
     | (heard, reported, e) :: later =>
@@ -81,7 +81,7 @@ Section Mixture.
           (toggled reported e)
     end.
 
-  Definition weight_of rounds (K : branch) : R :=
+  Definition weight_of rounds (K : run_functional) : R :=
     share p ^ length rounds * squared_modulus (component rounds K).
 
   Lemma share_not_negative : 0 <= share p.
@@ -94,7 +94,7 @@ Section Mixture.
   Lemma weight_not_negative rounds K : 0 <= weight_of rounds K.
   Proof. apply Rmult_le_pos; [apply pow_le, share_not_negative | apply modulus_not_negative]. Qed.
 
-  Lemma component_is_linear {A} (l : list A) (c : A -> C) rounds : forall K : A -> branch,
+  Lemma component_is_linear {A} (l : list A) (c : A -> C) rounds : forall K : A -> run_functional,
     component rounds (fun views others => added l (fun a => K a views others * c a)%C) =
     added l (fun a => component rounds (K a) * c a)%C.
   Proof.

@@ -116,6 +116,10 @@ Definition runs_correctly (p : pattern) (circuit : list gate) : Prop :=
 Definition is_well_formed (p : pattern) : bool :=
   (0 <? columns p) && (0 <? alphabet p)%Z && Z.even (alphabet p).
 
+(** What the theorems for any pattern ask of it. The claim of each pattern that can run says so. *)
+Definition is_runnable (p : pattern) : Prop :=
+  is_well_formed p = true /\ Permutation (layout_input p) (all_rows p).
+
 (** Every branch of any pattern follows from its zero branch. *)
 Definition branches_close : Prop := forall p circuit,
   is_well_formed p = true -> implements p circuit -> runs_correctly p circuit.
@@ -231,9 +235,11 @@ Definition orders (shots tests : nat) : list (list bool) :=
 (** What a server hears and reports in one round. *)
 Notation view := (table Z * table bool)%type.
 
-(** A server of a whole run lists its private records. For each, it has a functional on the qubits
-    of all the rounds together, for all the views that it may have of them. *)
-Definition branch := list view -> list (table bool) -> C.
+(** A server of a whole run is a list of these, with one for each private record that it may keep.
+    Like a [server] of one round, each takes the views, and is then a functional on all the qubits.
+    Its arguments list the rounds. A quantum strategy gives one for each of its Kraus operators and
+    each basis state of its memory. *)
+Definition run_functional := list view -> list (table bool) -> C.
 
 Section Verified.
   Variables (p : pattern) (is_wrong : bits -> bool).
@@ -273,8 +279,9 @@ Section Verified.
     is_wrong (decoded p secret reported (fun row => reported row (last_column p))).
 
   (** The chance of one private record, and of an event about the numbers of failed tests and wrong
-      shots, if the rounds come in this order. Each round has a new colour and new pads. *)
-  Fixpoint chance_in (order : list bool) (K : branch) (event : nat -> nat -> bool) : R :=
+      shots, if the rounds come in this order. Each round has a new colour and new pads. K is
+      applied to the first round's view and qubits, which leaves a functional on the later ones. *)
+  Fixpoint chance_in (order : list bool) (K : run_functional) (event : nat -> nat -> bool) : R :=
     match order with
     | [] => if event 0 0 then squared_modulus (K [] []) else 0%R
     | is_test :: later =>
@@ -291,10 +298,12 @@ Section Verified.
                else event failed (Nat.b2n (shot_is_wrong secret reported) + wrong)))))
     end.
 
-  Definition chance shots tests (K : list branch) event : R :=
-    mean (orders shots tests) (fun order => sum K (fun record => chance_in order record event)).
+  (** The chance of that event in a whole run, whatever the order and the record. *)
+  Definition chance shots tests (K : list run_functional) event : R :=
+    mean (orders shots tests) (fun order => sum K (fun each => chance_in order each event)).
 
-  (** All that is asked of a server is that its chances add up to 1. *)
+  (** All that is asked of a server is that its chances add up to 1, on average over the client's
+      secrets. That admits more servers than physics does. *)
   Definition is_a_server shots tests K : Prop := chance shots tests K (fun _ _ => true) = 1%R.
 
   (** The chance that the circuit itself gives a wrong result, from |0...0>. *)
@@ -305,8 +314,8 @@ Section Verified.
       if is_wrong result
       then squared_modulus (place (layout_output p) (run circuit zeros) result) else 0%R).
 
-  (** The honest server does a CZ on each edge, and then measures as [hop] does. It reads the output
-      column in the computational basis. *)
+  (** The honest server does a CZ on each edge, and then measures each vertex in the basis
+      |0> +- exp(i d)|1>, for the angle d that it heard. It reads the output column in |0>, |1>. *)
   Definition honest_round '((heard, reported) : view) : functional := fun u =>
     mul (real (if parity edges (fun '(a, b) => value_at u a && value_at u b) then -1 else 1))
       (multiplied (vertices p) (fun v =>
@@ -314,23 +323,27 @@ Section Verified.
          else mul (real ((if value_at u v && value_at reported v then -1 else 1) / sqrt 2))
                 (if value_at u v then exp_i (- radians (steps p (value_at heard v))) else real 1))).
 
-  Definition honest : list branch :=
+  Definition honest : list run_functional :=
     [fun views basis => multiplied (combine views basis) (fun '(seen, u) => honest_round seen u)].
 End Verified.
 
-(** Take any pattern, and call any results wrong that the circuit gives with chance [error] at most.
-    Then [soundness_error] bounds the chance that a server fails no more than [tolerated] tests,
-    and yet makes more than half of the shots wrong. *)
+(** Take any runnable pattern, and call any results wrong that its circuit gives with chance [error]
+    at most. Then [soundness_error] bounds the chance that a server fails no more than [tolerated]
+    tests, and yet makes more than half of the shots wrong. *)
 Definition is_sound (shots tests tolerated : N) (error soundness_error : R) : Prop :=
   forall p circuit is_wrong K,
-  is_well_formed p = true -> Permutation (layout_input p) (all_rows p) -> implements p circuit ->
-  (own_error p is_wrong circuit <= error)%R ->
+  is_runnable p -> implements p circuit -> (own_error p is_wrong circuit <= error)%R ->
   is_a_server p is_wrong (N.to_nat shots) (N.to_nat tests) K ->
   (chance p is_wrong (N.to_nat shots) (N.to_nat tests) K
      (fun failed wrong => (failed <=? N.to_nat tolerated) && (N.to_nat shots <? 2 * wrong))
    <= soundness_error)%R.
 
 (** The definition is not empty: the honest server is a server, and it never fails a test. *)
-Definition honest_is_accepted : Prop := forall p is_wrong shots tests, is_well_formed p = true ->
+Definition honest_passes : Prop := forall p is_wrong shots tests, is_well_formed p = true ->
   is_a_server p is_wrong shots tests (honest p) /\
   chance p is_wrong shots tests (honest p) (fun failed _ => failed =? 0) = 1%R.
+
+(** And each of its shots has the circuit's own distribution, as in [runs_correctly]. *)
+Definition honest_runs_the_circuit : Prop := forall p circuit is_wrong,
+  is_runnable p -> implements p circuit ->
+  chance p is_wrong 1 0 (honest p) (fun _ wrong => wrong =? 1) = own_error p is_wrong circuit.

@@ -28,7 +28,7 @@ Theorem check_soundness_sound wrong whole allowed in_all shots tests tolerated e
 Proof.
   intros -> -> [[[[some%N.ltb_lt low%Z.leb_le]%andb_prop high%Z.ltb_lt]%andb_prop
     positive%Z.ltb_lt]%andb_prop checked]%andb_prop.
-  intros p circuit is_wrong K well_formed permutation implementing own server.
+  intros p circuit is_wrong K [well_formed permutation] implementing own server.
   rewrite <- (undisturbed_shot p well_formed is_wrong circuit) in own by easy.
   apply no_better_than_flipping; [easy | easy |]. intros flips size among.
   assert (obeying : Forall (obeys (spoiling p is_wrong) (is_hit p) (IZR wrong / IZR whole)) flips)
