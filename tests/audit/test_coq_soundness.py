@@ -92,10 +92,10 @@ From Certkit Require Import Protocol.
 Definition line columns zero n k := Build_pattern 1 columns 0 zero n [[k]] [false] [false] [0] [0].
 Definition is_one (result : bits) := result 0.
 (* The honest server, but that it flips every report of its first m rounds. *)
-Definition flipping p (m : nat) : list branch :=
+Definition flipping p (m : nat) : list run_functional :=
   let flip (seen : nat * view) : view :=
     (fst (snd seen), fun r c => xorb (fst seen <? m) (snd (snd seen) r c)) in
-  map (fun (K : branch) views => K (map flip (combine (seq 0 9) views))) (honest p).
+  map (fun (K : run_functional) views => K (map flip (combine (seq 0 9) views))) (honest p).
 Definition cheating shots tests m :=
   let p := line 1 false 2%Z 0%Z in
   let of_event := chance p is_one shots tests (flipping p m) in
