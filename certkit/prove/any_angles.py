@@ -73,25 +73,25 @@ def _peels(start: int, columns: int, most_angles: int) -> Iterator[tuple[Peel, i
     yield from sorted(simple, key=lambda each: len(each[0].angles))
 
 
-def refutation(
-    operations: Sequence[Operation],
-    start: int,
-    columns: int,
-    *,
-    most_angles: int = limits.PEELED_ANGLES,
-) -> Json | None:
-    """Find evidence that no angles give the target in one window, or return None.
+def by_five_blocks(operations: Sequence[Operation], start: int, columns: int) -> Json | None:
+    """The five-block test's evidence against a window, or None."""
+    row = refuting_row(operations, start, columns)
+    return None if row is None else {"start": start, "test": "five-block", "control": row}
 
-    It tries the three-block test, the light cone and the five-block test. An identity of the
-    three-block test is preferred, since it rests on the shorter argument. It may have up to
-    `most_angles` unknown angles.
-    """
+
+def by_light_cone(operations: Sequence[Operation], start: int, columns: int) -> Json | None:
+    """The light cone's evidence against a window, or None."""
+    rows = missing_path(exact.unitary(3, operations), start, columns)
+    return {"start": start, "test": "light-cone", "rows": rows} if rows else None
+
+
+def by_three_blocks(
+    operations: Sequence[Operation], start: int, columns: int, *, most_angles: int
+) -> Json | None:
+    """Seek the three-block test's evidence against a window, with up to so many unknown angles."""
     from .identity import find_identity
 
     target = exact.unitary(3, operations)
-    row = refuting_row(operations, start, columns)
-    if row is not None:
-        most_angles = min(most_angles, limits.ENUMERATED_ANGLES)
     for (peel, lone), inverted in product(_peels(start, columns, most_angles), (False, True)):
         _log.info(
             "testing %d columns at start %d, with %d angles", columns, start, len(peel.angles)
@@ -111,9 +111,22 @@ def refutation(
                 "identity": identity,
                 "enumerated": alphabet_cases(len(peel.angles)),
             }
-    if rows := missing_path(target, start, columns):
-        return {"start": start, "test": "light-cone", "rows": rows}
-    return None if row is None else {"start": start, "test": "five-block", "control": row}
+    return None
+
+
+def refutation(operations: Sequence[Operation], start: int, columns: int) -> Json | None:
+    """Find evidence that no angles give the target in one window, or return None.
+
+    It tries the three-block test, the light cone and the five-block test. An identity of the
+    three-block test is preferred, since it rests on the shorter argument.
+    """
+    five_blocks = by_five_blocks(operations, start, columns)
+    most_angles = limits.ENUMERATED_ANGLES if five_blocks else limits.PEELED_ANGLES
+    return (
+        by_three_blocks(operations, start, columns, most_angles=most_angles)
+        or by_light_cone(operations, start, columns)
+        or five_blocks
+    )
 
 
 def _operations(target: Target) -> list[Operation]:

@@ -11,16 +11,13 @@ from itertools import product
 from typing import NamedTuple
 
 from certkit.kernel import limits
-from certkit.kernel.logic.five_blocks import refuting_row
-from certkit.kernel.logic.light_cone import missing_path
-from certkit.kernel.quantum import exact
 from certkit.kernel.quantum.geometry import window_columns
 from certkit.kernel.quantum.operations import Operation
 from certkit.kernel.quantum.source import Source
 from certkit.kernel.quantum.targets import Target
 from certkit.kernel.store.certificate import Certificate
 from certkit.kernel.store.document import Json
-from certkit.prove.any_angles import refutation
+from certkit.prove.any_angles import by_five_blocks, by_light_cone, by_three_blocks
 from certkit.prove.windows import Window, refuted_windows
 
 
@@ -56,25 +53,25 @@ def _evidence(operations: tuple[Operation, ...], start: int, columns: int) -> Js
     """Refute a window for all patterns, by the test that is quickest to find and to check."""
     if len(operations) > limits.BLOCK_OPERATIONS or columns > limits.BLOCK_COLUMNS:
         return None
-    if (row := refuting_row(operations, start, columns)) is not None:
-        return {"start": start, "test": "five-block", "control": row}
-    if rows := missing_path(exact.unitary(3, operations), start, columns):
-        return {"start": start, "test": "light-cone", "rows": rows}
-    # Each further angle takes Coq five times as long.
-    return refutation(operations, start, columns, most_angles=limits.ENUMERATED_ANGLES)
+    return (
+        by_five_blocks(operations, start, columns)
+        or by_light_cone(operations, start, columns)
+        # Each further angle takes Coq five times as long.
+        or by_three_blocks(operations, start, columns, most_angles=limits.ENUMERATED_ANGLES)
+    )
 
 
 def bound_of(certificate: Certificate) -> Bound:
-    """Sort the windows of a no-go, a floor or a count of cells. Other kinds have none."""
+    """List the windows that a no-go, a floor or a count of cells rules out. Others have none."""
     if certificate.get("family") == "all":
         return Bound(refuted_windows(certificate), [])
     bound = Bound([], [])
     if not (cells := _cells_ruled_out(certificate)):
         return bound
-    has_three_rows = Target.parse(certificate.root["target"]).circuit.qubits == 3
-    operations = operations_of(certificate)
+    circuit = Target.parse(certificate.root["target"]).circuit
+    operations = tuple(circuit.operations())
     for columns, start in product(map(window_columns, cells), certificate["starts"]):
-        if evidence := has_three_rows and _evidence(operations, start, columns):
+        if evidence := circuit.qubits == 3 and _evidence(operations, start, columns):
             bound.for_all.append(Window(columns, evidence))
         else:
             bound.in_family_only.append(Window(columns, {"start": start}))
