@@ -265,7 +265,7 @@ Qed.
 
 Theorem every_pattern_is_blind p : is_well_formed p = true -> is_blind p.
 Proof.
-  intros [[_ positive%Z.ltb_lt]%andb_prop even]%andb_prop other same_rows same_columns
+  intros (_ & positive & even)%well_formed_meaning other same_rows same_columns
     same_alphabet.
   intros. rewrite view_is_mixed by easy.
   replace (every_pad p) with (every_pad other) by (unfold every_pad; now rewrite same_alphabet).

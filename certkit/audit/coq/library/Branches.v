@@ -1,6 +1,6 @@
 (** Every branch of an honest run is the zero branch, under the frame that the client tracks. *)
 
-From Certkit Require Export Protocol Layers.
+From Certkit Require Export Vertices Layers.
 
 (** * One vertex *)
 
@@ -135,22 +135,19 @@ Section Branch.
     - apply covered_twice. intros q inside. rewrite !nth_of_map by easy. now destruct (x q), (z q).
   Qed.
 
-  Lemma uppers_inside column u : In u (filter (has_rung column) (seq 0 (rows p - 1))) ->
-    S u < rows p.
-  Proof. intros [?%in_seq _]%filter_In; lia. Qed.
-
   Lemma served_meaning column : exists c, squared_modulus c = 1%R /\ forall psi,
     served p secret reported column psi =
     scale (c * real ((/ sqrt 2) ^ (rows p * column)))
       (under (tracked p secret reported column) (thetas column) (rows p) (ideal column psi)).
   Proof.
-    apply andb_prop in well_formed as [[_ positive%Z.ltb_lt]%andb_prop even].
+    destruct (well_formed_meaning p well_formed) as (_ & positive & even).
     induction column as [|previous (c & unit & IH)]; cbn [served tracked ideal].
     - set (f := Build_pauli_frame _ _).
       destruct (hidden_meaning (input_flips secret) (fun _ => false) 0) as (c & unit & hiding).
-      destruct (rungs_past_frame _ (thetas 0) _ (uppers_inside (in_brickwork p 0)) f)
+      destruct (rungs_past_frame _ (thetas 0) _ (among_upper_rows p 0) f)
         as (d & unit' & past).
       exists (c * d)%C; split; [rewrite modulus_mul, unit, unit'; ring|]. intro psi. unfold rungs.
+      fold (upper_rows p 0).
       rewrite hiding, (@over_scale _ (rungs_linear _)). change (covered _ _) with (under f).
       rewrite past, scale_scale, Nat.mul_0_r. f_equal; parts; ring.
     - set (f := Build_pauli_frame _ _). set (before := tracked p secret reported previous) in *.
@@ -169,10 +166,10 @@ Section Branch.
           now apply announced_meaning. }
       destruct measured as (d & unit' & measured).
       destruct (rungs_past_frame _ (thetas (S previous))
-        _ (uppers_inside (in_brickwork p (S previous))) f)
+        _ (among_upper_rows p (S previous)) f)
         as (e & unit'' & past).
       exists (c * d * e)%C; split; [rewrite !modulus_mul, unit, unit', unit''; ring|]. intro psi.
-      unfold all_rows, rungs.
+      unfold all_rows, rungs. fold (upper_rows p (S previous)).
       rewrite (rows_in_turn (fun row => hop row _ _ _) (fun row i j => root_half * hops row i j)%C)
         by (intros; apply hop_meaning).
       unfold root_half. rewrite layer_scaled, IH, (over_scale (layer hops _)), measured.

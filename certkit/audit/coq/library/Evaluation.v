@@ -183,3 +183,25 @@ Section Identity.
 End Identity.
 
 Close Scope R_scope.
+
+(** * Rotations whose angles are all known *)
+
+(** Apply an exact step for each rotation. It fails unless every angle is a multiple of pi/4. *)
+Fixpoint stepped {A} (step : triple -> direction -> A -> A) (shapes : list (triple * option Z))
+    (x : A) : option A :=
+  match shapes with
+  | [] => Some x
+  | (u, angle) :: rest =>
+      match option_map direction_of angle with
+      | Some (Some d) => stepped step rest (step u d x)
+      | _ => None
+      end
+  end.
+
+Lemma first_step {A} step u a rest (x y : A) : stepped step (shape ((u, a) :: rest)) x = Some y ->
+  exists d, points_at d (radians a) /\ stepped step (shape rest) (step u d x) = Some y.
+Proof.
+  cbn [shape map stepped].
+  destruct (known a) as [k|] eqn:E; [rewrite (known_sound _ _ E); cbn [option_map] | easy].
+  destruct (direction_of k) as [d|] eqn:points; [apply direction_of_sound in points | easy]. eauto.
+Qed.

@@ -122,16 +122,16 @@ Section Swapping.
   Variables G H : M4.
   Hypothesis inverse : mul4 H G = id4.
 
-  Definition moved (e : M2) : M4 := mul4 H (mul4 (on_second e) G).
+  Definition conjugated (e : M2) : M4 := mul4 H (mul4 (on_second e) G).
   Let left c n := block H c n.
   Let right c n := block G n c.
 
-  Lemma block_of_moved e c c' : block (moved e) c c' = joined_by e (left c) (right c').
+  Lemma block_of_conjugated e c c' : block (conjugated e) c c' = joined_by e (left c) (right c').
   Proof. extensionality i; extensionality j; as_scalars; ring. Qed.
 
   Lemma diagonal_blocks c : joined_by id2 (left c) (right c) = id2.
   Proof.
-    rewrite <- block_of_moved. unfold moved. change (on_second id2) with id4.
+    rewrite <- block_of_conjugated. unfold conjugated. change (on_second id2) with id4.
     rewrite id4_left, inverse.
     destruct c; by_entries; ring.
   Qed.
@@ -148,23 +148,24 @@ Section Swapping.
     rewrite det4_mul. f_equal. as_scalars; ring.
   Qed.
 
-  Hypothesis singular : forall e, det2 (block (moved e) false true) = zero.
+  Hypothesis singular : forall e, det2 (block (conjugated e) false true) = zero.
 
   Lemma right_is_singular x y : det2 (mixed x y (right true)) = zero.
   Proof.
     apply zero_square. rewrite complementary at 1.
     transitivity (det4 G *
-      det2 (block (moved (fun n m => (if n then opp x else y) * if m then y else x)) false true));
+      det2 (block
+        (conjugated (fun n m => (if n then opp x else y) * if m then y else x)) false true));
       [|rewrite singular; ring].
-    replace (block (moved _) _ _) with
+    replace (block (conjugated _) _ _) with
       (mul2 (mixed y (opp x) (left false)) (mixed x y (right true)))
       by (extensionality i; extensionality j; as_scalars; ring).
     rewrite det2_mul; ring.
   Qed.
 
-  Lemma every_matrix_is_a_block c Y : exists e, block (moved e) c c = Y.
+  Lemma every_matrix_is_a_block c Y : exists e, block (conjugated e) c c = Y.
   Proof.
-    setoid_rewrite block_of_moved.
+    setoid_rewrite block_of_conjugated.
     destruct c; [apply spanning; [apply diagonal_blocks | apply right_is_singular]|].
     pose (l n := transposed (right false n)). pose (r n := transposed (left false n)).
     assert (turned :
@@ -251,9 +252,9 @@ Lemma not_three_blocks V0 a b G2 G3 G4 : let V1 := outer a b V0 in
 Proof.
   intros V1 first second differ (H2 & _ & left2 & right2)%has_an_inverse_matrix
     (H4 & _ & left4 & right4)%has_an_inverse_matrix E.
-  assert (carried : forall e, mul8 (controlled V0 V1) (on_bc (moved G2 H2 e)) =
-                              mul8 (on_bc (moved H4 G4 e)) (controlled V0 V1)).
-  { intro e. unfold moved. rewrite E, !mul8_assoc, on_bc_mul, <- mul4_assoc, right2, id4_left.
+  assert (carried : forall e, mul8 (controlled V0 V1) (on_bc (conjugated G2 H2 e)) =
+                              mul8 (on_bc (conjugated H4 G4 e)) (controlled V0 V1)).
+  { intro e. unfold conjugated. rewrite E, !mul8_assoc, on_bc_mul, <- mul4_assoc, right2, id4_left.
     rewrite <- (mul8_assoc (on_bc (mul4 _ _))), on_bc_mul, !mul4_assoc, left4, id4_right.
     rewrite <- !on_bc_mul, <- (mul8_assoc (on_ab _)), <- on_c_commutes. now rewrite !mul8_assoc. }
   pose proof (fun e c c' => controlled_by_blocks _ _ _ _ c c' (carried e)) as blocks.
@@ -266,8 +267,8 @@ Proof.
     rewrite by_rank_one. apply no_change. rewrite <- by_rank_one. intro X.
     destruct (every_matrix_is_a_block G2 H2 left2 (fun e => proj1 (singular e)) true X) as [e <-].
     destruct (every_matrix_is_a_block H4 G4 right4 (fun e => proj2 (singular e)) false
-      (block (moved H4 G4 e) true true)) as [f middle].
-    exists (block (moved G2 H2 f) false false).
+      (block (conjugated H4 G4 e) true true)) as [f middle].
+    exists (block (conjugated G2 H2 f) false false).
     rewrite mul4_assoc, (blocks e true true), <- middle, <- !mul4_assoc. f_equal.
     rewrite <- (id4_right (mul4 W0 _)), <- right0, mul4_assoc, <- (mul4_assoc _ V0).
     rewrite <- (blocks f false false). now rewrite <- !mul4_assoc, left0, id4_left. }

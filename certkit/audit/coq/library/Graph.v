@@ -8,9 +8,6 @@ Section Graph.
   Let vs := vertices p.
   Let all := bit_tables vs.
 
-  Lemma among_upper_rows column row : In row (upper_rows p column) -> S row < rows p.
-  Proof. intros [?%in_seq _]%filter_In; lia. Qed.
-
   Lemma edge_ends a b : In (a, b) (edges p) ->
     In a vs /\ In b vs /\ fst b + snd b = S (fst a + snd a).
   Proof.

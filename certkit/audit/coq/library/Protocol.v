@@ -215,9 +215,11 @@ Definition pads_are_needed : Prop :=
 
 (** * Soundness *)
 
-Definition both := [false; true].
+Definition both := [false; true]. (* the values of a bit *)
 Definition value_at {A} (t : table A) (v : vertex) : A := t (fst v) (snd v).
 Definition same (v w : vertex) : bool := (fst v =? fst w) && (snd v =? snd w).
+
+(** The XOR, and the product, of f over a list. *)
 Definition parity {A} (all : list A) (f : A -> bool) : bool := fold_right xorb false (map f all).
 Definition multiplied {A} (all : list A) (f : A -> C) : C := fold_right mul (real 1) (map f all).
 
@@ -269,8 +271,8 @@ Section Verified.
   Definition test_fails colour (secret : table pad) (reported : table bool) : bool :=
     let ones row column := flipped (secret row column) in
     existsb (fun v =>
-      if is_output v then value_at (dummies colour) v &&
-        xorb (value_at reported v) (value_at ones v)
+      if is_output v
+      then value_at (dummies colour) v && xorb (value_at reported v) (value_at ones v)
       else negb (value_at (dummies colour) v) &&
            xorb (value_at reported v) (xorb (half_turn (value_at secret v)) (around ones v)))
     (vertices p).

@@ -52,9 +52,6 @@ Section Shots.
   Let outputs := bit_tables (in_column p last).
   Let own row c := radians (steps p (own_steps p Computation (row, c))).
 
-  Lemma column_distinct c : NoDup (in_column p c).
-  Proof. apply distinct_map; [apply seq_NoDup | congruence]. Qed.
-
   Lemma latest_column_first c t :
     Permutation (every_table both (before (S c)) t)
                 (flat_map (every_table both (before c)) (every_table both (in_column p c) t)).
@@ -245,7 +242,7 @@ Section Shots.
         unfold flipped_matrix, zero_matrix, walsh, column_of, value_at; cbn [fst snd].
         rewrite (andb_comm (a row last)). ring.
       - unfold outputs.
-        rewrite (parseval _ (column_distinct last) _ walsh_real walsh_symmetric walsh_orthogonal).
+        rewrite (parseval _ (column_distinct p last) _ walsh_real walsh_symmetric walsh_orthogonal).
         apply sum_ext; intros t _. unfold phases. rewrite modulus_mul, multiplied_phases; [ring|].
         intro row. rewrite modulus_mul, modulus_if_set, modulus_sign; ring.
     Qed.

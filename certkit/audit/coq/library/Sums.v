@@ -141,9 +141,6 @@ Section Added.
   Lemma added_ext l f g : (forall a, In a l -> f a = g a) -> added l f = added l g.
   Proof. intros H; by_real_sums; apply sum_ext; intros; now rewrite H. Qed.
 
-  Lemma added_app l m f : added (l ++ m) f = added l f + added m f.
-  Proof. by_real_sums; apply sum_app. Qed.
-
   Lemma added_scaled c l f : added l (fun a => c * f a) = c * added l f.
   Proof. induction l; rewrite ?added_nil, ?added_cons, ?IHl; ring. Qed.
 

@@ -277,10 +277,10 @@ Section Round.
   (** * The angles and the two bits are uniform *)
 
   Definition every_heard := every_table (every_angle p) vs (fun _ _ => 0%Z).
-  Definition parts_of secret :=
+  Definition uniform_parts secret :=
     (heard_with secret, (drawn secret, tabulated p false (signing secret))).
 
-  Lemma parts_give_the_paulis first second : parts_of first = parts_of second ->
+  Lemma parts_give_the_paulis first second : uniform_parts first = uniform_parts second ->
     forall v, In v vs ->
     value_at (x_pad first) v = value_at (x_pad second) v /\ z_pad first v = z_pad second v.
   Proof.
@@ -291,7 +291,8 @@ Section Round.
     now destruct (is_output p v).
   Qed.
 
-  Lemma parts_give_the_flips first second : parts_of first = parts_of second -> forall v, In v vs ->
+  Lemma parts_give_the_flips first second : uniform_parts first = uniform_parts second ->
+    forall v, In v vs ->
     flipped (value_at first v) = flipped (value_at second v).
   Proof.
     intros E [row column] inside. destruct (parts_give_the_paulis _ _ E _ inside) as [x _].
@@ -307,7 +308,7 @@ Section Round.
 
   Lemma parts_give_the_pads first second : In first (every_secret p) ->
     In second (every_secret p) ->
-    parts_of first = parts_of second -> first = second.
+    uniform_parts first = uniform_parts second -> first = second.
   Proof.
     intros one other E. apply (tables_agree _ _ _ _ _ distinct one other). intros v inside.
     destruct (well_formed_meaning p well_formed) as (_ & positive & _).
@@ -326,7 +327,7 @@ Section Round.
   Qed.
 
   Lemma parts_are_uniform :
-    Permutation (map parts_of (every_secret p)) (list_prod every_heard (list_prod all all)).
+    Permutation (map uniform_parts (every_secret p)) (list_prod every_heard (list_prod all all)).
   Proof.
     destruct (well_formed_meaning p well_formed) as (_ & positive & _).
     apply reordered; [| | | apply parts_give_the_pads].
@@ -356,9 +357,9 @@ Section Round.
       fun '(heard, (y, signs)) => share * (g (revealed y) * squared_modulus (reflected vs walsh
       (fun t => (coefficient heard (K heard) t *
                  plain_amplitude (toggled (toggled reported t) (revealed y)))%C) signs))).
-    transitivity (sum (map parts_of (every_secret p)) term).
+    transitivity (sum (map uniform_parts (every_secret p)) term).
     - unfold mean, Rdiv. rewrite sum_map, Rmult_comm, <- sum_scaled. apply sum_ext; intros secret _.
-      unfold term, parts_of, share. rewrite padded_chance, revealed_drawn. unfold Rdiv; ring.
+      unfold term, uniform_parts, share. rewrite padded_chance, revealed_drawn. unfold Rdiv; ring.
     - rewrite (sum_permuted _ _ _ parts_are_uniform), sum_pairs. apply sum_ext; intros heard _.
       rewrite sum_pairs. unfold effect.
       erewrite (sum_ext all (fun e => _ * sum _ _)) by (intros; symmetry; apply sum_scaled).

@@ -183,27 +183,18 @@ Proof.
   rewrite !entries_exactly. ring.
 Qed.
 
-Fixpoint exact_matrix (shapes : list (triple * option Z)) (A : three_bits -> three_bits -> exact) :=
-  match shapes with
-  | [] => Some A
-  | (u, angle) :: later =>
-      match option_map direction_of angle with
-      | Some (Some d) => exact_matrix later (exactly_turned u d A)
-      | _ => None
-      end
-  end.
+Definition exact_matrix := stepped exactly_turned.
 
 Lemma exact_matrix_sound turns : forall A B, exact_matrix (shape turns) A = Some B ->
   exists z, z <> zero /\ values_of B = fun i j => z * mul8 (matrix_of turns) (values_of A) i j.
 Proof.
-  induction turns as [|[u a] rest IH]; intros A B; cbn [shape map exact_matrix matrix_of].
+  induction turns as [|[u a] rest IH]; intros A B; cbn [matrix_of].
   - intros [= <-]. exists one; split; [apply unit_is_nonzero, modulus_one|].
     rewrite id8_left. extensionality i; extensionality j; ring.
-  - destruct (known a) as [k|] eqn:E; [rewrite (known_sound _ _ E); cbn [option_map] | easy].
-    destruct (direction_of k) as [d|] eqn:points; [apply direction_of_sound in points | easy].
-    intros (z & nonzero & ->)%IH. destruct (exactly_turned_sound u d _ A points) as (y & also & ->).
+  - intros (d & points & (z & nonzero & ->)%IH)%first_step.
+    destruct (exactly_turned_sound u d _ A points) as (y & also & ->).
     exists (z * y); split; [now apply nonzero_product|]. rewrite mul8_assoc.
-    generalize (mul8 (turned_by id8 (word_matrix u) (of_parts k)) (values_of A)); intro.
+    generalize (mul8 (turned_by id8 (word_matrix u) (radians a)) (values_of A)); intro.
     extensionality i; extensionality j. unfold mul8, over8, over4, over2; ring.
 Qed.
 

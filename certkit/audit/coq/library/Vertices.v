@@ -37,11 +37,16 @@ Section Vertices.
     apply iff_reflect. unfold is_inside. now rewrite among_vertices, andb_true_iff, !Nat.ltb_lt.
   Qed.
 
+  Lemma among_upper_rows column row : In row (upper_rows p column) -> S row < rows p.
+  Proof. intros [?%in_seq _]%filter_In; lia. Qed.
+
+  Lemma column_distinct c : NoDup (in_column p c).
+  Proof. apply distinct_map; [apply seq_NoDup | congruence]. Qed.
+
   Lemma columns_distinct n : NoDup (flat_map (in_column p) (seq 0 n)).
   Proof.
-    apply distinct_flat_map; [apply seq_NoDup | |].
-    - intro c. apply distinct_map; [apply seq_NoDup | congruence].
-    - intros a b [row column] _ _ ?%among_column ?%among_column; lia.
+    apply distinct_flat_map; [apply seq_NoDup | apply column_distinct |].
+    intros a b [row column] _ _ ?%among_column ?%among_column; lia.
   Qed.
 
   Lemma vertices_distinct : NoDup (vertices p).

@@ -121,24 +121,14 @@ Proof.
   rewrite outside in wider. now destruct (on_rows rows w).
 Qed.
 
-Fixpoint last_sheet (shapes : list (triple * option Z)) (t : sheet) : option sheet :=
-  match shapes with
-  | [] => Some t
-  | (u, angle) :: earlier =>
-      match option_map direction_of angle with
-      | Some (Some d) => last_sheet earlier (rotated_sheet u d t)
-      | _ => None
-      end
-  end.
+Definition last_sheet := stepped rotated_sheet.
 
 Lemma last_sheet_holds turns : forall t factor v last, holds t factor v ->
   last_sheet (shape turns) t = Some last -> exists factor', holds last factor' (evolved turns v).
 Proof.
-  induction turns as [|[u a] earlier IH]; intros t factor v last held;
-    cbn [shape map last_sheet evolved].
+  induction turns as [|[u a] earlier IH]; intros t factor v last held; cbn [evolved].
   - intros [= <-]; eauto.
-  - destruct (known a) as [k|] eqn:E; [rewrite (known_sound _ _ E); cbn [option_map] | easy].
-    destruct (direction_of k) as [d|] eqn:points; [apply direction_of_sound in points | easy].
+  - intros (d & points & others)%first_step. revert others.
     eapply IH, rotated_sheet_holds; eassumption.
 Qed.
 
