@@ -57,7 +57,8 @@ def _of_compiled_bound(certificate: Certificate, circuit: str) -> Coverage:
         return Coverage([], ["its lower bound"])
     start, least = certificate.pattern.start, certificate["lower_bound"]["columns"]
     stated = f"no angles give {circuit} in fewer than {counted(floor, 'column')} at start {start}"
-    return Coverage([stated], [f"its higher bound of {least} columns"] if least > floor else [])
+    beyond = f"its lower bound of {least} columns in the rotation family"
+    return Coverage([stated], [beyond] if least > floor else [])
 
 
 def _of_windows(certificate: Certificate, circuit: str) -> Coverage:
